@@ -1,0 +1,163 @@
+package starling.server;
+import java.util.ArrayList;
+import starling.common.config.Cell;
+import starling.common.runtime.CpuTopology;
+import starling.server.downlink.DownlinkPipeline;
+import starling.server.downlink.DownlinkStages;
+import starling.server.ingest.FronthaulEndpoint;
+import starling.server.monitor.HttpPort;
+import java.net.InetSocketAddress;
+import starling.common.InputException;
+import java.util.stream.IntStream;
+import static starling.common.dsp.Simd.LANES;
+import java.util.List;
+import java.util.Locale;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+import java.util.Map;
+import org.jspecify.annotations.Nullable;
+import starling.common.capture.PcapRecorder;
+import starling.common.report.Report;
+import starling.server.monitor.ServerMetrics;
+import starling.server.ingest.SlotAssembler;
+import starling.server.backend.Stages;
+import starling.common.runtime.StopSignal;
+import starling.server.work.Team;
+import starling.server.monitor.Telemetry;
+import java.util.concurrent.ThreadFactory;
+import starling.server.work.ThreadLayout;
+import starling.server.monitor.ThreadMeter;
+import starling.common.runtime.Threads;
+import starling.common.fronthaul.Transport;
+import starling.server.estimation.Tuner;
+import starling.server.uplink.UplinkPipeline;
+import starling.server.uplink.UplinkStages;
+
+/** A running server: its fronthaul, workers and tuner. */
+public final class Server implements AutoCloseable {
+    private static final Logger LOG = LoggerFactory.getLogger(Server.class);
+
+    private final Cell cell;
+    private final Tuner tuner;
+    private final Telemetry telemetry;
+    private final WorkerPool workers;
+    private final SlotAssembler assembler;
+    private final FronthaulEndpoint fronthaul;
+    private final @Nullable PcapRecorder recorder;
+    private final StopSignal stop = new StopSignal();
+
+    private Server(Cell cell, ThreadLayout layout, @Nullable PcapRecorder recorder) {
+        this.cell = cell;
+        this.recorder = recorder;
+        tuner = new Tuner(cell);
+        telemetry = new Telemetry(cell, tuner);
+        workers = new WorkerPool(cell, layout.workerCores().size());
+        assembler = new SlotAssembler(cell, SlotAssembler.Waits.of(cell.server().waitMs()), telemetry.slots, workers::wakeLeader);
+        fronthaul = new FronthaulEndpoint(cell, assembler, telemetry.datagrams, recorder);
+    }
+
+    /** The layout for this host. */
+    public static ThreadLayout plan(Cell cell) {
+        ThreadLayout layout = ThreadLayout.plan(cell, CpuTopology.ofThisHost().bestFirst());
+        if (cell.server().idle() == Cell.Idle.SPIN && layout.sharesCores()) {
+            throw new InputException("server.idle: spin needs a core for each thread, and here it is " + layout);
+        }
+        if (layout.ingestCores().size() > 1 && !Transport.sharesPorts()) {
+            throw new InputException("server.ingest-threads: more than one needs Linux's epoll transport");
+        }
+        LOG.info("Backend {}, {}-bit vectors, {}", cell.server().backend().name().toLowerCase(Locale.ROOT), Float.SIZE * LANES, layout);
+        return layout;
+    }
+
+    /** Starts at once, however cold the JVM is; see {@link Warmup}. The server closes the recorder. */
+    public static Server start(Cell cell, ThreadLayout layout, @Nullable PcapRecorder recorder) {
+        Server server = new Server(cell, layout, recorder);
+        try {
+            server.startWorkers(layout.workerCores());
+            server.startTuner();
+            server.startIngest(layout.ingestCores());
+        } catch (RuntimeException e) {
+            server.close();
+            throw e;
+        }
+        return server;
+    }
+
+    private void startWorkers(List<Integer> cores) {
+        Stages stages = new Stages(cell);
+        List<ThreadMeter> meters = IntStream.range(0, cores.size()).mapToObj(i -> telemetry.addThread("worker-" + i)).toList();
+        UplinkStages[] uplinkStages = meters.stream().map(meter -> stages.uplink(meter.clock())).toArray(UplinkStages[]::new);
+        DownlinkStages[] downlinkStages = meters.stream().filter(meter -> cell.hasDownlink()).map(meter -> stages.downlink(meter.clock())).toArray(DownlinkStages[]::new);
+        for (int i = 0; i < cores.size(); i++) {
+            SlotProcessor processor = null;
+            if (i < workers.leaders()) {
+                Team team = workers.team(i);
+                UplinkPipeline uplink = new UplinkPipeline(cell, uplinkStages, team);
+                DownlinkPipeline downlink = cell.hasDownlink() ? new DownlinkPipeline(cell, uplink.pilots(), downlinkStages, team) : null;
+                processor = new SlotProcessor(tuner, uplink, downlink, cell.schedule(), fronthaul, telemetry, meters.get(i).clock());
+            }
+            workers.start(i, cores.get(i), cell.server(), assembler, processor, meters.get(i));
+        }
+    }
+
+    private void startTuner() {
+        Thread thread = Threads.daemon("tuner", () -> {
+            try {
+                tuner.refreshUntil(stop);
+            } catch (InterruptedException e) {
+                LOG.warn("The tuner was interrupted; delay windows and noise levels are no longer followed");
+            }
+        });
+        telemetry.addThread(thread.getName()).watch(thread);
+        thread.start();
+    }
+
+    private void startIngest(List<Integer> cores) {
+        List<ThreadFactory> threads = new ArrayList<>();
+        for (int core : cores) {
+            ThreadMeter meter = telemetry.addThread("ingest-" + threads.size());
+            threads.add(task -> ThreadLayout.thread(meter.name(), core, cell.server().realtimePriority(), () -> {
+                meter.watch(Thread.currentThread());
+                task.run();
+            }));
+        }
+        fronthaul.open(threads);
+    }
+
+    public InetSocketAddress address() {
+        return fronthaul.address();
+    }
+
+    public Telemetry telemetry() {
+        return telemetry;
+    }
+
+    /** Serves /metrics until the result is closed. */
+    public HttpPort serveHttp(InetSocketAddress address) {
+        ServerMetrics metrics = new ServerMetrics(cell, telemetry, fronthaul.ports());
+        return new HttpPort(address, Map.of("/metrics", new HttpPort.Page("text/plain; version=0.0.4; charset=utf-8", metrics::scrape)));
+    }
+
+    public void writeTo(Report report) {
+        Stages.describe(cell, report);
+        telemetry.writeTo(report);
+        fronthaul.ports().forEach(port -> port.writeTo(report.section("datagrams")));
+        if (recorder != null) report.section("datagrams").put("not_recorded", recorder.dropped());
+    }
+
+    /** 1 if the recording could not be written to its end, otherwise 0. */
+    public int exitStatus() {
+        return recorder != null && recorder.failed() ? 1 : 0;
+    }
+
+    /** Stops receiving, and decodes what has already come. */
+    @Override
+    public void close() {
+        telemetry.threads().forEach(ThreadMeter::busyNanos);
+        fronthaul.close();
+        assembler.finish(System.nanoTime());
+        workers.stop();
+        stop.request();
+        if (recorder != null) recorder.close();
+    }
+}

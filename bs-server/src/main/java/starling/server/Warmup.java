@@ -1,0 +1,124 @@
+package starling.server;
+import starling.common.config.Addresses;
+import static starling.common.frame.Numerology.BLOCK;
+import starling.common.config.Cell;
+import starling.common.frame.Frames;
+import java.net.InetSocketAddress;
+import starling.common.fronthaul.IqFormat;
+import java.util.List;
+import java.util.concurrent.locks.LockSupport;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+import java.lang.management.ManagementFactory;
+import starling.common.frame.Numerology;
+import starling.common.fronthaul.Packetiser;
+import starling.common.frame.PilotSequence;
+import java.util.Random;
+import starling.common.dsp.Signal;
+import starling.server.ingest.SlotCounts;
+import starling.common.runtime.StopSignal;
+import starling.server.work.ThreadLayout;
+import starling.common.fronthaul.Transport;
+import starling.common.fronthaul.UdpPort;
+import starling.common.fronthaul.WireGrid;
+
+import java.lang.management.CompilationMXBean;
+
+/**
+ * Gets the JIT compiler to finish before real traffic comes, by running a throw-away server on made-up slots over
+ * loopback. Until it is compiled, vector code is hundreds of times slower.
+ */
+public final class Warmup {
+    private static final Logger LOG = LoggerFactory.getLogger(Warmup.class);
+    private static final long LIMIT_NANOS = 12_000_000_000L;
+    private static final long SLOT_LIMIT_NANOS = 3_000_000_000L;
+    private static final long WINDOW_NANOS = 250_000_000;
+
+    /** Compilation is over when it takes less than this of a window. */
+    private static final long QUIET_MILLIS = 15;
+
+    private static final int MAX_ANTENNAS = 34;
+
+    private Warmup() {}
+
+    public static void run(Cell realCell, ThreadLayout layout, StopSignal stop) {
+        if (realCell.server().backend() == Cell.Backend.REFERENCE) return;
+        long start = System.nanoTime();
+        // Compiled code does not depend on the array's size, so a large one is cut down.
+        Cell cell = realCell.onLoopback(0).withRadios(realCell.antennas() <= MAX_ANTENNAS ? realCell.onLoopback(0).radios() : List.of(new Cell.Radio("warm-up", 0, MAX_ANTENNAS, Addresses.LOOPBACK, "air")));
+        CompilationMXBean compiler = ManagementFactory.getCompilationMXBean();
+        try (Server server = Server.start(cell, layout, null);
+                Transport transport = Transport.named("warm-up");
+                UdpPort port = new UdpPort(transport, new InetSocketAddress(Addresses.LOOPBACK, 0), 4 << 20, false)) {
+            port.start((datagram, sender, unused) -> {});
+            Feed feed = new Feed(cell, server, port);
+            for (long compiled = -QUIET_MILLIS; System.nanoTime() - start < LIMIT_NANOS && !stop.isRequested(); ) {
+                for (long end = System.nanoTime() + WINDOW_NANOS; System.nanoTime() < end; ) feed.sendSlot();
+                long total = compiler == null ? 0 : compiler.getTotalCompilationTime();
+                if (total - compiled < QUIET_MILLIS) break;
+                compiled = total;
+            }
+        }
+        // The throw-away server's buffers go now rather than in a pause later.
+        System.gc();
+        LOG.debug("Warmed up in {} ms", (System.nanoTime() - start) / 1_000_000);
+    }
+
+    private static final class Feed {
+        private final Cell cell;
+        private final SlotCounts counts;
+        private final UdpPort port;
+        private final Packetiser packetiser;
+        private final Packetiser.Outlet outlet;
+        private final WireGrid grid;
+        private long slot;
+
+        Feed(Cell cell, Server server, UdpPort port) {
+            this.cell = cell;
+            this.port = port;
+            counts = server.telemetry().slots;
+            packetiser = Packetiser.uplink(cell.slot(), cell.numerology().blocks(), cell.fronthaul().iq(), Transport.maxDatagramBytes(cell.fronthaul().mtu(), Addresses.LOOPBACK));
+            outlet = port.outletTo(server.address());
+            grid = flatChannelSlot(cell);
+        }
+
+        /** Returns when the server has dealt with it. */
+        void sendSlot() {
+            do {
+                slot++;
+            } while (!Frames.carriesData(slot));
+            long before = counts.total();
+            for (Cell.Radio radio : cell.radios()) {
+                packetiser.send(grid, radio.firstAntenna(), radio.firstAntenna(), radio.antennas(), slot, outlet);
+            }
+            port.flush();
+            for (long end = System.nanoTime() + SLOT_LIMIT_NANOS; counts.total() == before && System.nanoTime() < end; ) {
+                LockSupport.parkNanos(20_000);
+            }
+        }
+    }
+
+    /** Pilots through a random flat channel, with a little noise; the data symbols need not make sense. */
+    private static WireGrid flatChannelSlot(Cell cell) {
+        Numerology numerology = cell.numerology();
+        WireGrid grid = new WireGrid(cell.antennas(), cell.slot().uplinkSymbols(), numerology.blocks(), cell.fronthaul().iq());
+        WireGrid scratch = WireGrid.scratch(numerology.blocks());
+        Signal pilot = PilotSequence.of(cell.id(), numerology.subcarriers());
+        Signal symbol = new Signal(numerology.subcarriers());
+        Random random = new Random(1);
+        for (int antenna = 0; antenna < cell.antennas(); antenna++) {
+            for (int index = 0; index < cell.slot().uplinkSymbols(); index++) {
+                for (int comb = 0; comb < BLOCK; comb++) {
+                    boolean empty = index < cell.slot().pilotSymbols() && index * BLOCK + comb >= cell.ports();
+                    double gain = empty ? 0 : random.nextGaussian();
+                    for (int k = comb; k < symbol.length(); k += BLOCK) {
+                        symbol.re[k] = (float) (gain * pilot.re[k] + 0.04 * random.nextGaussian());
+                        symbol.im[k] = (float) (gain * pilot.im[k] + 0.04 * random.nextGaussian());
+                    }
+                }
+                grid.write(antenna, index, symbol, IqFormat.UPLINK_UNIT, scratch);
+            }
+        }
+        return grid;
+    }
+}

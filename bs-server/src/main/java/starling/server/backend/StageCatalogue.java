@@ -1,0 +1,55 @@
+package starling.server.backend;
+import starling.server.stage.AntennaAllocator;
+import java.util.ArrayList;
+import java.util.Arrays;
+import starling.server.stage.Detector;
+import starling.server.stage.Estimator;
+import starling.common.InputException;
+import starling.server.estimation.Interpolation;
+import java.util.List;
+import java.util.Optional;
+import starling.server.stage.Precoder;
+import java.util.ServiceLoader;
+import starling.server.stage.StageContext;
+import starling.common.config.StageNames;
+import starling.server.stage.StageProvider;
+
+/** The names of the built-in stages and of those that jars on the class path provide. */
+public final class StageCatalogue implements StageNames {
+    private static final List<String> DETECTORS = List.of("mmse", "zf");
+    private static final List<String> ALLOCATORS = List.of("ug", "ag", "random", "none");
+    private static final List<String> PRECODERS = List.of("stlc", "stlc-bd", "zf", "mrt");
+
+    private final List<StageProvider<?>> providers = new ArrayList<>();
+
+    public StageCatalogue() {
+        for (StageProvider<?> provider : ServiceLoader.load(StageProvider.class)) providers.add(provider);
+    }
+
+    @Override
+    public List<String> namesFor(String key) {
+        return switch (key) {
+            case "estimator" -> names(Arrays.stream(Interpolation.values()).map(Interpolation::label).toList(), Estimator.class);
+            case "detector" -> names(DETECTORS, Detector.class);
+            case "allocation" -> names(ALLOCATORS, AntennaAllocator.class);
+            case "precoder" -> names(PRECODERS, Precoder.class);
+            default -> throw new IllegalArgumentException(key + " does not name a stage");
+        };
+    }
+
+    private List<String> names(List<String> builtIn, Class<?> type) {
+        List<String> names = new ArrayList<>(builtIn);
+        for (StageProvider<?> provider : providers) {
+            if (provider.type() != type) continue;
+            if (names.contains(provider.name())) {
+                throw new InputException(provider.getClass().getName() + " offers the name '" + provider.name() + "', which is taken");
+            }
+            names.add(provider.name());
+        }
+        return names;
+    }
+
+    <T> Optional<T> provided(Class<T> type, String name, StageContext context) {
+        return providers.stream().filter(provider -> provider.type() == type && provider.name().equals(name)).findFirst().map(provider -> type.cast(provider.create(context)));
+    }
+}

@@ -1,0 +1,112 @@
+package starling.server.decode;
+import io.netty.buffer.ByteBuf;
+import starling.common.capture.CaptureReader;
+import starling.common.config.Cell;
+import java.io.Closeable;
+import starling.common.fronthaul.DatagramCounts;
+import starling.common.fronthaul.Fate;
+import java.io.IOException;
+import starling.common.InputException;
+import org.jspecify.annotations.Nullable;
+import java.util.OptionalDouble;
+import java.nio.file.Path;
+import starling.common.report.Report;
+import starling.server.ingest.Slot;
+import starling.server.ingest.SlotAssembler;
+import starling.server.ingest.SlotCounts;
+import starling.server.backend.Stages;
+import starling.server.estimation.Tuner;
+import starling.common.fronthaul.UPlaneMessage;
+import java.io.UncheckedIOException;
+import starling.server.ingest.UplinkGate;
+import starling.server.monitor.UplinkQuality;
+
+/** Runs a capture through the server's own gate, assembler and stages, in memory that does not grow with it. */
+public final class CaptureDecoder {
+    private final Cell cell;
+    private final Path folder;
+    private final SlotCounts slots = new SlotCounts();
+    private final DatagramCounts datagrams = new DatagramCounts("decode");
+    private final SlotAssembler assembler;
+    private final UplinkGate gate;
+    private final Tuner tuner;
+    private final SlotDecoder decoder;
+    private final UplinkQuality quality;
+    private @Nullable DecodeFiles files;
+    private long downlinkMessages;
+
+    private CaptureDecoder(Cell cell, Path folder) {
+        this.cell = cell;
+        this.folder = folder;
+        assembler = new SlotAssembler(cell, SlotAssembler.Waits.of(OptionalDouble.empty()), slots, () -> {});
+        gate = new UplinkGate(cell, assembler, datagrams);
+        tuner = new Tuner(cell);
+        decoder = new SlotDecoder(cell);
+        quality = new UplinkQuality(cell.ues(), tuner);
+    }
+
+    public static Report decode(Cell cell, Path capture, Path folder) {
+        CaptureDecoder decoder = new CaptureDecoder(cell, folder);
+        CaptureReader.Summary summary;
+        try (Closeable closing = decoder::closeFiles) {
+            summary = CaptureReader.read(capture, decoder::accept);
+            decoder.assembler.finish(0);
+            decoder.decodeReadySlots();
+        } catch (IOException e) {
+            throw decoder.cannotWrite(e);
+        }
+        if (decoder.files == null) {
+            throw new InputException(capture + " has no uplink slot that fits the cell: of its " + summary.frames() + " packets, " + decoder.datagrams.count(Fate.ACCEPTED) + " were accepted, and no antenna came whole. Is --config the cell that it was recorded in?");
+        }
+        return decoder.report(summary);
+    }
+
+    /** A capture's own timestamps play no part: it may have been recorded at any speed. */
+    private void accept(ByteBuf datagram) {
+        if (UPlaneMessage.claimsDownlink(datagram)) downlinkMessages++;
+        else if (gate.inspect(datagram) != null && gate.admit(true, 0)) decodeReadySlots();
+    }
+
+    private void decodeReadySlots() {
+        for (Slot slot = assembler.pollInOrder(); slot != null; slot = assembler.pollInOrder()) {
+            decoder.decode(slot, tuner.tuningFor(slot));
+            quality.addLastSlot(decoder.uplink());
+            slots.addDecoded(slot);
+            assembler.release(slot);
+            try {
+                files().append(decoder);
+            } catch (IOException e) {
+                throw cannotWrite(e);
+            }
+        }
+    }
+
+    /** Opened with the first slot, so that a wrong capture leaves earlier results alone. */
+    private DecodeFiles files() {
+        try {
+            if (files == null) files = new DecodeFiles(cell, folder);
+            return files;
+        } catch (IOException e) {
+            throw InputException.cannot("write to", folder, e);
+        }
+    }
+
+    private void closeFiles() throws IOException {
+        if (files != null) files.close();
+    }
+
+    private UncheckedIOException cannotWrite(IOException cause) {
+        return new UncheckedIOException("cannot write to " + folder + ": " + cause.getMessage(), cause);
+    }
+
+    private Report report(CaptureReader.Summary summary) {
+        Report report = new Report();
+        Stages.describe(cell, report);
+        slots.writeTo(report);
+        datagrams.writeTo(report.section("datagrams"));
+        report.section("datagrams").put("downlink", downlinkMessages).put("other_traffic", summary.otherFrames());
+        report.root().put("capture_cut_off", summary.cutOff());
+        quality.writeTo(report);
+        return report;
+    }
+}

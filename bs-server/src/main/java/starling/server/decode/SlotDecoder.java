@@ -1,0 +1,76 @@
+package starling.server.decode;
+import starling.common.config.Cell;
+import starling.server.stage.Estimator;
+import java.util.stream.IntStream;
+import starling.server.tile.LaneChannel;
+import starling.server.tile.LaneTile;
+import starling.common.dsp.Signal;
+import starling.server.ingest.Slot;
+import starling.server.work.StageClock;
+import starling.server.backend.Stages;
+import starling.server.stage.Tile;
+import starling.server.estimation.Tuning;
+import starling.server.uplink.UplinkPipeline;
+
+/** Decodes slots on the calling thread, and keeps the channel and symbols that the server would only pass through. */
+public final class SlotDecoder {
+    private final int bandBlocks;
+    private final int[] ports;
+    private final Estimator estimator;
+    private final LaneChannel tile;
+    private final UplinkPipeline uplink;
+    private final Signal[] channel;
+    private final Signal[] symbols;
+
+    public SlotDecoder(Cell cell) {
+        Stages stages = new Stages(cell);
+        int subcarriers = cell.numerology().subcarriers();
+        bandBlocks = cell.numerology().blocks();
+        ports = IntStream.range(0, cell.ports()).toArray();
+        estimator = stages.estimator();
+        tile = new LaneChannel(cell.antennas(), ports.length);
+        channel = Signal.array(cell.antennas() * ports.length, subcarriers);
+        Signal[] detected = Signal.array(cell.ues().size() * cell.slot().dataSymbols(), subcarriers);
+        symbols = detected;
+        uplink = stages.soloUplink(new StageClock());
+        uplink.observe(part -> {
+            for (int ue = 0; ue < part.rows(); ue++) copyRow(part, ue, 1, detected, ue);
+        });
+    }
+
+    public void decode(Slot slot, Tuning tuning) {
+        uplink.process(slot, tuning);
+        for (Signal row : channel) row.clear();
+        for (int index = 0; index < LaneTile.tilesFor(bandBlocks); index++) {
+            tile.place(slot.rows(), index, bandBlocks);
+            estimator.estimate(uplink.pilots(), ports, tile);
+            for (int row = 0; row < slot.rows(); row++) {
+                copyRow(tile, row, 1 / tuning.whitening(slot.antenna(row)), channel, slot.antenna(row));
+            }
+        }
+    }
+
+    private static void copyRow(Tile from, int row, float scale, Signal[] to, int toRow) {
+        for (int column = 0; column < from.columns(); column++) {
+            Signal band = to[toRow * from.columns() + column];
+            for (int k = 0; k < from.subcarriers(); k++) {
+                band.re[from.firstSubcarrier() + k] = scale * from.re(row, column, k);
+                band.im[from.firstSubcarrier() + k] = scale * from.im(row, column, k);
+            }
+        }
+    }
+
+    public UplinkPipeline uplink() {
+        return uplink;
+    }
+
+    /** By antenna, then port, in wire units; zero for an antenna that the slot lacked. */
+    public Signal[] channel() {
+        return channel;
+    }
+
+    /** By UE, then data symbol. */
+    public Signal[] symbols() {
+        return symbols;
+    }
+}

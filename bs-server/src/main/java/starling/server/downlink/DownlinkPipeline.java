@@ -1,0 +1,95 @@
+package starling.server.downlink;
+import java.util.Arrays;
+import starling.common.config.Cell;
+import starling.common.fronthaul.IqFormat;
+import starling.server.estimation.LanePilots;
+import starling.server.tile.LaneTile;
+import starling.server.ingest.Slot;
+import starling.server.work.Stage;
+import starling.server.work.Team;
+import starling.common.fronthaul.WireGrid;
+
+/** One pipeline for every scheme: choose each UE's antennas, compute weights, set powers, encode. */
+public final class DownlinkPipeline {
+    private final DownlinkStages[] members;
+    private final Team team;
+    private final LanePilots pilots;
+    private final int subcarriers;
+    private final int symbols;
+    private final Turn turn;
+    private final WeightedTile[] tiles;
+    private final WireGrid plain;
+    private final WireGrid wire;
+    private final Team.Task weightTask = this::computeWeights;
+    private final Team.Task encodeTask = this::encode;
+    private int clipped;
+
+    /** {@code pilots} are those that the uplink pipeline of the same thread fills. */
+    public DownlinkPipeline(Cell cell, LanePilots pilots, DownlinkStages[] members, Team team) {
+        this.members = members;
+        this.team = team;
+        this.pilots = pilots;
+        int blocks = cell.numerology().blocks();
+        subcarriers = cell.numerology().subcarriers();
+        symbols = cell.slot().downlinkSymbols();
+        turn = new Turn(cell);
+        tiles = new WeightedTile[LaneTile.tilesFor(blocks)];
+        Arrays.setAll(tiles, tile -> new WeightedTile(cell.antennas(), turn.ues(), cell.downlink().columnsPerUe()));
+        plain = new WireGrid(cell.antennas(), symbols, blocks, IqFormat.INT16);
+        wire = cell.fronthaul().iq() == IqFormat.INT16 ? plain : new WireGrid(cell.antennas(), symbols, blocks, cell.fronthaul().iq());
+    }
+
+    /** The samples of a downlink slot, for the antennas that the pilots came from. Valid until the next call. */
+    public WireGrid process(int wireSlot) {
+        DownlinkStages own = members[team.leader()];
+        own.clock().start();
+        turn.begin(wireSlot, pilots);
+        own.allocator().allocate(turn, turn.serves);
+        own.clock().lap(Stage.ALLOCATE);
+
+        team.run(weightTask, tiles.length);
+
+        own.clock().start();
+        setPowers();
+        turn.mapSymbols();
+        own.clock().lap(Stage.ENCODE);
+
+        team.run(encodeTask, tiles.length);
+
+        own.clock().start();
+        finishSamples(pilots.slot());
+        own.clock().lap(Stage.ENCODE);
+        return wire;
+    }
+
+    private void computeWeights(int member, int tile) {
+        members[member].computeWeights(pilots, turn, tile, tiles[tile]);
+    }
+
+    /** Gives each UE unit power on average over the band. */
+    private void setPowers() {
+        for (int place = 0; place < turn.ues(); place++) {
+            double power = 0;
+            for (WeightedTile tile : tiles) power += tile.power[place];
+            turn.amplitudes[place] = power > 0 ? (float) (IqFormat.DOWNLINK_UNIT * Math.sqrt(subcarriers / power)) : 0;
+        }
+    }
+
+    private void encode(int member, int tile) {
+        members[member].encode(pilots.slot(), turn, tiles[tile], plain);
+    }
+
+    private void finishSamples(Slot slot) {
+        clipped = 0;
+        for (WeightedTile tile : tiles) clipped += tile.clipped;
+        for (int row = 0; wire != plain && row < slot.rows(); row++) {
+            int antenna = slot.antenna(row);
+            for (int symbol = 0; symbol < symbols; symbol++) wire.compress(antenna, symbol, plain.bytes(), plain.offset(antenna, symbol, 0));
+        }
+    }
+
+    /** Samples of the last slot that did not fit 16 bits. */
+    public int clipped() {
+        return clipped;
+    }
+}

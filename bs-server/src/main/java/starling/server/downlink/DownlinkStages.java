@@ -1,0 +1,126 @@
+package starling.server.downlink;
+import starling.server.stage.AntennaAllocator;
+import static starling.common.frame.Numerology.BLOCK;
+import starling.common.config.Cell;
+import starling.server.tile.EntryKernels;
+import starling.server.stage.Estimator;
+import starling.common.fronthaul.IqFormat;
+import static starling.common.dsp.Simd.LANES;
+import starling.server.tile.LaneChannel;
+import starling.server.estimation.LanePilots;
+import starling.server.tile.LaneTile;
+import starling.server.stage.Precoder;
+import starling.server.tile.Products;
+import starling.common.dsp.Signal;
+import starling.server.ingest.Slot;
+import starling.server.work.Stage;
+import starling.server.work.StageClock;
+import starling.server.tile.TransposeKernels;
+import starling.common.fronthaul.WireGrid;
+
+/** One thread's downlink stages and scratch tiles. */
+public final class DownlinkStages {
+    private final Estimator estimator;
+    private final AntennaAllocator allocator;
+    private final Precoder precoder;
+    private final StageClock clock;
+    private final int bandBlocks;
+    private final int width;
+    private final LaneChannel estimate;
+    private final LaneTile channel;
+    private final LaneTile symbols;
+    private final LaneTile streams;
+    private final LaneTile samples;
+    private final int[] packed = new int[BLOCK * LANES];
+
+    public DownlinkStages(Cell cell, Estimator estimator, AntennaAllocator allocator, Precoder precoder, StageClock clock) {
+        this.estimator = estimator;
+        this.allocator = allocator;
+        this.precoder = precoder;
+        this.clock = clock;
+        bandBlocks = cell.numerology().blocks();
+        width = cell.downlink().columnsPerUe();
+        int columns = cell.downlink().uesPerSlot() * width;
+        estimate = new LaneChannel(cell.antennas(), columns);
+        channel = LaneTile.byEntry(cell.antennas(), columns);
+        symbols = LaneTile.byEntry(1, cell.slot().downlinkSymbols());
+        streams = LaneTile.byEntry(columns, symbols.columns());
+        samples = LaneTile.byEntry(2, symbols.columns());
+    }
+
+    StageClock clock() {
+        return clock;
+    }
+
+    AntennaAllocator allocator() {
+        return allocator;
+    }
+
+    void computeWeights(LanePilots pilots, Turn turn, int tile, WeightedTile out) {
+        clock.start();
+        int rows = pilots.rows();
+        estimate.place(rows, tile, bandBlocks);
+        estimator.estimate(pilots, turn.ports, estimate);
+        channel.place(rows, tile, bandBlocks);
+        for (int row = 0; row < rows; row++) {
+            // The antennas' noise has no bearing on what they send, so the whitening is undone.
+            float scale = 1 / (pilots.tuning().whitening(pilots.antenna(row)) * IqFormat.UPLINK_UNIT);
+            for (int column = 0; column < channel.columns(); column++) {
+                DownlinkKernels.resolve(estimate.data, estimate.at(row, column), estimate.termStride, estimate.isQuadratic(), turn.lacks(column) ? 0 : scale, estimate.turn(column), estimate.turnOffset(), channel.data, channel.at(row, column));
+            }
+        }
+        clock.lap(Stage.ESTIMATE);
+        out.weights.place(rows, tile, bandBlocks);
+        precoder.weights(channel, turn.serves, out.weights);
+        for (int place = 0; place < turn.ues(); place++) {
+            out.power[place] = DownlinkKernels.flatten(channel.data, out.weights.data, channel.at(0, place * width), rows, channel.rowStride, width, channel.blocks(), out.flattening.data, out.flattening.at(place, 0));
+        }
+        clock.lap(Stage.PRECODE);
+    }
+
+    /** Writes the tile's 16-bit samples for every antenna of the slot. */
+    void encode(Slot slot, Turn turn, WeightedTile tile, WireGrid out) {
+        clock.start();
+        LaneTile weights = tile.weights;
+        for (int place = 0; place < turn.ues(); place++) fillStreams(turn, place, tile);
+        tile.clipped = 0;
+        for (int row = 0; row < weights.rows(); row += 2) {
+            for (int term = 0; term < BLOCK; term++) Products.conjugateRowsTimes(weights, row, streams, term, samples);
+            for (int i = 0; i < Math.min(2, weights.rows() - row); i++) {
+                for (int symbol = 0; symbol < samples.columns(); symbol++) {
+                    tile.clipped += TransposeKernels.pack(samples.data, samples.at(i, symbol), weights.blocks(), packed, out.bytes(), out.offset(slot.antenna(row + i), symbol, weights.index() * LANES));
+                }
+            }
+        }
+        clock.lap(Stage.ENCODE);
+    }
+
+    /** What each column of the weights carries. STLC sends s1 = g1* x1 - g2* x2* and s2 = -g1* x2 - g2* x1*. */
+    private void fillStreams(Turn turn, int place, WeightedTile tile) {
+        for (int symbol = 0; symbol < symbols.columns(); symbol++) {
+            toLanes(turn.symbols[place][symbol], tile.weights, symbols.at(0, symbol));
+        }
+        float amplitude = turn.amplitudes[place];
+        int first = place * width;
+        for (int t = 0; t < symbols.columns(); t += width) {
+            stream(t, amplitude, amplitude, tile, place, first, t);
+            if (width == 1) continue;
+            stream(t + 1, -amplitude, amplitude, tile, place, first + 1, t);
+            stream(t + 1, -amplitude, -amplitude, tile, place, first, t + 1);
+            stream(t, -amplitude, amplitude, tile, place, first + 1, t + 1);
+        }
+    }
+
+    private void toLanes(Signal band, LaneTile shape, int to) {
+        for (int block = 0, k = shape.firstSubcarrier(); block < shape.blocks(); block++, k += BLOCK) {
+            for (int term = 0; term < BLOCK; term++) {
+                symbols.data[to + term * LaneTile.TERM + block] = band.re[k + term];
+                symbols.data[to + term * LaneTile.TERM + LANES + block] = band.im[k + term];
+            }
+        }
+    }
+
+    private void stream(int source, float reFactor, float imFactor, WeightedTile tile, int place, int column, int symbol) {
+        EntryKernels.scale(symbols.data, symbols.at(0, source), reFactor, imFactor, tile.flattening.data, tile.flattening.at(place, 0), streams.data, streams.at(column, symbol));
+    }
+}

@@ -1,0 +1,97 @@
+package starling.server.downlink;
+import starling.server.stage.AllocationRequest;
+import java.util.Arrays;
+import starling.common.config.Cell;
+import starling.common.frame.DownlinkSchedule;
+import java.util.stream.IntStream;
+import starling.server.estimation.LanePilots;
+import starling.common.frame.LinkBits;
+import java.util.List;
+import starling.common.dsp.Signal;
+
+/** The UEs that one downlink slot serves, by their place in it, with their antennas, symbols and amplitudes. */
+final class Turn implements AllocationRequest {
+    /** By column of the channel. A UE that lacks its second antenna has its first port twice. */
+    final int[] ports;
+
+    final boolean[][] serves;
+    final Signal[][] symbols;
+    final float[] amplitudes;
+
+    private final List<Cell.Ue> cellUes;
+    private final DownlinkSchedule schedule;
+    private final int width;
+    private final LinkBits[] links;
+    private final byte[] bits;
+    private final float[][] gains;
+    private int slot;
+    private int antennas;
+
+    Turn(Cell cell) {
+        cellUes = cell.ues();
+        schedule = cell.schedule();
+        width = cell.downlink().columnsPerUe();
+        int places = schedule.uesPerSlot();
+        ports = new int[places * width];
+        serves = new boolean[places][cell.antennas()];
+        gains = new float[places][cell.antennas()];
+        amplitudes = new float[places];
+        symbols = new Signal[places][];
+        Arrays.setAll(symbols, place -> Signal.array(cell.slot().downlinkSymbols(), cell.numerology().subcarriers()));
+        links = IntStream.range(0, cellUes.size()).mapToObj(cell::downlinkBits).toArray(LinkBits[]::new);
+        bits = new byte[Arrays.stream(links).mapToInt(LinkBits::slotBytes).max().orElse(0)];
+    }
+
+    void begin(int wireSlot, LanePilots pilots) {
+        slot = wireSlot;
+        antennas = pilots.rows();
+        for (int place = 0; place < ues(); place++) {
+            Cell.Ue ue = cellUes.get(schedule.ueAt(slot, place));
+            Arrays.fill(serves[place], false);
+            Arrays.fill(gains[place], 0);
+            for (int i = 0; i < width; i++) {
+                ports[place * width + i] = ue.firstPort() + Math.min(i, ue.antennas() - 1);
+                for (int row = 0; i < ue.antennas() && row < antennas; row++) gains[place][row] += pilots.gain(row, ue.firstPort() + i);
+            }
+        }
+    }
+
+    void mapSymbols() {
+        for (int place = 0; place < ues(); place++) {
+            LinkBits link = links[schedule.ueAt(slot, place)];
+            link.scrambledPattern(slot, bits);
+            for (int symbol = 0; symbol < symbols[place].length; symbol++) {
+                link.modulation().map(bits, symbol * link.symbolBytes(), symbols[place][symbol]);
+            }
+        }
+    }
+
+    boolean lacks(int column) {
+        return column % width > 0 && ports[column] == ports[column - 1];
+    }
+
+    @Override
+    public int ues() {
+        return serves.length;
+    }
+
+    @Override
+    public int antennas() {
+        return antennas;
+    }
+
+    @Override
+    public float gain(int ue, int antenna) {
+        return gains[ue][antenna];
+    }
+
+    @Override
+    public double targetSinrDb(int ue) {
+        return cellUes.get(schedule.ueAt(slot, ue)).targetSinrDb();
+    }
+
+    @Override
+    public int slot() {
+        return slot;
+    }
+}

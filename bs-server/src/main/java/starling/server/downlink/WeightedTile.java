@@ -1,0 +1,21 @@
+package starling.server.downlink;
+import starling.server.tile.LaneTile;
+
+/** One tile's downlink weights, kept from when they are computed until the band's power is known. */
+final class WeightedTile {
+    final LaneTile weights;
+
+    /** By UE: the real factor on each subcarrier that makes its gain flat. */
+    final LaneTile flattening;
+
+    /** By UE: the power of its flattened weights, summed over the tile. */
+    final float[] power;
+
+    int clipped;
+
+    WeightedTile(int antennas, int ues, int width) {
+        weights = LaneTile.byEntry(antennas, ues * width);
+        flattening = LaneTile.byEntry(ues, 1);
+        power = new float[ues];
+    }
+}

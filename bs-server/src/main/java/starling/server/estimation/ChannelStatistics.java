@@ -1,0 +1,50 @@
+package starling.server.estimation;
+import starling.common.dsp.Decibels;
+import java.util.stream.IntStream;
+import java.util.OptionalDouble;
+
+/** What changes slowly about the uplink. It is never modified once made, so threads share it freely. */
+public final class ChannelStatistics {
+    private final double[] noise;
+    private final double[][] snr;
+    private final DelayWindow[] windows;
+    private final OptionalDouble fixedSnrDb;
+
+    /** Noise is a variance in wire units by antenna, NaN for one never heard; SNR is by antenna and port. */
+    ChannelStatistics(double[] noise, double[][] snr, DelayWindow[] windows, OptionalDouble fixedSnrDb) {
+        this.noise = noise;
+        this.snr = snr;
+        this.windows = windows;
+        this.fixedSnrDb = fixedSnrDb;
+    }
+
+    /** Steps of 3 dB cost no accuracy, and let antennas share their filters. */
+    static double toDesignSnrDb(double snr) {
+        return 3 * Math.rint(Math.max(-9, Math.min(60, Decibels.of(snr))) / 3) + 0.0;
+    }
+
+    public boolean knows(int antenna) {
+        return !Double.isNaN(noise[antenna]);
+    }
+
+    public double noiseVariance(int antenna) {
+        return noise[antenna];
+    }
+
+    public double snr(int antenna, int port) {
+        return snr[antenna][port];
+    }
+
+    /** The port's SNR on one antenna, averaged over the array. */
+    public double meanSnrDb(int port) {
+        return Decibels.of(Math.max(1e-6, IntStream.range(0, noise.length).filter(this::knows).mapToDouble(antenna -> snr[antenna][port]).average().orElse(0)));
+    }
+
+    public double designSnrDb(int antenna, int port) {
+        return fixedSnrDb.isPresent() ? fixedSnrDb.getAsDouble() : toDesignSnrDb(snr[antenna][port]);
+    }
+
+    public DelayWindow window(int port) {
+        return windows[port];
+    }
+}

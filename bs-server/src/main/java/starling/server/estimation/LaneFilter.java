@@ -1,0 +1,79 @@
+package starling.server.estimation;
+import java.util.Arrays;
+import static starling.common.frame.Numerology.BLOCK;
+import org.ejml.dense.row.CommonOps_DDRM;
+import org.ejml.data.DMatrixRMaj;
+import static starling.common.dsp.Simd.LANES;
+import starling.server.tile.LaneChannel;
+import starling.server.tile.LaneTile;
+import starling.common.dsp.Simd;
+
+/**
+ * An estimator's weights for one comb in the lane layout. In each tile, tap t multiplies the pilots that lie
+ * {@code firstTap + t} blocks from each lane's own, by a vector of weights for each term. Since every lane has its own
+ * weights, the band's edges need no special code.
+ */
+final class LaneFilter {
+    /** Terms that one pass of the kernel yields. */
+    static final int TERMS_PER_PASS = LaneChannel.QUADRATIC_TERMS;
+
+    /** Least-squares fit of a quadratic to a block's 12 values. */
+    private static final DMatrixRMaj QUADRATIC_FIT = quadraticFit();
+
+    /** By tile; laid out as pass, tap, term and lane. */
+    final float[][] weights;
+
+    final int[] firstTap;
+    final int[] taps;
+
+    LaneFilter(Interpolation.Taps[] subcarriers, boolean quadratic) {
+        int blocks = subcarriers.length / BLOCK;
+        int tiles = LaneTile.tilesFor(blocks);
+        weights = new float[tiles][];
+        firstTap = new int[tiles];
+        taps = new int[tiles];
+        DMatrixRMaj fit = quadratic ? QUADRATIC_FIT : CommonOps_DDRM.identity(BLOCK);
+        for (int tile = 0; tile < tiles; tile++) {
+            int end = Math.min(blocks, (tile + 1) * LANES) * BLOCK;
+            int first = Integer.MAX_VALUE;
+            int last = Integer.MIN_VALUE;
+            for (int k = tile * LANES * BLOCK; k < end; k++) {
+                first = Math.min(first, subcarriers[k].firstPilot - k / BLOCK);
+                last = Math.max(last, subcarriers[k].firstPilot + subcarriers[k].weights.length - k / BLOCK);
+            }
+            firstTap[tile] = first;
+            taps[tile] = last - first;
+            float[] table = table(subcarriers, tile, end, fit);
+            // Inner tiles are alike, and one copy stays in cache.
+            weights[tile] = tile > 0 && Arrays.equals(table, weights[tile - 1]) ? weights[tile - 1] : table;
+        }
+    }
+
+    private float[] table(Interpolation.Taps[] subcarriers, int tile, int end, DMatrixRMaj fit) {
+        double[] sums = new double[fit.numRows * taps[tile] * LANES];
+        for (int k = tile * LANES * BLOCK; k < end; k++) {
+            int block = k / BLOCK;
+            int first = subcarriers[k].firstPilot - block - firstTap[tile];
+            for (int term = 0; term < fit.numRows; term++) {
+                double share = fit.unsafe_get(term, k % BLOCK);
+                for (int i = 0; share != 0 && i < subcarriers[k].weights.length; i++) {
+                    int tap = term / TERMS_PER_PASS * taps[tile] + first + i;
+                    sums[(tap * TERMS_PER_PASS + term % TERMS_PER_PASS) * LANES + block % LANES] += share * subcarriers[k].weights[i];
+                }
+            }
+        }
+        float[] table = new float[Simd.ORIGIN + sums.length];
+        for (int i = 0; i < sums.length; i++) table[Simd.ORIGIN + i] = (float) sums[i];
+        return table;
+    }
+
+    private static DMatrixRMaj quadraticFit() {
+        DMatrixRMaj powers = new DMatrixRMaj(BLOCK, LaneChannel.QUADRATIC_TERMS);
+        for (int term = 0; term < BLOCK; term++) {
+            for (int power = 0; power < powers.numCols; power++) powers.set(term, power, Math.pow(LaneChannel.position(term), power));
+        }
+        DMatrixRMaj fit = new DMatrixRMaj(powers.numCols, BLOCK);
+        CommonOps_DDRM.pinv(powers, fit);
+        return fit;
+    }
+}

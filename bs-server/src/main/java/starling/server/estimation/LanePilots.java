@@ -1,0 +1,128 @@
+package starling.server.estimation;
+import static starling.common.frame.Numerology.BLOCK;
+import static starling.common.dsp.Simd.LANES;
+import starling.server.tile.LaneTile;
+import org.jspecify.annotations.Nullable;
+import java.util.Objects;
+import starling.server.stage.Pilots;
+import starling.common.dsp.Simd;
+import starling.server.ingest.Slot;
+import starling.server.tile.Unpacker;
+import static java.util.Objects.requireNonNull;
+
+/**
+ * A slot's pilots for the whole band, with a real and an imaginary plane for each row and port. A plane has one value
+ * a block, between margins of zeros, so that a filter's tap is an unaligned load.
+ */
+public final class LanePilots implements Pilots {
+    private final int blocks;
+    private final int tiles;
+    private final int ports;
+    private final int portStride;
+    private final int rowStride;
+
+    final float[] data;
+
+    /** From a real plane to its imaginary one. */
+    final int plane;
+
+    private @Nullable Slot slot;
+    private @Nullable Tuning tuning;
+
+    public LanePilots(int antennas, int ports, int blocks) {
+        this.blocks = blocks;
+        this.ports = ports;
+        tiles = LaneTile.tilesFor(blocks);
+        plane = (tiles + 1) * LANES;
+        portStride = 2 * plane;
+        // Ports are unpacked four at a time.
+        rowStride = (ports + 3) / 4 * 4 * portStride + LANES;
+        data = new float[at(antennas, 0)];
+    }
+
+    public void begin(Slot newSlot, Tuning newTuning) {
+        slot = newSlot;
+        tuning = newTuning;
+    }
+
+    public Slot slot() {
+        return requireNonNull(slot);
+    }
+
+    public Tuning tuning() {
+        return requireNonNull(tuning);
+    }
+
+    int at(int row, int port) {
+        return Simd.ORIGIN + LANES + row * rowStride + port * portStride;
+    }
+
+    /** Reads a row's received pilots from the slot. */
+    public void unpack(int row, Unpacker unpacker) {
+        int antenna = antenna(row);
+        float scale = tuning().whitening[antenna];
+        for (int port = 0; port < ports; port += BLOCK) {
+            int quads = (Math.min(BLOCK, ports - port) + 3) / 4;
+            for (int tile = 0; tile < tiles; tile++) {
+                unpacker.unpack(slot().grid(), antenna, port / BLOCK, tile, quads, scale, data, at(row, port) + tile * LANES, portStride, plane);
+            }
+        }
+    }
+
+    /** Turns a row's received pilots into least-squares estimates. */
+    public void removePilotSequence(int row) {
+        float[][] rotations = tuning().rotations;
+        for (int port = 0; port < ports; port++) FilterKernels.rotate(data, at(row, port), plane, rotations[port], tiles * LANES);
+    }
+
+    /** The channel's mean power on a row, without the noise, in wire units. */
+    public float gain(int row, int port) {
+        float whitening = tuning().whitening[antenna(row)];
+        float power = FilterKernels.energy(data, at(row, port), plane, tiles * LANES) / blocks;
+        return Math.max(0, power - 1) / (whitening * whitening);
+    }
+
+    @Override
+    public int rows() {
+        return slot().rows();
+    }
+
+    @Override
+    public int antenna(int row) {
+        return slot().antenna(row);
+    }
+
+    @Override
+    public int count() {
+        return blocks;
+    }
+
+    private int offsetOf(int row, int port, int pilot) {
+        return at(Objects.checkIndex(row, rows()), Objects.checkIndex(port, ports)) + Objects.checkIndex(pilot, blocks);
+    }
+
+    @Override
+    public float re(int row, int port, int pilot) {
+        return data[offsetOf(row, port, pilot)];
+    }
+
+    @Override
+    public float im(int row, int port, int pilot) {
+        return data[offsetOf(row, port, pilot) + plane];
+    }
+
+    @Override
+    public double windowStartSamples(int port) {
+        return tuning().statistics.window(port).start();
+    }
+
+    @Override
+    public double windowLengthSamples(int port) {
+        return tuning().statistics.window(port).length();
+    }
+
+    @Override
+    public double designSnrDb(int row, int port) {
+        return tuning().statistics.designSnrDb(antenna(row), port);
+    }
+}

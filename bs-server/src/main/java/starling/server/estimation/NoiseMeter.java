@@ -1,0 +1,96 @@
+package starling.server.estimation;
+import java.util.Arrays;
+import starling.common.dsp.Fft;
+import starling.common.frame.Numerology;
+import starling.common.dsp.Signal;
+
+/** Measures each antenna's noise: on the combs that no port uses, or failing that at delays where no echo lies. */
+final class NoiseMeter {
+    /** Rounding I and Q to integers adds this much, so no antenna is quieter. */
+    private static final double ROUNDING_NOISE = 1.0 / 6;
+
+    private final int ports;
+    private final int blocks;
+    private final int dcSubcarrier;
+    private final float[] taper;
+    private final Fft fft;
+    private final Signal bins;
+    private double[][] powers = new double[0][];
+
+    NoiseMeter(Numerology numerology, int ports) {
+        this.ports = ports;
+        blocks = numerology.blocks();
+        dcSubcarrier = numerology.subcarriers() / 2;
+        taper = unitEnergyTaper(blocks);
+        bins = new Signal(Integer.highestOneBit(2 * Math.max(4, blocks) - 1));
+        fft = Fft.ofSize(bins.length());
+    }
+
+    /** Blackman-Harris, whose side lobes stay under the noise at any SNR that 16 bits can hold. */
+    private static float[] unitEnergyTaper(int length) {
+        double[] shape = new double[length];
+        Arrays.setAll(shape, i -> {
+            double angle = 2 * Math.PI * (i + 0.5) / length;
+            return 0.35875 - 0.48829 * Math.cos(angle) + 0.14128 * Math.cos(2 * angle) - 0.01168 * Math.cos(3 * angle);
+        });
+        double norm = Math.sqrt(Arrays.stream(shape).map(value -> value * value).sum());
+        float[] taper = new float[length];
+        for (int i = 0; i < length; i++) taper[i] = (float) (shape[i] / norm);
+        return taper;
+    }
+
+    void measure(Signal[][] combs, int[] antennas, double[] noise) {
+        for (int antenna : antennas) noise[antenna] = 0;
+        if (combs[0].length > ports) {
+            for (int antenna : antennas) noise[antenna] = onEmptyCombs(combs[antenna]);
+        } else {
+            for (int port = 0; port < ports; port++) addDelayFloor(combs, port, antennas, noise);
+        }
+        for (int antenna : antennas) noise[antenna] = Math.max(ROUNDING_NOISE, noise[antenna]);
+    }
+
+    private double onEmptyCombs(Signal[] combs) {
+        double sum = 0;
+        int count = 0;
+        for (int comb = ports; comb < combs.length; comb++) {
+            // A receiver's DC offset is not noise on the other subcarriers.
+            int skipped = comb % BLOCK == dcSubcarrier % BLOCK ? dcSubcarrier / BLOCK : -1;
+            for (int i = 0; i < blocks; i++) {
+                if (i == skipped) continue;
+                sum += combs[comb].re[i] * combs[comb].re[i] + combs[comb].im[i] * combs[comb].im[i];
+                count++;
+            }
+        }
+        return sum / Math.max(1, count);
+    }
+
+    /** Adds the port's share of the mean power in the quietest quarter of the array's delay profile. */
+    private void addDelayFloor(Signal[][] combs, int port, int[] antennas, double[] noise) {
+        int size = bins.length();
+        if (powers.length == 0) powers = new double[combs.length][size];
+        double[] profile = new double[size];
+        for (int antenna : antennas) {
+            bins.clear();
+            for (int i = 0; i < blocks; i++) {
+                bins.re[i] = taper[i] * combs[antenna][port].re[i];
+                bins.im[i] = taper[i] * combs[antenna][port].im[i];
+            }
+            fft.inverse(bins);
+            for (int bin = 0; bin < size; bin++) {
+                powers[antenna][bin] = bins.re[bin] * bins.re[bin] + bins.im[bin] * bins.im[bin];
+                profile[bin] += powers[antenna][bin];
+            }
+        }
+        int quietest = 0;
+        for (int start = 1; start < size; start++) {
+            if (quarterMean(profile, start) < quarterMean(profile, quietest)) quietest = start;
+        }
+        for (int antenna : antennas) noise[antenna] += quarterMean(powers[antenna], quietest) / ports;
+    }
+
+    private static double quarterMean(double[] power, int start) {
+        double sum = 0;
+        for (int i = 0; i < power.length / 4; i++) sum += power[(start + i) & (power.length - 1)];
+        return sum / (power.length / 4);
+    }
+}

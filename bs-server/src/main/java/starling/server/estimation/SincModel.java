@@ -1,0 +1,30 @@
+package starling.server.estimation;
+import static starling.common.frame.Numerology.BLOCK;
+import org.ejml.dense.row.CommonOps_DDRM;
+import org.ejml.data.DMatrixRMaj;
+import starling.common.dsp.Decibels;
+
+/**
+ * The LMMSE estimators' channel model, seen from the centre of the delay window. There the correlation of subcarriers
+ * d apart is real, sinc(L d / F), and so are all weights.
+ */
+record SincModel(double windowShare, double snrDb) {
+    double correlation(int subcarriersApart) {
+        double angle = Math.PI * windowShare * subcarriersApart;
+        return angle == 0 ? 1 : Math.sin(angle) / angle;
+    }
+
+    double noise() {
+        return 1 / Decibels.toPower(snrDb);
+    }
+
+    /** (R + I / snr)^-1 for neighbouring pilots. */
+    DMatrixRMaj inverseCovariance(int pilots) {
+        DMatrixRMaj matrix = new DMatrixRMaj(pilots, pilots);
+        for (int i = 0; i < pilots; i++) {
+            for (int j = 0; j < pilots; j++) matrix.set(i, j, correlation(BLOCK * (i - j)) + (i == j ? noise() : 0));
+        }
+        CommonOps_DDRM.invert(matrix);
+        return matrix;
+    }
+}

@@ -1,0 +1,38 @@
+package starling.server.estimation;
+
+/** Statistics with the tables that the hot path needs for them. It is never modified once published. */
+public final class Tuning {
+    final ChannelStatistics statistics;
+
+    /** By antenna: the scale that gives its noise unit variance. */
+    final float[] whitening;
+
+    /** By port: a real and an imaginary plane that turn received pilots into centred least-squares estimates. */
+    final float[][] rotations;
+
+    /** By port: the phase that puts the window's centre back, as {@link LaneChannel} takes it. */
+    final float[][] turns;
+
+    /** By port and antenna; empty unless the vector estimator is in use. */
+    final LaneFilter[][] filters;
+
+    /** Whether a quadratic across each block holds every port's estimate. */
+    final boolean quadratic;
+
+    Tuning(ChannelStatistics statistics, float[] whitening, float[][] rotations, float[][] turns, LaneFilter[][] filters, boolean quadratic) {
+        this.statistics = statistics;
+        this.whitening = whitening;
+        this.rotations = rotations;
+        this.turns = turns;
+        this.filters = filters;
+        this.quadratic = quadratic;
+    }
+
+    public ChannelStatistics statistics() {
+        return statistics;
+    }
+
+    public float whitening(int antenna) {
+        return whitening[antenna];
+    }
+}

@@ -1,0 +1,103 @@
+package starling.server.estimation;
+import java.util.Arrays;
+import static starling.common.frame.Numerology.BLOCK;
+import starling.common.config.Cell;
+import java.util.stream.IntStream;
+import static starling.common.dsp.Simd.LANES;
+import starling.server.tile.LaneTile;
+import org.jspecify.annotations.Nullable;
+import starling.common.frame.Numerology;
+import starling.common.frame.PilotSequence;
+import starling.common.dsp.Signal;
+import starling.common.dsp.Simd;
+
+/** Makes a {@link Tuning} for some statistics, reusing the tables of earlier ones. One thread at a time. */
+final class TuningDesigner {
+    /** Up to this share of the FFT's length, a window's channel is within -80 dB of a quadratic across a block. */
+    private static final double QUADRATIC_WINDOW_SHARE = 12.0 / 1024;
+
+    private record FilterKey(int combOffset, double windowShare, double snrDb, boolean quadratic) {}
+
+    private record PhaseKey(int combOffset, double centreSamples) {}
+
+    private final Numerology numerology;
+    private final int antennas;
+    private final int ports;
+    private final Signal pilot;
+    private final @Nullable Interpolation vectorised;
+    private final Cache<FilterKey, LaneFilter> filters;
+    private final Cache<PhaseKey, float[]> rotations = new Cache<>(128);
+    private final Cache<PhaseKey, float[]> turns = new Cache<>(128);
+
+    TuningDesigner(Cell cell) {
+        numerology = cell.numerology();
+        antennas = cell.antennas();
+        ports = cell.ports();
+        pilot = PilotSequence.of(cell.id(), numerology.subcarriers());
+        vectorised = cell.server().backend() == Cell.Backend.VECTOR ? Interpolation.named(cell.uplink().estimator()).orElse(null) : null;
+        filters = new Cache<>(vectorised == Interpolation.FULL_LMMSE ? 8 * BLOCK : 64 * BLOCK);
+    }
+
+    Tuning design(ChannelStatistics statistics) {
+        float[] whitening = new float[antennas];
+        for (int antenna = 0; antenna < antennas; antenna++) {
+            whitening[antenna] = (float) (1 / Math.sqrt(statistics.noiseVariance(antenna)));
+        }
+        boolean quadratic = (vectorised == Interpolation.TWELVE_WEIGHTS || vectorised == Interpolation.FULL_LMMSE)
+                && IntStream.range(0, ports).allMatch(port -> windowShare(statistics, port) <= QUADRATIC_WINDOW_SHARE);
+        float[][] portRotations = new float[ports][];
+        float[][] portTurns = new float[ports][];
+        LaneFilter[][] portFilters = new LaneFilter[ports][0];
+        for (int port = 0; port < ports; port++) {
+            boolean centred = vectorised != null && vectorised.usesWindow();
+            PhaseKey phase = new PhaseKey(port % BLOCK, centred ? statistics.window(port).centre() : 0);
+            portRotations[port] = rotations.get(phase, this::rotation);
+            portTurns[port] = turns.get(phase, this::turn);
+            if (vectorised != null) portFilters[port] = filters(vectorised, statistics, port, quadratic);
+        }
+        return new Tuning(statistics, whitening, portRotations, portTurns, portFilters, quadratic);
+    }
+
+    private double windowShare(ChannelStatistics statistics, int port) {
+        return statistics.window(port).length() / numerology.fftSize();
+    }
+
+    private LaneFilter[] filters(Interpolation interpolation, ChannelStatistics statistics, int port, boolean quadratic) {
+        LaneFilter[] byAntenna = new LaneFilter[antennas];
+        Arrays.setAll(byAntenna, antenna -> filters.get(
+                interpolation.usesWindow()
+                        ? new FilterKey(port % BLOCK, windowShare(statistics, port), statistics.designSnrDb(antenna, port), quadratic)
+                        : new FilterKey(port % BLOCK, 0, 0, false),
+                key -> new LaneFilter(interpolation.design(numerology.blocks(), key.combOffset(), key.windowShare(), key.snrDb()), key.quadratic())));
+        return byAntenna;
+    }
+
+    private double angle(PhaseKey key, int subcarrier) {
+        return 2 * Math.PI * key.centreSamples() * subcarrier / numerology.fftSize();
+    }
+
+    private float[] rotation(PhaseKey key) {
+        int plane = LaneTile.tilesFor(numerology.blocks()) * LANES;
+        float[] table = new float[Simd.ORIGIN + 2 * plane];
+        for (int block = 0; block < numerology.blocks(); block++) {
+            int k = block * BLOCK + key.combOffset();
+            double cos = Math.cos(angle(key, k));
+            double sin = Math.sin(angle(key, k));
+            table[Simd.ORIGIN + block] = (float) (cos * pilot.re[k] + sin * pilot.im[k]);
+            table[Simd.ORIGIN + plane + block] = (float) (sin * pilot.re[k] - cos * pilot.im[k]);
+        }
+        return table;
+    }
+
+    private float[] turn(PhaseKey key) {
+        float[] table = new float[Simd.ORIGIN + LaneTile.tilesFor(numerology.blocks()) * LaneTile.ENTRY];
+        for (int k = 0; k < numerology.subcarriers(); k++) {
+            int block = k / BLOCK;
+            int at = Simd.ORIGIN + block / LANES * LaneTile.ENTRY + k % BLOCK * LaneTile.TERM + block % LANES;
+            double angle = angle(key, vectorised == null ? k : vectorised.anchor(k, key.combOffset()));
+            table[at] = (float) Math.cos(angle);
+            table[at + LANES] = (float) -Math.sin(angle);
+        }
+        return table;
+    }
+}

@@ -1,0 +1,136 @@
+package starling.server.estimation;
+import java.util.Arrays;
+import static starling.common.frame.Numerology.BLOCK;
+import org.ejml.dense.row.CommonOps_DDRM;
+import org.ejml.data.DMatrixRMaj;
+import starling.common.frame.Numerology;
+import starling.common.dsp.Signal;
+
+/**
+ * Finds the delay window that gives the smallest estimation error. A filter w that estimates pilot m has the error
+ * |w y - y[m]|^2 + 2 w[m] - 1 on average at unit noise (Stein's identity), so windows are compared without the truth.
+ */
+final class WindowSearch {
+    /** Centres tried over the F / 12 samples that the comb tells apart; a third of them are early. */
+    private static final int CENTRES = 384;
+
+    private static final double LENGTH_RATIO = 1.2;
+
+    /** A longer window is worth this much more error, in units of the noise: it leaves room for the channel to move. */
+    private static final double MARGIN = 0.002;
+
+    /** The error of a window as a quadratic form in the pilots, and the constant that goes with it. */
+    private record Criterion(DMatrixRMaj form, double constant) {}
+
+    private record Candidate(DelayWindow window, double error) {}
+
+    private final Numerology numerology;
+    private final int taps;
+    private final int positions;
+    private final double[] cosines = new double[CENTRES];
+    private final double[] sines = new double[CENTRES];
+    private final Cache<SincModel, Criterion> criteria = new Cache<>(256);
+
+    /** y[i + d] conj(y[i]) by d and i, summed over the combs added; in {@link #best}, summed along i too. */
+    private final double[][] lagRe;
+
+    private final double[][] lagIm;
+    private int combs;
+
+    WindowSearch(Numerology numerology, int taps) {
+        this.numerology = numerology;
+        this.taps = taps;
+        positions = numerology.blocks() - taps + 1;
+        lagRe = new double[taps][numerology.blocks() + 1];
+        lagIm = new double[taps][numerology.blocks() + 1];
+        Arrays.setAll(cosines, i -> Math.cos(2 * Math.PI * i / CENTRES));
+        Arrays.setAll(sines, i -> Math.sin(2 * Math.PI * i / CENTRES));
+    }
+
+    void clear() {
+        for (int lag = 0; lag < taps; lag++) {
+            Arrays.fill(lagRe[lag], 0);
+            Arrays.fill(lagIm[lag], 0);
+        }
+        combs = 0;
+    }
+
+    void add(Signal comb, double noiseVariance) {
+        double weight = 1 / noiseVariance;
+        for (int lag = 0; lag < taps; lag++) {
+            double[] sumRe = lagRe[lag];
+            double[] sumIm = lagIm[lag];
+            for (int i = 0; i + lag < comb.length(); i++) {
+                double re = weight * comb.re[i];
+                double im = weight * comb.im[i];
+                sumRe[i + 1] += comb.re[i + lag] * re + comb.im[i + lag] * im;
+                sumIm[i + 1] += comb.im[i + lag] * re - comb.re[i + lag] * im;
+            }
+        }
+        combs++;
+    }
+
+    /** The best window for the combs added since {@link #clear}. */
+    DelayWindow best(double designSnrDb) {
+        for (int lag = 0; lag < taps; lag++) {
+            for (int i = 1; i < lagRe[lag].length; i++) {
+                lagRe[lag][i] += lagRe[lag][i - 1];
+                lagIm[lag][i] += lagIm[lag][i - 1];
+            }
+        }
+        Candidate chosen = bestCentre(numerology.fftSize() / 2048.0, designSnrDb);
+        double least = chosen.error();
+        for (double length = chosen.window().length() * LENGTH_RATIO; length <= numerology.prefixSamples(1); length *= LENGTH_RATIO) {
+            Candidate candidate = bestCentre(length, designSnrDb);
+            least = Math.min(least, candidate.error());
+            if (candidate.error() <= least + MARGIN) chosen = candidate;
+        }
+        return chosen.window();
+    }
+
+    /** Moving the centre only turns the phase of each diagonal of the form, so the diagonals are summed first. */
+    private Candidate bestCentre(double length, double snrDb) {
+        Criterion criterion = criteria.get(new SincModel(length / numerology.fftSize(), snrDb), this::criterion);
+        double[] re = new double[taps];
+        double[] im = new double[taps];
+        for (int lag = 0; lag < taps; lag++) {
+            for (int m = 0; m + lag < taps; m++) {
+                double weight = (lag == 0 ? 1 : 2) * criterion.form().unsafe_get(m + lag, m);
+                re[lag] += weight * (lagRe[lag][m + positions] - lagRe[lag][m]);
+                im[lag] += weight * (lagIm[lag][m + positions] - lagIm[lag][m]);
+            }
+        }
+        int best = 0;
+        double least = re[0] + turnedSum(re, im, 0);
+        for (int centre = 1; centre < CENTRES; centre++) {
+            double residual = re[0] + turnedSum(re, im, centre);
+            if (residual < least) {
+                least = residual;
+                best = centre;
+            }
+        }
+        double centreSamples = (best < 2 * CENTRES / 3 ? best : best - CENTRES) * (double) numerology.fftSize() / (BLOCK * CENTRES);
+        return new Candidate(new DelayWindow(centreSamples - length / 2, length), least / ((double) combs * positions) + criterion.constant());
+    }
+
+    private double turnedSum(double[] re, double[] im, int centre) {
+        double sum = 0;
+        for (int lag = 1, angle = centre; lag < taps; lag++, angle += angle + centre < CENTRES ? centre : centre - CENTRES) {
+            sum += re[lag] * cosines[angle] - im[lag] * sines[angle];
+        }
+        return sum;
+    }
+
+    /** Each pilot's place in the filter counts as often as the estimator uses it: the middle one most. */
+    private Criterion criterion(SincModel model) {
+        DMatrixRMaj residual = model.inverseCovariance(taps);
+        CommonOps_DDRM.scale(model.noise(), residual);
+        double constant = 1;
+        for (int m = 0; m < taps; m++) {
+            double share = (m == (taps - 1) / 2 ? positions : 1.0) / numerology.blocks();
+            constant -= 2 * share * residual.get(m, m);
+            for (int n = 0; n < taps; n++) residual.set(m, n, residual.get(m, n) * Math.sqrt(share));
+        }
+        return new Criterion(CommonOps_DDRM.multTransA(residual, residual, new DMatrixRMaj(taps, taps)), constant);
+    }
+}

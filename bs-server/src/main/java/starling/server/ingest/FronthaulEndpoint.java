@@ -1,0 +1,177 @@
+package starling.server.ingest;
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.concurrent.atomic.AtomicBoolean;
+import io.netty.buffer.ByteBuf;
+import starling.common.config.Cell;
+import java.util.Collections;
+import starling.common.fronthaul.DatagramCounts;
+import starling.common.fronthaul.Fate;
+import java.net.InetSocketAddress;
+import java.util.List;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+import org.jspecify.annotations.Nullable;
+import starling.common.fronthaul.Pacing;
+import starling.common.fronthaul.Packetiser;
+import starling.common.capture.PcapRecorder;
+import java.util.concurrent.ThreadFactory;
+import java.util.concurrent.TimeUnit;
+import starling.common.fronthaul.Transport;
+import starling.common.fronthaul.UPlaneMessage;
+import starling.common.fronthaul.UdpPort;
+import starling.common.fronthaul.WireGrid;
+
+import io.netty.channel.EventLoop;
+
+/** The server's end of the fronthaul: a socket for each ingest thread, all on one port. */
+public final class FronthaulEndpoint implements AutoCloseable {
+    private static final Logger LOG = LoggerFactory.getLogger(FronthaulEndpoint.class);
+
+    /** The socket buffers together should ride out a stall of this many slots. */
+    private static final int BUFFERED_SLOTS = 40;
+
+    private static final long SHORTEST_TIMER_NANOS = 100_000;
+
+    private final Cell cell;
+    private final SlotAssembler assembler;
+    private final DatagramCounts counts;
+    private final @Nullable PcapRecorder recorder;
+    private final RadioPeer[] peers;
+    private final RadioPeer[] peerByAntenna;
+    private final Packetiser packetiser;
+    private final List<Transport> transports = new ArrayList<>();
+    private final List<UdpPort> ports = new ArrayList<>();
+    private final AtomicBoolean timerSet = new AtomicBoolean();
+
+    public FronthaulEndpoint(Cell cell, SlotAssembler assembler, DatagramCounts counts, @Nullable PcapRecorder recorder) {
+        this.cell = cell;
+        this.assembler = assembler;
+        this.counts = counts;
+        this.recorder = recorder;
+        peers = cell.radios().stream().map(radio -> new RadioPeer(radio, recorder)).toArray(RadioPeer[]::new);
+        peerByAntenna = Arrays.stream(peers).flatMap(peer -> Collections.nCopies(peer.radio.antennas(), peer).stream()).toArray(RadioPeer[]::new);
+        packetiser = Packetiser.downlink(cell.slot(), cell.numerology().blocks(), cell.fronthaul().iq(), Transport.maxDatagramBytes(cell.fronthaul().mtu(), cell.fronthaul().server().getAddress()));
+    }
+
+    /** Opens a socket on a thread from each factory, and starts to receive. */
+    public void open(List<ThreadFactory> threads) {
+        long slotBytes = (long) cell.antennas() * cell.slot().uplinkSymbols() * cell.numerology().blocks() * cell.fronthaul().iq().prbBytes();
+        int wanted = (int) Math.max(1 << 20, BUFFERED_SLOTS * slotBytes / threads.size());
+        InetSocketAddress address = cell.fronthaul().server();
+        for (ThreadFactory thread : threads) {
+            Transport transport = new Transport(thread);
+            transports.add(transport);
+            // A shared port would also be shared with a second server, so first check that it is free.
+            if (ports.isEmpty() && threads.size() > 1) new UdpPort(transport, address, wanted, false).close();
+            ports.add(new UdpPort(transport, ports.isEmpty() ? address : address(), wanted, threads.size() > 1));
+        }
+        for (int i = 0; i < ports.size(); i++) ports.get(i).start(new Listener(transports.get(i).loop().next()));
+        int granted = ports.get(0).kernel().bufferBytes();
+        if (granted < wanted / 4) {
+            LOG.warn("The socket buffer is {} kB, which a brief stall overflows at the air rate; run: sysctl -w net.core.rmem_max={}", granted / 1024, wanted);
+        }
+    }
+
+    public InetSocketAddress address() {
+        return ports.get(0).address();
+    }
+
+    public List<UdpPort> ports() {
+        return ports;
+    }
+
+    /** Sends a downlink slot to each run of antennas that delivered the uplink slot behind it. */
+    public void send(WireGrid grid, int wireSlot, Slot source) {
+        for (RadioPeer peer : peers) {
+            int end = peer.radio.firstAntenna() + peer.radio.antennas();
+            for (int first = peer.radio.firstAntenna(), last; first < end; first = last + 1) {
+                last = first;
+                while (last < end && source.has(last)) last++;
+                if (last > first) packetiser.send(grid, first, first, last - first, wireSlot, peer);
+            }
+        }
+        for (int i = 0; i < ports.size(); i++) ports.get(i).flush();
+    }
+
+    /** Lets the radios that wait for this slot go on. */
+    public void announceDone(int wireSlot) {
+        for (RadioPeer peer : peers) {
+            if (peer.pacedSlot == wireSlot) peer.reply(Pacing.DONE, wireSlot, 0);
+        }
+    }
+
+    @Override
+    public void close() {
+        ports.forEach(UdpPort::close);
+        transports.forEach(Transport::close);
+    }
+
+    /** Runs on one ingest thread. */
+    private final class Listener implements UdpPort.Receiver {
+        private final UplinkGate gate = new UplinkGate(cell, assembler, counts);
+        private final EventLoop loop;
+        private final Runnable onTimer = () -> {
+            timerSet.set(false);
+            closeOverdue();
+        };
+
+        Listener(EventLoop loop) {
+            this.loop = loop;
+        }
+
+        @Override
+        public void receive(ByteBuf datagram, InetSocketAddress sender, UdpPort port) {
+            Pacing pacing = Pacing.of(datagram);
+            if (pacing != null) pace(pacing, datagram, sender, port);
+            else receiveSamples(datagram, sender, port);
+            if (!timerSet.get()) closeOverdue();
+        }
+
+        private void receiveSamples(ByteBuf datagram, InetSocketAddress sender, UdpPort port) {
+            UPlaneMessage message = gate.inspect(datagram);
+            if (message == null) return;
+            RadioPeer peer = peerByAntenna[message.eaxc()];
+            if (isForeign(sender, peer)) return;
+            if (recorder != null) {
+                recorder.record(sender, port.address(), datagram, datagram.readerIndex(), datagram.readableBytes(), peer.pacedSlot == message.wireSlot());
+            }
+            peer.heardFrom(port, sender);
+            gate.admit(false, System.nanoTime());
+        }
+
+        private boolean isForeign(InetSocketAddress sender, RadioPeer peer) {
+            if (sender.getAddress().equals(peer.radio.host())) return false;
+            counts.drop(Fate.FOREIGN, "it is not from the host that the cell file gives for its radio");
+            return true;
+        }
+
+        private void pace(Pacing kind, ByteBuf datagram, InetSocketAddress sender, UdpPort port) {
+            int index = Pacing.value(datagram);
+            int wireSlot = Pacing.wireSlot(datagram);
+            if (index < 0 || index >= peers.length || (kind != Pacing.PROBE && kind != Pacing.REMIND)) {
+                counts.drop(Fate.UNEXPECTED, "it is a pacing message that no radio of the cell sends");
+                return;
+            }
+            RadioPeer peer = peers[index];
+            if (isForeign(sender, peer)) return;
+            peer.heardFrom(port, sender);
+            peer.pacedSlot = wireSlot;
+            if (kind == Pacing.PROBE) {
+                assembler.expectPaced(wireSlot, System.nanoTime());
+                peer.reply(Pacing.PROCEED, wireSlot, port.kernel().bufferBytes() / (2 * peers.length));
+            } else if (!assembler.holds(wireSlot)) {
+                peer.reply(Pacing.DONE, wireSlot, 0);
+            }
+        }
+
+        @SuppressWarnings("FutureReturnValueIgnored")
+        private void closeOverdue() {
+            
+            long delay = assembler.closeOverdue(System.nanoTime());
+            if (delay >= 0 && !loop.isShuttingDown() && timerSet.compareAndSet(false, true)) {
+                loop.schedule(onTimer, Math.max(SHORTEST_TIMER_NANOS, delay), TimeUnit.NANOSECONDS);
+            }
+        }
+    }
+}

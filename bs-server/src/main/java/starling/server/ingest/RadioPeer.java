@@ -1,0 +1,54 @@
+package starling.server.ingest;
+import io.netty.buffer.ByteBuf;
+import starling.common.config.Cell;
+import java.net.InetSocketAddress;
+import org.jspecify.annotations.Nullable;
+import starling.common.fronthaul.Pacing;
+import starling.common.fronthaul.Packetiser;
+import starling.common.capture.PcapRecorder;
+import starling.common.fronthaul.UdpPort;
+import static java.util.Objects.requireNonNull;
+
+/** The way back to one radio: the address that its uplink last came from, through the socket that it came to. */
+final class RadioPeer implements Packetiser.Outlet {
+    private record Route(UdpPort port, InetSocketAddress address) {}
+
+    final Cell.Radio radio;
+
+    /** The slot whose end the radio is waiting for in lock-step, or -1. */
+    volatile int pacedSlot = -1;
+
+    private final @Nullable PcapRecorder recorder;
+    private volatile @Nullable Route route;
+
+    RadioPeer(Cell.Radio radio, @Nullable PcapRecorder recorder) {
+        this.radio = radio;
+        this.recorder = recorder;
+    }
+
+    void heardFrom(UdpPort port, InetSocketAddress address) {
+        Route known = route;
+        if (known == null || known.port() != port || known.address().getPort() != address.getPort()) {
+            route = new Route(port, address);
+        }
+    }
+
+    void reply(Pacing kind, int wireSlot, int value) {
+        Route known = requireNonNull(route);
+        kind.send(known.port(), known.address(), wireSlot, value);
+    }
+
+    @Override
+    public ByteBuf allocate(int bytes) {
+        return requireNonNull(route).port().allocate(bytes);
+    }
+
+    @Override
+    public void send(ByteBuf batch, int messageBytes) {
+        Route known = requireNonNull(route);
+        for (int at = batch.readerIndex(); recorder != null && at < batch.writerIndex(); at += messageBytes) {
+            recorder.record(known.port().address(), known.address(), batch, at, messageBytes, pacedSlot >= 0);
+        }
+        known.port().queue(batch, messageBytes, known.address());
+    }
+}

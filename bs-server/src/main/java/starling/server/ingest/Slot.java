@@ -1,0 +1,107 @@
+package starling.server.ingest;
+import starling.common.fronthaul.Arrivals;
+import starling.common.config.Cell;
+import starling.common.frame.Frames;
+import java.util.stream.IntStream;
+import java.util.Objects;
+import starling.common.fronthaul.WireGrid;
+
+/** A buffer for one slot's uplink. Once closed, its rows are the antennas that came whole. */
+public final class Slot {
+    private final WireGrid grid;
+    private final int[] antennas;
+    private int rows;
+
+    final Arrivals arrivals;
+    int number;
+    int run;
+    boolean paced;
+    long openedNanos;
+    long lastDatagramNanos;
+    long closedNanos;
+
+    /** Ingest threads that are copying into the grid now. */
+    int writers;
+
+    boolean closing;
+    boolean overdue;
+
+    /** Starts with every antenna present, for callers that fill the grid themselves. */
+    public Slot(Cell cell) {
+        int symbols = cell.slot().uplinkSymbols();
+        grid = new WireGrid(cell.antennas(), symbols, cell.numerology().blocks(), cell.fronthaul().iq());
+        arrivals = new Arrivals(cell.antennas(), symbols, cell.numerology().blocks());
+        antennas = IntStream.range(0, cell.antennas()).toArray();
+        rows = antennas.length;
+        number = Frames.FIRST_DATA_SLOT;
+    }
+
+    void open(int wireSlot, int currentRun, long nowNanos) {
+        arrivals.clear();
+        number = wireSlot;
+        run = currentRun;
+        openedNanos = nowNanos;
+        lastDatagramNanos = nowNanos;
+        paced = false;
+        closing = false;
+        overdue = false;
+    }
+
+    void listWholeAntennas() {
+        rows = 0;
+        for (int antenna = 0; antenna < antennas.length; antenna++) {
+            if (arrivals.isComplete(antenna)) antennas[rows++] = antenna;
+        }
+    }
+
+    public void copyFrom(Slot other) {
+        grid.copyFrom(other.grid);
+        System.arraycopy(other.antennas, 0, antennas, 0, other.rows);
+        rows = other.rows;
+        number = other.number;
+        run = other.run;
+    }
+
+    public WireGrid grid() {
+        return grid;
+    }
+
+    /** The slot's number on the wire. */
+    public int number() {
+        return number;
+    }
+
+    public void renumber(long slot) {
+        number = Frames.onWire(slot);
+    }
+
+    /** Counts the silences before this slot, after each of which the cell may be a different one. */
+    public int run() {
+        return run;
+    }
+
+    /** Whether the slot's source waits for the server, as the simulated air and a capture do. */
+    public boolean isPaced() {
+        return paced;
+    }
+
+    public long lastDatagramNanos() {
+        return lastDatagramNanos;
+    }
+
+    public int rows() {
+        return rows;
+    }
+
+    public int antenna(int row) {
+        return antennas[Objects.checkIndex(row, rows)];
+    }
+
+    public boolean has(int antenna) {
+        return arrivals.isComplete(antenna);
+    }
+
+    public boolean isComplete() {
+        return rows == antennas.length;
+    }
+}

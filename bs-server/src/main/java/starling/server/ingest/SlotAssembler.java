@@ -1,0 +1,214 @@
+package starling.server.ingest;
+import java.util.ArrayDeque;
+import java.util.ArrayList;
+import starling.common.config.Cell;
+import java.util.Deque;
+import starling.common.fronthaul.Fate;
+import starling.common.frame.Frames;
+import java.util.List;
+import org.jspecify.annotations.Nullable;
+import java.util.OptionalDouble;
+import starling.common.runtime.Throttle;
+import starling.common.fronthaul.UPlaneMessage;
+
+/**
+ * Gathers messages into a fixed pool of slots, and queues those that are complete or have waited long enough. It has
+ * no thread and no clock of its own. Samples are copied outside its lock, so several ingest threads can share it.
+ */
+public final class SlotAssembler {
+    /** After this long a silence, the frame counter may have wrapped or the radios restarted. */
+    private static final long SILENCE_NANOS = 2_000_000_000L;
+
+    /** A slot that has queued for half a frame gives way to newer ones. */
+    private static final long MAX_QUEUE_NANOS = 5_000_000;
+
+    private static final int POOL_SLOTS = 48;
+
+    /** How long a slot waits for its last datagram, at the air rate and in lock-step. */
+    public record Waits(long airRateNanos, long pacedNanos) {
+        public static Waits of(OptionalDouble waitMs) {
+            long fixed = (long) (waitMs.orElse(0) * 1e6);
+            return waitMs.isPresent() ? new Waits(fixed, fixed) : new Waits(4_000_000, 10_000_000_000L);
+        }
+    }
+
+    private final Waits waits;
+    private final SlotCounts counts;
+    private final Timeline timeline;
+    private final Runnable onReady;
+    private final Deque<Slot> free = new ArrayDeque<>(POOL_SLOTS + 1);
+    private final List<Slot> open = new ArrayList<>(POOL_SLOTS);
+    private final Deque<Slot> ready = new ArrayDeque<>(POOL_SLOTS + 1);
+    private final List<Slot> taken = new ArrayList<>(POOL_SLOTS);
+    private final Throttle overloadWarning = new Throttle();
+    private volatile int readyCount;
+    private long lastUseNanos;
+    private int run;
+
+    /** {@code onReady} runs under the lock, so it should only wake a worker. */
+    public SlotAssembler(Cell cell, Waits waits, SlotCounts counts, Runnable onReady) {
+        this.waits = waits;
+        this.counts = counts;
+        this.onReady = onReady;
+        timeline = new Timeline(counts);
+        for (int i = 0; i < POOL_SLOTS; i++) free.push(new Slot(cell));
+    }
+
+    /** Places a message that has been checked to fit the cell; {@code symbol} is its uplink index. */
+    public Fate add(UPlaneMessage message, int symbol, boolean paced, long nowNanos) {
+        Slot slot;
+        synchronized (this) {
+            slot = slotFor(message.wireSlot(), paced, nowNanos);
+            if (slot == null) return timeline.isClosed(message.wireSlot()) ? Fate.LATE : Fate.OVERLOAD;
+            if (slot.closing) return Fate.LATE;
+            if (!slot.arrivals.add(message.eaxc(), symbol, message)) return Fate.DUPLICATE;
+            slot.writers++;
+            slot.lastDatagramNanos = nowNanos;
+            lastUseNanos = nowNanos;
+        }
+        slot.grid().store(message.eaxc(), symbol, message);
+        synchronized (this) {
+            slot.writers--;
+            if (slot.closing || slot.arrivals.isComplete()) close(slot, nowNanos);
+        }
+        return Fate.ACCEPTED;
+    }
+
+    /** Opens a slot for a source that will wait for it. */
+    public synchronized void expectPaced(int wireSlot, long nowNanos) {
+        slotFor(wireSlot, true, nowNanos);
+    }
+
+    private @Nullable Slot slotFor(int wireSlot, boolean paced, long nowNanos) {
+        Slot slot = find(open, wireSlot);
+        if (slot == null) slot = openSlot(wireSlot, paced, nowNanos);
+        if (slot != null) slot.paced |= paced;
+        return slot;
+    }
+
+    private static @Nullable Slot find(List<Slot> slots, int wireSlot) {
+        for (int i = slots.size() - 1; i >= 0; i--) {
+            if (slots.get(i).number == wireSlot) return slots.get(i);
+        }
+        return null;
+    }
+
+    private @Nullable Slot openSlot(int wireSlot, boolean paced, long nowNanos) {
+        boolean silence = free.size() == POOL_SLOTS && nowNanos - lastUseNanos > SILENCE_NANOS;
+        // A slow simulation falls silent too, but then goes on with the next slot.
+        if (silence && (!paced || timeline.isClosed(wireSlot))) {
+            timeline.restart();
+            run++;
+            lastUseNanos = nowNanos;
+        }
+        if (timeline.isClosed(wireSlot)) return null;
+        if (open.size() >= POOL_SLOTS / 2) close(open.get(0), nowNanos);
+        if (free.isEmpty() && !ready.isEmpty()) dropOldestReady();
+        Slot slot = free.poll();
+        if (slot == null) return null;
+        slot.open(wireSlot, run, nowNanos);
+        open.add(slot);
+        timeline.opened(wireSlot);
+        return slot;
+    }
+
+    /** If another thread is still copying into the slot, that thread finishes the closing. */
+    private void close(Slot slot, long nowNanos) {
+        slot.closing = true;
+        if (slot.writers > 0) return;
+        open.remove(slot);
+        slot.listWholeAntennas();
+        if (slot.rows() == 0) {
+            counts.add(SlotCounts.Outcome.EMPTY);
+            free.push(slot);
+            return;
+        }
+        timeline.closed(slot.number);
+        slot.closedNanos = nowNanos;
+        ready.add(slot);
+        readyCount = ready.size();
+        onReady.run();
+    }
+
+    /**
+     * Closes slots whose wait has ended, on the second call that finds them so. Between the two, the caller reads its
+     * socket, and so its own stall does not cut a slot short.
+     *
+     * @return nanoseconds until the next call is due, or -1 if no slot is open
+     */
+    public synchronized long closeOverdue(long nowNanos) {
+        long next = Long.MAX_VALUE;
+        for (int i = 0; i < open.size(); i++) {
+            Slot slot = open.get(i);
+            long left = slot.openedNanos + (slot.paced ? waits.pacedNanos() : waits.airRateNanos()) - nowNanos;
+            if (left <= 0 && slot.overdue && slot.writers == 0) {
+                close(slot, nowNanos);
+                i--;
+            } else {
+                slot.overdue = left <= 0;
+                next = Math.min(next, Math.max(0, left));
+            }
+        }
+        return open.isEmpty() ? -1 : Math.min(next, waits.airRateNanos());
+    }
+
+    /** Closes every open slot and counts the gaps, at the end of the input. */
+    public synchronized void finish(long nowNanos) {
+        while (!open.isEmpty()) close(open.get(0), nowNanos);
+        timeline.settle();
+    }
+
+    public boolean hasReady() {
+        return readyCount > 0;
+    }
+
+    /** The oldest slot still worth decoding, which the caller must {@link #release}. */
+    public synchronized @Nullable Slot poll(long nowNanos) {
+        while (ready.size() > 1 && !ready.element().paced && nowNanos - ready.element().closedNanos > MAX_QUEUE_NANOS) {
+            dropOldestReady();
+        }
+        return take(ready.peek());
+    }
+
+    /** The ready slot with the earliest number, unless an earlier one may still come. */
+    public synchronized @Nullable Slot pollInOrder() {
+        Slot earliest = ready.peek();
+        if (earliest == null) return null;
+        for (Slot slot : ready) {
+            if (Frames.distance(slot.number, earliest.number) > 0) earliest = slot;
+        }
+        for (Slot slot : open) {
+            if (Frames.distance(slot.number, earliest.number) > 0) {
+                if (ready.size() < POOL_SLOTS / 3) return null;
+                close(slot, slot.lastDatagramNanos);
+                return pollInOrder();
+            }
+        }
+        return take(earliest);
+    }
+
+    private @Nullable Slot take(@Nullable Slot slot) {
+        if (slot == null) return null;
+        ready.remove(slot);
+        readyCount = ready.size();
+        taken.add(slot);
+        return slot;
+    }
+
+    private void dropOldestReady() {
+        free.push(ready.remove());
+        readyCount = ready.size();
+        counts.add(SlotCounts.Outcome.OVERLOAD);
+        if (overloadWarning.isDue()) overloadWarning.warn("The workers cannot keep up, so whole slots are dropped");
+    }
+
+    public synchronized void release(Slot slot) {
+        taken.remove(slot);
+        free.push(slot);
+    }
+
+    /** Whether the slot is still being gathered, queued or decoded. */
+    public synchronized boolean holds(int wireSlot) {
+        return find(open, wireSlot) != null || find(taken, wireSlot) != null || ready.stream().anyMatch(slot -> slot.number == wireSlot);
+    }
+}

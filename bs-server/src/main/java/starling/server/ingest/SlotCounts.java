@@ -1,0 +1,79 @@
+package starling.server.ingest;
+import java.util.Arrays;
+import java.util.concurrent.atomic.AtomicLong;
+import java.util.EnumMap;
+import starling.common.frame.Frames;
+import java.util.Locale;
+import java.util.concurrent.atomic.LongAdder;
+import java.util.Map;
+import starling.common.report.Report;
+import static java.util.Objects.requireNonNull;
+
+/** What became of each data slot in the air time covered. Every one has exactly one outcome. */
+public final class SlotCounts {
+    public enum Outcome {
+        COMPLETE,
+        /** Decoded without some antennas. */
+        PARTIAL,
+        /** Dropped because the workers could not keep up. */
+        OVERLOAD,
+        /** Dropped because no antenna came whole. */
+        EMPTY,
+        /** None of its datagrams came. */
+        MISSING,
+        /** Dropped because a stage threw. */
+        FAILED;
+
+        public boolean isDrop() {
+            return this != COMPLETE && this != PARTIAL;
+        }
+
+        public String label() {
+            return name().toLowerCase(Locale.ROOT);
+        }
+    }
+
+    private final Map<Outcome, LongAdder> counts = new EnumMap<>(Outcome.class);
+    private final AtomicLong airSlots = new AtomicLong();
+
+    public SlotCounts() {
+        for (Outcome outcome : Outcome.values()) counts.put(outcome, new LongAdder());
+    }
+
+    public void add(Outcome outcome) {
+        requireNonNull(counts.get(outcome)).increment();
+    }
+
+    public void addDecoded(Slot slot) {
+        add(slot.isComplete() ? Outcome.COMPLETE : Outcome.PARTIAL);
+    }
+
+    public long count(Outcome outcome) {
+        return requireNonNull(counts.get(outcome)).sum();
+    }
+
+    public long dropped() {
+        return Arrays.stream(Outcome.values()).filter(Outcome::isDrop).mapToLong(this::count).sum();
+    }
+
+    public long total() {
+        return count(Outcome.COMPLETE) + count(Outcome.PARTIAL) + dropped();
+    }
+
+    void addAirSlots(int slots) {
+        airSlots.addAndGet(slots);
+    }
+
+    /** By the radios' timestamps, so the same however fast a simulation runs. */
+    public long airNanos() {
+        return airSlots.get() * Frames.SLOT_NANOS;
+    }
+
+    public void writeTo(Report report) {
+        report.section("slots").put("complete", count(Outcome.COMPLETE)).put("partial", count(Outcome.PARTIAL)).put("dropped", dropped());
+        for (Outcome outcome : Outcome.values()) {
+            if (outcome.isDrop()) report.section("dropped_slots").put(outcome.label(), count(outcome));
+        }
+        report.root().put("air_seconds", airNanos() / 1e9);
+    }
+}

@@ -1,0 +1,60 @@
+package starling.server.ingest;
+import io.netty.buffer.ByteBuf;
+import starling.common.config.Cell;
+import starling.common.fronthaul.DatagramCounts;
+import starling.common.fronthaul.Fate;
+import starling.common.frame.Frames;
+import java.util.stream.IntStream;
+import org.jspecify.annotations.Nullable;
+import starling.common.fronthaul.UPlaneMessage;
+
+/** Checks each datagram against the cell and passes the good ones to the assembler. One thread an instance. */
+public final class UplinkGate {
+    private final UPlaneMessage message;
+    private final int[] uplinkIndexByPosition;
+    private final int antennas;
+    private final SlotAssembler assembler;
+    private final DatagramCounts counts;
+
+    public UplinkGate(Cell cell, SlotAssembler assembler, DatagramCounts counts) {
+        this.assembler = assembler;
+        this.counts = counts;
+        message = new UPlaneMessage(cell.fronthaul().iq(), cell.numerology().blocks());
+        uplinkIndexByPosition = IntStream.range(0, Frames.SYMBOLS_PER_SLOT).map(cell.slot()::uplinkIndex).toArray();
+        antennas = cell.antennas();
+    }
+
+    /** Parses a datagram and returns its message, valid until the next call, or counts a drop and returns null. */
+    public @Nullable UPlaneMessage inspect(ByteBuf datagram) {
+        String fault = message.parse(datagram);
+        if (fault != null) {
+            counts.drop(Fate.MALFORMED, fault);
+            return null;
+        }
+        String mismatch = mismatch();
+        if (mismatch == null) return message;
+        counts.drop(Fate.UNEXPECTED, mismatch);
+        return null;
+    }
+
+    private @Nullable String mismatch() {
+        if (message.isDownlink()) return "it is a downlink message";
+        if (message.slotId() != 0) return "its slotId is not 0, as it is at 15 kHz";
+        if (message.eaxc() >= antennas) return "its eAxC id is beyond the cell's antennas; check radios";
+        if (!Frames.carriesData(message.wireSlot())) return "slots 0 and 1 of a frame carry no data";
+        if (uplinkIndexByPosition[message.symbol()] < 0) return "its symbol is neither P nor U; check cell.slot";
+        return null;
+    }
+
+    /** Places the message that {@link #inspect} last returned, and returns whether it was accepted. */
+    public boolean admit(boolean paced, long nowNanos) {
+        Fate fate = assembler.add(message, uplinkIndexByPosition[message.symbol()], paced, nowNanos);
+        switch (fate) {
+            case ACCEPTED -> counts.accept();
+            case LATE -> counts.drop(fate, "its slot had closed; server.wait-ms sets how long a slot waits");
+            case DUPLICATE -> counts.drop(fate, "its PRBs had already come");
+            default -> counts.drop(fate, "every slot buffer is in use");
+        }
+        return fate == Fate.ACCEPTED;
+    }
+}

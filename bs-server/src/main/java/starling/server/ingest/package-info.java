@@ -1,0 +1,7 @@
+/** From datagrams to whole slots. */
+@Internal
+@NullMarked
+package starling.server.ingest;
+
+import org.jspecify.annotations.NullMarked;
+import starling.common.Internal;

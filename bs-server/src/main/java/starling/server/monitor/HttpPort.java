@@ -1,0 +1,113 @@
+package starling.server.monitor;
+import starling.common.config.Addresses;
+import java.io.IOException;
+import java.net.InetSocketAddress;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+import java.util.Map;
+import java.nio.charset.StandardCharsets;
+import java.util.function.Supplier;
+import java.util.concurrent.ThreadFactory;
+import starling.common.runtime.Threads;
+import java.util.concurrent.TimeUnit;
+import java.util.TreeSet;
+import java.io.UncheckedIOException;
+import io.netty.buffer.Unpooled;
+
+import io.netty.bootstrap.ServerBootstrap;
+import io.netty.channel.Channel;
+import io.netty.channel.ChannelFuture;
+import io.netty.channel.ChannelFutureListener;
+import io.netty.channel.ChannelHandlerContext;
+import io.netty.channel.ChannelInitializer;
+import io.netty.channel.EventLoopGroup;
+import io.netty.channel.MultiThreadIoEventLoopGroup;
+import io.netty.channel.SimpleChannelInboundHandler;
+import io.netty.channel.nio.NioIoHandler;
+import io.netty.channel.socket.nio.NioServerSocketChannel;
+import io.netty.handler.codec.http.DefaultFullHttpResponse;
+import io.netty.handler.codec.http.FullHttpRequest;
+import io.netty.handler.codec.http.FullHttpResponse;
+import io.netty.handler.codec.http.HttpHeaderNames;
+import io.netty.handler.codec.http.HttpMethod;
+import io.netty.handler.codec.http.HttpObjectAggregator;
+import io.netty.handler.codec.http.HttpResponseStatus;
+import io.netty.handler.codec.http.HttpServerCodec;
+import io.netty.handler.codec.http.HttpVersion;
+import io.netty.handler.codec.http.QueryStringDecoder;
+import io.netty.handler.timeout.ReadTimeoutHandler;
+
+/** A read-only HTTP server on one thread of its own. */
+public final class HttpPort implements AutoCloseable {
+    private static final Logger LOG = LoggerFactory.getLogger(HttpPort.class);
+    private static final int MAX_REQUEST_BYTES = 8192;
+    private static final int IDLE_SECONDS = 10;
+    private static final String TEXT = "text/plain; charset=utf-8";
+
+    public record Page(String contentType, Supplier<String> body) {}
+
+    private final EventLoopGroup group = new MultiThreadIoEventLoopGroup(1, (ThreadFactory) task -> Threads.daemon("http", task), NioIoHandler.newFactory());
+    private final InetSocketAddress address;
+
+    /** Binds, or throws {@link UncheckedIOException}. */
+    public HttpPort(InetSocketAddress local, Map<String, Page> pages) {
+        ChannelFuture bound = new ServerBootstrap().group(group).channel(NioServerSocketChannel.class)
+                .childHandler(new ChannelInitializer<Channel>() {
+                    @Override
+                    protected void initChannel(Channel channel) {
+                        channel.pipeline().addLast(new ReadTimeoutHandler(IDLE_SECONDS), new HttpServerCodec(), new HttpObjectAggregator(MAX_REQUEST_BYTES), new Handler(pages));
+                    }
+                })
+                .bind(local).awaitUninterruptibly();
+        if (!bound.isSuccess()) {
+            group.shutdownGracefully(0, 1, TimeUnit.SECONDS).awaitUninterruptibly();
+            throw new UncheckedIOException("cannot open HTTP " + Addresses.format(local) + ": " + bound.cause().getMessage(), new IOException(bound.cause()));
+        }
+        address = (InetSocketAddress) bound.channel().localAddress();
+    }
+
+    public InetSocketAddress address() {
+        return address;
+    }
+
+    @Override
+    public void close() {
+        group.shutdownGracefully(0, 1, TimeUnit.SECONDS).awaitUninterruptibly();
+    }
+
+    @SuppressWarnings("FutureReturnValueIgnored")
+    private static final class Handler extends SimpleChannelInboundHandler<FullHttpRequest> {
+        private final Map<String, Page> pages;
+
+        Handler(Map<String, Page> pages) {
+            this.pages = pages;
+        }
+
+        @Override
+        protected void channelRead0(ChannelHandlerContext context, FullHttpRequest request) {
+            context.writeAndFlush(answer(request)).addListener(ChannelFutureListener.CLOSE);
+        }
+
+        private FullHttpResponse answer(FullHttpRequest request) {
+            if (!request.decoderResult().isSuccess()) return response(HttpResponseStatus.BAD_REQUEST, TEXT, "Bad request\n");
+            if (!request.method().equals(HttpMethod.GET) && !request.method().equals(HttpMethod.HEAD)) {
+                return response(HttpResponseStatus.METHOD_NOT_ALLOWED, TEXT, "This port is read-only\n");
+            }
+            Page page = pages.get(new QueryStringDecoder(request.uri()).rawPath());
+            if (page == null) return response(HttpResponseStatus.NOT_FOUND, TEXT, "Try " + new TreeSet<>(pages.keySet()) + "\n");
+            return response(HttpResponseStatus.OK, page.contentType(), page.body().get());
+        }
+
+        private static FullHttpResponse response(HttpResponseStatus status, String type, String body) {
+            FullHttpResponse response = new DefaultFullHttpResponse(HttpVersion.HTTP_1_1, status, Unpooled.copiedBuffer(body, StandardCharsets.UTF_8));
+            response.headers().set(HttpHeaderNames.CONTENT_TYPE, type).setInt(HttpHeaderNames.CONTENT_LENGTH, response.content().readableBytes()).set(HttpHeaderNames.CONNECTION, "close");
+            return response;
+        }
+
+        @Override
+        public void exceptionCaught(ChannelHandlerContext context, Throwable cause) {
+            LOG.debug("Closing an HTTP connection", cause);
+            context.close();
+        }
+    }
+}

@@ -1,0 +1,81 @@
+package starling.server.monitor;
+import starling.common.config.Cell;
+import java.util.concurrent.CopyOnWriteArrayList;
+import starling.common.fronthaul.DatagramCounts;
+import java.util.List;
+import java.util.concurrent.atomic.LongAdder;
+import java.util.function.LongConsumer;
+import starling.common.report.Report;
+import starling.server.ingest.SlotCounts;
+import starling.server.work.Stage;
+import starling.server.estimation.Tuner;
+
+import org.HdrHistogram.Histogram;
+
+/** The one catalogue of the server's counts. The hot path adds to them; reports and metrics read them. */
+public final class Telemetry {
+    private static final long LONGEST_LATENCY_NANOS = 60_000_000_000L;
+
+    public final SlotCounts slots = new SlotCounts();
+    public final DatagramCounts datagrams = new DatagramCounts("The server");
+    public final LongAdder downlinkSlots = new LongAdder();
+    public final LongAdder downlinkClipped = new LongAdder();
+    public final UplinkQuality uplink;
+
+    private final List<ThreadMeter> threads = new CopyOnWriteArrayList<>();
+    private final Histogram latency = new Histogram(100, LONGEST_LATENCY_NANOS, 3);
+    private volatile LongConsumer latencyListener = nanos -> {};
+
+    public Telemetry(Cell cell, Tuner tuner) {
+        uplink = new UplinkQuality(cell.ues(), tuner);
+    }
+
+    public ThreadMeter addThread(String name) {
+        ThreadMeter meter = new ThreadMeter(name);
+        threads.add(meter);
+        return meter;
+    }
+
+    public List<ThreadMeter> threads() {
+        return threads;
+    }
+
+    void onLatency(LongConsumer listener) {
+        latencyListener = listener;
+    }
+
+    /** From a slot's last uplink datagram to its bits. */
+    public void recordLatency(long nanos) {
+        synchronized (latency) {
+            latency.recordValue(Math.max(0, Math.min(nanos, LONGEST_LATENCY_NANOS)));
+        }
+        latencyListener.accept(nanos);
+    }
+
+    public void writeTo(Report report) {
+        slots.writeTo(report);
+        datagrams.writeTo(report.section("datagrams"));
+        double airNanos = slots.airNanos();
+        for (ThreadMeter thread : airNanos > 0 ? threads : List.<ThreadMeter>of()) {
+            report.section("duty_cycle").put(thread.name(), thread.busyNanos() / airNanos);
+            for (Stage stage : Stage.values()) {
+                long nanos = thread.clock().nanos(stage);
+                if (nanos > 0) report.section("stage_duty_cycle").withObjectProperty(thread.name()).put(stage.label(), nanos / airNanos);
+            }
+        }
+        writeLatency(report);
+        report.section("downlink").put("slots", downlinkSlots.sum()).put("clipped_samples", downlinkClipped.sum());
+        uplink.writeTo(report);
+    }
+
+    private void writeLatency(Report report) {
+        synchronized (latency) {
+            if (latency.getTotalCount() == 0) return;
+            report.section("latency_us")
+                    .put("p50", latency.getValueAtPercentile(50) / 1e3)
+                    .put("p99", latency.getValueAtPercentile(99) / 1e3)
+                    .put("p999", latency.getValueAtPercentile(99.9) / 1e3)
+                    .put("max", latency.getMaxValue() / 1e3);
+        }
+    }
+}

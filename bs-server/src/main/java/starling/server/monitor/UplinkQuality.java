@@ -1,0 +1,48 @@
+package starling.server.monitor;
+import starling.common.config.Cell;
+import starling.server.estimation.DelayWindow;
+import starling.common.report.LinkQuality;
+import java.util.List;
+import com.fasterxml.jackson.databind.node.ObjectNode;
+import starling.common.report.Report;
+import starling.server.estimation.Tuner;
+import starling.server.uplink.UplinkPipeline;
+
+/** Each UE's uplink: its error counts, and what the tuner has measured about its channel. */
+public final class UplinkQuality {
+    private final List<Cell.Ue> ues;
+    private final Tuner tuner;
+    private final LinkQuality[] links;
+
+    public UplinkQuality(List<Cell.Ue> ues, Tuner tuner) {
+        this.ues = ues;
+        this.tuner = tuner;
+        links = ues.stream().map(ue -> new LinkQuality()).toArray(LinkQuality[]::new);
+    }
+
+    public void addLastSlot(UplinkPipeline pipeline) {
+        for (int ue = 0; ue < links.length; ue++) pipeline.measure(ue, links[ue]);
+    }
+
+    LinkQuality link(int ue) {
+        return links[ue];
+    }
+
+    /** On one antenna, averaged over the array; NaN before the first slot. */
+    double snrDb(int ue) {
+        return tuner.statistics().map(known -> known.meanSnrDb(ues.get(ue).firstPort())).orElse(Double.NaN);
+    }
+
+    public void writeTo(Report report) {
+        for (int i = 0; i < links.length; i++) {
+            Cell.Ue ue = ues.get(i);
+            ObjectNode json = report.ue(ue.name()).putObject("uplink").put("modulation", ue.uplink().label());
+            links[i].writeTo(json);
+            tuner.statistics().ifPresent(known -> {
+                DelayWindow window = known.window(ue.firstPort());
+                json.put("snr_db", known.meanSnrDb(ue.firstPort()));
+                json.putObject("delay_window").put("start", window.start()).put("length", window.length());
+            });
+        }
+    }
+}

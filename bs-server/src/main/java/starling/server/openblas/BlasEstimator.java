@@ -1,0 +1,90 @@
+package starling.server.openblas;
+import java.util.Arrays;
+import static starling.common.frame.Numerology.BLOCK;
+import starling.server.estimation.Cache;
+import java.util.stream.Collectors;
+import starling.server.stage.Estimator;
+import java.util.stream.IntStream;
+import starling.server.estimation.Interpolation;
+import java.util.List;
+import java.util.Map;
+import starling.common.frame.Numerology;
+import starling.server.stage.Pilots;
+import starling.server.stage.Tile;
+
+/** The built-in estimators as one cgemm for each block and design SNR, over all antennas with that SNR. */
+public final class BlasEstimator implements Estimator {
+    private record Design(int combOffset, double start, double length, double snrDb) {}
+
+    /** A block's complex weights, 12 subcarriers by the pilots from {@code firstPilot} on. */
+    private record BlockWeights(int firstPilot, BlasMatrix matrix) {}
+
+    private final Interpolation kind;
+    private final Numerology numerology;
+    private final Cache<Design, BlockWeights[]> designs;
+    private final BlasMatrix leastSquares = new BlasMatrix();
+    private final BlasMatrix estimates = new BlasMatrix();
+
+    public BlasEstimator(Interpolation kind, Numerology numerology) {
+        Blas.require();
+        this.kind = kind;
+        this.numerology = numerology;
+        designs = new Cache<>(kind == Interpolation.FULL_LMMSE ? 8 * BLOCK : 32 * BLOCK);
+    }
+
+    @Override
+    public void estimate(Pilots pilots, int[] ports, Tile channel) {
+        for (int column = 0; column < ports.length; column++) {
+            int port = ports[column];
+            Map<Double, List<Integer>> rowsBySnr = IntStream.range(0, channel.rows()).boxed().collect(Collectors.groupingBy(row -> pilots.designSnrDb(row, port)));
+            for (Map.Entry<Double, List<Integer>> group : rowsBySnr.entrySet()) {
+                Design design = new Design(port % BLOCK, pilots.windowStartSamples(port), pilots.windowLengthSamples(port), group.getKey());
+                BlockWeights[] weights = designs.get(design, this::weights);
+                for (int k = 0; k < channel.subcarriers(); k += BLOCK) {
+                    estimateBlock(weights[(channel.firstSubcarrier() + k) / BLOCK], pilots, port, group.getValue());
+                    store(group.getValue(), column, k, channel);
+                }
+            }
+        }
+    }
+
+    private void estimateBlock(BlockWeights weights, Pilots pilots, int port, List<Integer> rows) {
+        leastSquares.reshape(weights.matrix().columns, rows.size());
+        for (int n = 0; n < rows.size(); n++) {
+            int row = rows.get(n);
+            for (int i = 0, pilot = weights.firstPilot(); i < leastSquares.rows; i++, pilot++) {
+                leastSquares.set(i, n, pilots.re(row, port, pilot), pilots.im(row, port, pilot));
+            }
+        }
+        Blas.multiply(weights.matrix(), leastSquares, estimates);
+    }
+
+    private void store(List<Integer> rows, int column, int firstSubcarrier, Tile channel) {
+        for (int n = 0; n < rows.size(); n++) {
+            for (int j = 0; j < BLOCK; j++) channel.set(rows.get(n), column, firstSubcarrier + j, estimates.re(j, n), estimates.im(j, n));
+        }
+    }
+
+    private BlockWeights[] weights(Design design) {
+        Interpolation.Taps[] taps = kind.design(numerology.blocks(), design.combOffset(), design.length() / numerology.fftSize(), design.snrDb());
+        double slope = kind.usesWindow() ? -2 * Math.PI * (design.start() + design.length() / 2) / numerology.fftSize() : 0;
+        BlockWeights[] blocks = new BlockWeights[numerology.blocks()];
+        for (int block = 0; block < blocks.length; block++) {
+            List<Interpolation.Taps> own = Arrays.asList(taps).subList(block * BLOCK, (block + 1) * BLOCK);
+            int first = own.get(0).firstPilot;
+            BlasMatrix matrix = new BlasMatrix();
+            matrix.reshape(BLOCK, own.stream().mapToInt(t -> t.firstPilot + t.weights.length).max().orElseThrow() - first);
+            for (int j = 0; j < BLOCK; j++) {
+                int anchor = kind.anchor(block * BLOCK + j, design.combOffset());
+                for (int i = 0; i < own.get(j).weights.length; i++) {
+                    int pilot = own.get(j).firstPilot + i;
+                    double angle = slope * (anchor - BLOCK * pilot - design.combOffset());
+                    double weight = own.get(j).weights[i];
+                    matrix.set(j, pilot - first, (float) (weight * Math.cos(angle)), (float) (weight * Math.sin(angle)));
+                }
+            }
+            blocks[block] = new BlockWeights(first, matrix);
+        }
+        return blocks;
+    }
+}

@@ -1,0 +1,74 @@
+package starling.server.tile;
+import java.util.Arrays;
+import starling.common.dsp.Simd;
+
+/** Factors A = L L^H and solves with it, on every subcarrier of a tile at once. One thread an instance. */
+public final class Cholesky {
+    /** A pivot below this share of its diagonal entry is rounding error, and the matrix is singular. */
+    public static final float SINGULAR = 2e-6f;
+
+    /** An entry of ones. */
+    public static final float[] ONES = ones();
+
+    private static final int ENTRY = LaneTile.ENTRY;
+
+    /** A's lower triangle going in; after {@link #factor}, L with its diagonal inverted. */
+    public final LaneTile matrix;
+
+    /** An entry whose real parts are 1 where the last factored matrix was regular, and 0 where it was not. */
+    public final float[] healthy = ones();
+
+    private final int size;
+    private final LaneTile inverseColumn;
+
+    public Cholesky(int size) {
+        this.size = size;
+        matrix = LaneTile.byEntry(size, size);
+        inverseColumn = LaneTile.byEntry(size, 1);
+    }
+
+    private static float[] ones() {
+        float[] entry = new float[Simd.ORIGIN + LaneTile.ENTRY];
+        Arrays.fill(entry, 1);
+        return entry;
+    }
+
+    /** Factors A after multiplying its diagonal by {@code boost} and adding {@code loading} to it. */
+    public void factor(float boost, float loading) {
+        float[] l = matrix.data;
+        System.arraycopy(ONES, 0, healthy, 0, healthy.length);
+        for (int j = 0; j < size; j++) {
+            EntryKernels.pivot(l, matrix.at(j, j), j, boost, loading, SINGULAR, healthy);
+            for (int i = j + 1; i < size; i++) {
+                EntryKernels.eliminate(l, matrix.at(i, j), l, matrix.at(j, 0), ENTRY, EntryKernels.CONJUGATE, l, matrix.at(i, 0), ENTRY, j, l, matrix.at(j, j));
+            }
+        }
+    }
+
+    /** Replaces B with the solution of A X = B. */
+    public void solve(LaneTile b) {
+        float[] l = matrix.data;
+        for (int column = 0; column < b.columns(); column++) {
+            for (int i = 0; i < size; i++) substituteForward(b, column, 0, i);
+            for (int i = size - 1; i >= 0; i--) {
+                EntryKernels.eliminate(b.data, b.at(i, column), l, matrix.at(i + 1, i), matrix.rowStride, EntryKernels.CONJUGATE, b.data, b.at(i + 1, column), b.rowStride, size - 1 - i, l, matrix.at(i, i));
+            }
+        }
+    }
+
+    private void substituteForward(LaneTile b, int column, int firstRow, int row) {
+        EntryKernels.eliminate(b.data, b.at(row, column), matrix.data, matrix.at(row, firstRow), ENTRY, EntryKernels.PLAIN, b.data, b.at(firstRow, column), b.rowStride, row - firstRow, matrix.data, matrix.at(row, row));
+    }
+
+    /** Writes the diagonal of A^-1, the power of each column of L^-1, to the real parts of a one-column tile. */
+    public void inverseDiagonal(LaneTile out) {
+        for (int j = 0; j < size; j++) {
+            matrix.copy(j, j, inverseColumn, j, 0);
+            for (int i = j + 1; i < size; i++) {
+                inverseColumn.clear(i, 0);
+                substituteForward(inverseColumn, 0, j, i);
+            }
+            EntryKernels.power(inverseColumn.data, inverseColumn.at(j, 0), size - j, out.data, out.at(j, 0));
+        }
+    }
+}

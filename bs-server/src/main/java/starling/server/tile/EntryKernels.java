@@ -1,0 +1,87 @@
+package starling.server.tile;
+import jdk.incubator.vector.FloatVector;
+import static starling.common.dsp.Simd.LANES;
+import starling.common.dsp.Simd;
+import jdk.incubator.vector.VectorMask;
+import static starling.common.dsp.Simd.load;
+import static starling.common.dsp.Simd.splat;
+
+/** Arithmetic on whole entries of {@link LaneTile#byEntry} tiles: 12 independent terms, which hides latency. */
+public final class EntryKernels {
+    /** Pass as {@code conjugation} to use x as it is, or its conjugate. */
+    public static final float PLAIN = 1;
+
+    public static final float CONJUGATE = -1;
+
+    private static final int TERM = LaneTile.TERM;
+    private static final int ENTRY = LaneTile.ENTRY;
+
+    private EntryKernels() {}
+
+    /** target = (target - sum over n of x[n] y[n]) times the real part of scale. */
+    public static void eliminate(float[] target, int at, float[] x, int xAt, int xStep, float conjugation, float[] y, int yAt, int yStep, int count, float[] scale, int scaleAt) {
+        FloatVector sign = splat(conjugation);
+        FloatVector negativeSign = splat(-conjugation);
+        int span = count * xStep;
+        for (int term = 0; term < ENTRY; term += 2 * TERM) {
+            FloatVector reRe0 = splat(0), imIm0 = reRe0, reIm0 = reRe0, imRe0 = reRe0;
+            FloatVector reRe1 = reRe0, imIm1 = reRe0, reIm1 = reRe0, imRe1 = reRe0;
+            for (int i = xAt + term, j = yAt + term, end = i + span; i != end; i += xStep, j += yStep) {
+                FloatVector xRe = load(x, i), xIm = load(x, i + LANES);
+                FloatVector yRe = load(y, j), yIm = load(y, j + LANES);
+                reRe0 = xRe.fma(yRe, reRe0);
+                imIm0 = xIm.fma(yIm, imIm0);
+                reIm0 = xRe.fma(yIm, reIm0);
+                imRe0 = xIm.fma(yRe, imRe0);
+                xRe = load(x, i + TERM);
+                xIm = load(x, i + TERM + LANES);
+                yRe = load(y, j + TERM);
+                yIm = load(y, j + TERM + LANES);
+                reRe1 = xRe.fma(yRe, reRe1);
+                imIm1 = xIm.fma(yIm, imIm1);
+                reIm1 = xRe.fma(yIm, reIm1);
+                imRe1 = xIm.fma(yRe, imRe1);
+            }
+            int t = at + term;
+            FloatVector factor = load(scale, scaleAt + term);
+            Lanes.put(imIm0.fma(sign, load(target, t).sub(reRe0)).mul(factor), imRe0.fma(negativeSign, load(target, t + LANES).sub(reIm0)).mul(factor), target, t);
+            t += TERM;
+            factor = load(scale, scaleAt + term + TERM);
+            Lanes.put(imIm1.fma(sign, load(target, t).sub(reRe1)).mul(factor), imRe1.fma(negativeSign, load(target, t + LANES).sub(reIm1)).mul(factor), target, t);
+        }
+    }
+
+    /**
+     * Replaces a diagonal entry a with 1 / sqrt(boost a + loading - sum of |l|^2 over the {@code count} entries before
+     * it). Where too little of a is left, it becomes 0, and so does the real part of {@code healthy}.
+     */
+    static void pivot(float[] matrix, int at, int count, float boost, float loading, float tolerance, float[] healthy) {
+        FloatVector zero = splat(0);
+        for (int term = 0; term < ENTRY; term += TERM) {
+            FloatVector diagonal = load(matrix, at + term).fma(splat(boost), splat(loading));
+            FloatVector used = zero;
+            for (int i = at + term - count * ENTRY; i != at + term; i += ENTRY) used = Lanes.addPower(matrix, i, used);
+            FloatVector left = diagonal.sub(used);
+            VectorMask<Float> regular = diagonal.mul(tolerance).lt(left);
+            Lanes.put(zero.blend(splat(1).div(left.sqrt()), regular), zero, matrix, at + term);
+            zero.blend(load(healthy, Simd.ORIGIN + term), regular).intoArray(healthy, Simd.ORIGIN + term);
+        }
+    }
+
+    /** The real part of out becomes the sum of |x|^2 over {@code count} successive entries. */
+    static void power(float[] x, int from, int count, float[] out, int at) {
+        for (int term = 0; term < ENTRY; term += TERM) {
+            FloatVector sum = splat(0);
+            for (int i = from + term, end = i + count * ENTRY; i != end; i += ENTRY) sum = Lanes.addPower(x, i, sum);
+            sum.intoArray(out, at + term);
+        }
+    }
+
+    /** out = (reFactor Re x + j imFactor Im x) times the real part of scale. */
+    public static void scale(float[] x, int from, float reFactor, float imFactor, float[] scale, int scaleAt, float[] out, int at) {
+        for (int term = 0; term < ENTRY; term += TERM) {
+            FloatVector factor = load(scale, scaleAt + term);
+            Lanes.put(load(x, from + term).mul(factor).mul(reFactor), load(x, from + term + LANES).mul(factor).mul(imFactor), out, at + term);
+        }
+    }
+}

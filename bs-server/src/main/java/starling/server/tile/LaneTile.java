@@ -1,0 +1,130 @@
+package starling.server.tile;
+import java.util.Arrays;
+import static starling.common.frame.Numerology.BLOCK;
+import static starling.common.dsp.Simd.LANES;
+import java.util.Objects;
+import starling.common.dsp.Simd;
+import starling.server.stage.Tile;
+
+/**
+ * A tile with one 12-subcarrier block in each vector lane. An entry has 12 terms, one for each subcarrier of the
+ * blocks, and a term is a vector of real parts followed by a vector of imaginary parts.
+ */
+public class LaneTile implements Tile {
+    /** Floats in a term. */
+    public static final int TERM = 2 * LANES;
+
+    /** Floats in an entry of a {@link #byEntry} tile. */
+    public static final int ENTRY = BLOCK * TERM;
+
+    public final float[] data;
+    public final int rowStride;
+    public final int columnStride;
+    public final int termStride;
+    private final int columns;
+    private int rows;
+    private int index;
+    private int blocks = LANES;
+
+    LaneTile(int rows, int columns, int terms, boolean termsTogether) {
+        this.rows = rows;
+        this.columns = columns;
+        // One spare term a column keeps power-of-two arrays from piling into the same cache sets.
+        rowStride = termsTogether ? columns * terms * TERM : TERM;
+        columnStride = termsTogether ? terms * TERM : (rows + 1) * TERM;
+        termStride = termsTogether ? TERM : columns * columnStride + TERM;
+        data = new float[Simd.ORIGIN + (termsTogether ? rows * rowStride : terms * termStride)];
+    }
+
+    /** Rows lie next to each other, for sums over antennas. */
+    public static LaneTile byColumn(int rows, int columns, int terms) {
+        return new LaneTile(rows, columns, terms, false);
+    }
+
+    /** An entry's 12 terms lie next to each other, for work on small matrices. */
+    public static LaneTile byEntry(int rows, int columns) {
+        return new LaneTile(rows, columns, BLOCK, true);
+    }
+
+    public static int tilesFor(int bandBlocks) {
+        return (bandBlocks + LANES - 1) / LANES;
+    }
+
+    /** Makes this tile number {@code tile} of the band, with only its first rows in use. */
+    public void place(int rowsInUse, int tile, int bandBlocks) {
+        rows = rowsInUse;
+        index = tile;
+        blocks = Math.min(LANES, bandBlocks - tile * LANES);
+    }
+
+    public final int at(int row, int column, int term) {
+        return Simd.ORIGIN + row * rowStride + column * columnStride + term * termStride;
+    }
+
+    public final int at(int row, int column) {
+        return at(row, column, 0);
+    }
+
+    public final int index() {
+        return index;
+    }
+
+    /** Lanes in use; the band's last tile may have fewer than the rest. */
+    public final int blocks() {
+        return blocks;
+    }
+
+    @Override
+    public final int rows() {
+        return rows;
+    }
+
+    @Override
+    public final int columns() {
+        return columns;
+    }
+
+    @Override
+    public final int firstSubcarrier() {
+        return index * LANES * BLOCK;
+    }
+
+    @Override
+    public final int subcarriers() {
+        return blocks * BLOCK;
+    }
+
+    final int offsetOf(int row, int column, int subcarrier) {
+        Objects.checkIndex(row, rows);
+        Objects.checkIndex(column, columns);
+        Objects.checkIndex(subcarrier, subcarriers());
+        return at(row, column, subcarrier % BLOCK) + subcarrier / BLOCK;
+    }
+
+    @Override
+    public float re(int row, int column, int subcarrier) {
+        return data[offsetOf(row, column, subcarrier)];
+    }
+
+    @Override
+    public float im(int row, int column, int subcarrier) {
+        return data[offsetOf(row, column, subcarrier) + LANES];
+    }
+
+    @Override
+    public final void set(int row, int column, int subcarrier, float re, float im) {
+        int offset = offsetOf(row, column, subcarrier);
+        data[offset] = re;
+        data[offset + LANES] = im;
+    }
+
+    /** Zeroes an entry of a {@link #byEntry} tile. */
+    public final void clear(int row, int column) {
+        Arrays.fill(data, at(row, column), at(row, column) + ENTRY, 0);
+    }
+
+    /** Copies an entry between {@link #byEntry} tiles. */
+    public final void copy(int row, int column, LaneTile target, int targetRow, int targetColumn) {
+        System.arraycopy(data, at(row, column), target.data, target.at(targetRow, targetColumn), ENTRY);
+    }
+}

@@ -1,0 +1,83 @@
+package starling.server.uplink;
+import java.util.Arrays;
+import starling.common.config.Cell;
+import java.util.function.Consumer;
+import java.util.stream.IntStream;
+import starling.server.estimation.LanePilots;
+import starling.server.tile.LaneTile;
+import starling.common.frame.LinkBits;
+import starling.common.report.LinkQuality;
+import starling.server.ingest.Slot;
+import starling.server.work.Stage;
+import starling.server.work.StageClock;
+import starling.server.stage.SymbolTile;
+import starling.server.work.Team;
+import starling.server.estimation.Tuning;
+
+/** Takes one slot at a time from wire bytes to descrambled bits, sharing the work with a team. */
+public final class UplinkPipeline {
+    private static final int ROWS_PER_ITEM = 8;
+
+    private final UplinkStages[] members;
+    private final Team team;
+    private final LanePilots pilots;
+    private final LinkBits[] links;
+    private final byte[][] bits;
+    private final float[][] squaredErrorByTile;
+    private final Team.Task pilotTask = this::preparePilots;
+    private final Team.Task tileTask = this::decodeTile;
+    private Consumer<SymbolTile> observer = tile -> {};
+
+    public UplinkPipeline(Cell cell, UplinkStages[] members, Team team) {
+        this.members = members;
+        this.team = team;
+        pilots = new LanePilots(cell.antennas(), cell.ports(), cell.numerology().blocks());
+        links = IntStream.range(0, cell.ues().size()).mapToObj(cell::uplinkBits).toArray(LinkBits[]::new);
+        bits = Arrays.stream(links).map(link -> new byte[link.slotBytes()]).toArray(byte[][]::new);
+        squaredErrorByTile = new float[cell.slot().dataSymbols() == 0 ? 0 : LaneTile.tilesFor(cell.numerology().blocks())][links.length];
+    }
+
+    /** Shows each tile's symbols to {@code newObserver}, on the thread that detected them. */
+    public void observe(Consumer<SymbolTile> newObserver) {
+        observer = newObserver;
+    }
+
+    public void process(Slot slot, Tuning tuning) {
+        pilots.begin(slot, tuning);
+        team.run(pilotTask, (slot.rows() + ROWS_PER_ITEM - 1) / ROWS_PER_ITEM);
+        team.run(tileTask, squaredErrorByTile.length);
+        StageClock clock = members[team.leader()].clock();
+        clock.start();
+        for (int ue = 0; ue < links.length; ue++) links[ue].scramble(bits[ue]);
+        clock.lap(Stage.DEMAP);
+    }
+
+    private void preparePilots(int member, int item) {
+        members[member].preparePilots(pilots, item * ROWS_PER_ITEM, Math.min(pilots.rows(), (item + 1) * ROWS_PER_ITEM));
+    }
+
+    private void decodeTile(int member, int tile) {
+        UplinkStages stages = members[member];
+        observer.accept(stages.detect(pilots, tile));
+        for (int ue = 0; ue < links.length; ue++) squaredErrorByTile[tile][ue] = stages.demap(ue, links[ue], bits[ue]);
+        stages.clock().lap(Stage.DEMAP);
+    }
+
+    /** The last slot's pilots. */
+    public LanePilots pilots() {
+        return pilots;
+    }
+
+    /** The last slot's bits. */
+    public byte[] bits(int ue) {
+        return bits[ue];
+    }
+
+    /** Adds the last slot, held against the test pattern, to a UE's totals. */
+    public void measure(int ue, LinkQuality quality) {
+        double squaredError = 0;
+        for (float[] tile : squaredErrorByTile) squaredError += tile[ue];
+        int count = 8 * bits[ue].length;
+        quality.add(count, links[ue].patternErrors(pilots.slot().number(), bits[ue]), count / links[ue].modulation().bits(), squaredError);
+    }
+}

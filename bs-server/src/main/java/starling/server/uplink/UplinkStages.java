@@ -1,0 +1,92 @@
+package starling.server.uplink;
+import static starling.common.frame.Numerology.BLOCK;
+import starling.common.config.Cell;
+import starling.server.stage.Detector;
+import starling.server.stage.Estimator;
+import static starling.common.dsp.Simd.LANES;
+import starling.server.tile.LaneChannel;
+import starling.server.estimation.LanePilots;
+import starling.server.tile.LaneSymbols;
+import starling.server.tile.LaneTile;
+import starling.common.frame.LinkBits;
+import starling.common.dsp.Modulation;
+import starling.server.ingest.Slot;
+import starling.server.work.Stage;
+import starling.server.work.StageClock;
+import starling.server.estimation.Tuning;
+import starling.server.tile.Unpacker;
+
+/** One thread's uplink stages and scratch tiles. */
+public final class UplinkStages {
+    private final Estimator estimator;
+    private final Detector detector;
+    private final StageClock clock;
+    private final int bandBlocks;
+    private final int pilotSymbols;
+    private final int[] dataPorts;
+    private final Unpacker unpacker;
+    private final LaneChannel channel;
+    private final LaneTile received;
+    private final LaneSymbols symbols;
+    private final int[] words = new int[3 * LANES];
+
+    public UplinkStages(Cell cell, Estimator estimator, Detector detector, StageClock clock) {
+        this.estimator = estimator;
+        this.detector = detector;
+        this.clock = clock;
+        bandBlocks = cell.numerology().blocks();
+        pilotSymbols = cell.slot().pilotSymbols();
+        dataPorts = cell.ues().stream().mapToInt(Cell.Ue::firstPort).toArray();
+        unpacker = new Unpacker(bandBlocks);
+        channel = new LaneChannel(cell.antennas(), dataPorts.length);
+        received = LaneTile.byColumn(cell.antennas(), cell.slot().dataSymbols(), BLOCK);
+        symbols = new LaneSymbols(dataPorts.length, cell.slot().dataSymbols());
+    }
+
+    StageClock clock() {
+        return clock;
+    }
+
+    void preparePilots(LanePilots pilots, int firstRow, int endRow) {
+        clock.start();
+        for (int row = firstRow; row < endRow; row++) pilots.unpack(row, unpacker);
+        clock.lap(Stage.UNPACK);
+        for (int row = firstRow; row < endRow; row++) pilots.removePilotSequence(row);
+        clock.lap(Stage.ESTIMATE);
+    }
+
+    /** The result is valid until the next call. */
+    LaneSymbols detect(LanePilots pilots, int tile) {
+        clock.start();
+        channel.place(pilots.rows(), tile, bandBlocks);
+        estimator.estimate(pilots, dataPorts, channel);
+        clock.lap(Stage.ESTIMATE);
+        unpackData(pilots.slot(), pilots.tuning(), tile);
+        clock.lap(Stage.UNPACK);
+        symbols.place(dataPorts.length, tile, bandBlocks);
+        detector.detect(channel, received, symbols);
+        clock.lap(Stage.DETECT);
+        return symbols;
+    }
+
+    private void unpackData(Slot slot, Tuning tuning, int tile) {
+        received.place(slot.rows(), tile, bandBlocks);
+        for (int row = 0; row < slot.rows(); row++) {
+            int antenna = slot.antenna(row);
+            for (int symbol = 0; symbol < received.columns(); symbol++) {
+                unpacker.unpack(slot.grid(), antenna, pilotSymbols + symbol, tile, BLOCK / 4, tuning.whitening(antenna), received.data, received.at(row, symbol), received.termStride, LANES);
+            }
+        }
+    }
+
+    /** Writes the last detected tile's share of a UE's bits, and returns its squared error. */
+    float demap(int ue, LinkBits link, byte[] bits) {
+        Modulation modulation = link.modulation();
+        float error = 0;
+        for (int symbol = 0; symbol < symbols.columns(); symbol++) {
+            error += DemapKernels.decide(symbols.data, symbols.at(ue, symbol), symbols.blocks(), modulation, words);
+            DemapKernels.store(words, symbols.blocks(), modulation.bits() / 2, bits, symbol * link.symbolBytes() + symbols.firstSubcarrier() * modulation.bits() / 8);
+        }
+        return error;
+    }
+}

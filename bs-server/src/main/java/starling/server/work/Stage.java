@@ -1,0 +1,19 @@
+package starling.server.work;
+import java.util.Locale;
+
+/** The parts of a slot's work that are timed. */
+public enum Stage {
+    TUNE,
+    UNPACK,
+    ESTIMATE,
+    DETECT,
+    DEMAP,
+    ALLOCATE,
+    PRECODE,
+    ENCODE,
+    SEND;
+
+    public String label() {
+        return name().toLowerCase(Locale.ROOT);
+    }
+}

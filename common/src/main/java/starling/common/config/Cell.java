@@ -1,0 +1,111 @@
+package starling.common.config;
+import starling.common.fronthaul.IqFormat;
+import starling.common.frame.DownlinkSchedule;
+import java.net.InetAddress;
+import java.net.InetSocketAddress;
+import starling.common.InputException;
+import starling.common.frame.LinkBits;
+import java.util.List;
+import starling.common.dsp.Modulation;
+import starling.common.frame.Numerology;
+import java.util.Optional;
+import java.util.OptionalDouble;
+import java.util.OptionalInt;
+import java.nio.file.Path;
+import starling.common.frame.SlotFormat;
+
+/** A checked cell file. Stages take the section that they need rather than the whole. */
+public record Cell(int id, Numerology numerology, SlotFormat slot, Fronthaul fronthaul, Server server, List<Radio> radios, List<Ue> ues, Uplink uplink, Downlink downlink, Air air) {
+    public static final int MAX_ANTENNAS = 256;
+    public static final int MAX_UES = 24;
+
+    public enum Backend { VECTOR, OPENBLAS, REFERENCE }
+
+    public enum Idle { SLEEP, SPIN }
+
+    public enum Order { CQB, HQF, LQF }
+
+    public enum ChannelModel { RAPRO, TDL_A, TDL_B, TDL_C, RICIAN, FILE }
+
+    /** An empty {@code mtu} means that of the interface in use. */
+    public record Fronthaul(InetSocketAddress server, IqFormat iq, OptionalInt mtu) {}
+
+    /** Empty values and lists mean "auto"; {@code realtimePriority} 0 leaves the scheduler alone. */
+    public record Server(Backend backend, InetSocketAddress http, OptionalDouble waitMs, OptionalInt ingestThreads, OptionalInt workers, List<Integer> ingestCores, List<Integer> workerCores, Idle idle, int realtimePriority) {}
+
+    public record Radio(String name, int firstAntenna, int antennas, InetAddress host, String device) {}
+
+    public record Ue(String name, int firstPort, int antennas, Modulation uplink, Modulation downlink, double targetSinrDb, String device, double delaySamples) {}
+
+    /** Empty values mean "auto". */
+    public record Uplink(String estimator, OptionalDouble taps, OptionalDouble designSnrDb, String detector) {}
+
+    public record Downlink(String precoder, String allocation, Order order, int uesPerSlot, int leadSlots) {
+        /** Whether symbols go out in STLC pairs for both UE antennas, rather than one by one for the first. */
+        public boolean spaceTimeCoded() {
+            return !precoder.equals("zf") && !precoder.equals("mrt");
+        }
+
+        /** The UE antennas that the precoder aims at. */
+        public int columnsPerUe() {
+            return spaceTimeCoded() ? 2 : 1;
+        }
+
+        public boolean nullsOtherUes() {
+            return precoder.equals("stlc-bd") || precoder.equals("zf");
+        }
+    }
+
+    public record Air(ChannelModel channel, Optional<Path> file, double fileSpacingHz, double snrDb, double delaySpreadNs, double dopplerHz, double kFactorDb, long seed, InetSocketAddress address) {}
+
+    public int antennas() {
+        return radios.stream().mapToInt(Radio::antennas).sum();
+    }
+
+    public int ports() {
+        return ues.stream().mapToInt(Ue::antennas).sum();
+    }
+
+    public boolean hasDownlink() {
+        return slot.downlinkSymbols() > 0;
+    }
+
+    public DownlinkSchedule schedule() {
+        return new DownlinkSchedule(ues.size(), downlink.uesPerSlot(), downlink.leadSlots());
+    }
+
+    public LinkBits uplinkBits(int ue) {
+        return LinkBits.uplink(id, ue, ues.get(ue).uplink(), numerology.subcarriers(), slot.dataSymbols());
+    }
+
+    public LinkBits downlinkBits(int ue) {
+        return LinkBits.downlink(id, ue, ues.get(ue).downlink(), numerology.subcarriers(), slot.downlinkSymbols());
+    }
+
+    public Cell withRadios(List<Radio> others) {
+        return new Cell(id, numerology, slot, fronthaul, server, others, ues, uplink, downlink, air);
+    }
+
+    /** The same cell with its server and radios on this machine; port 0 takes any free one. */
+    public Cell onLoopback(int serverPort) {
+        Fronthaul local = new Fronthaul(new InetSocketAddress(Addresses.LOOPBACK, serverPort), fronthaul.iq(), fronthaul.mtu());
+        List<Radio> moved = radios.stream().map(radio -> new Radio(radio.name(), radio.firstAntenna(), radio.antennas(), Addresses.LOOPBACK, radio.device())).toList();
+        return new Cell(id, numerology, slot, local, server, moved, ues, uplink, downlink, air);
+    }
+
+    public int radioIndex(String name) {
+        return indexOf("radio", name, radios.stream().map(Radio::name).toList());
+    }
+
+    public int ueIndex(String name) {
+        return indexOf("UE", name, ues.stream().map(Ue::name).toList());
+    }
+
+    private static int indexOf(String kind, String name, List<String> names) {
+        int index = names.indexOf(name);
+        if (index < 0) {
+            throw new InputException("the cell has no " + kind + " '" + name + "'; it has " + String.join(", ", names));
+        }
+        return index;
+    }
+}

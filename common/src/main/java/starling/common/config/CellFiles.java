@@ -1,0 +1,80 @@
+package starling.common.config;
+import java.nio.ByteBuffer;
+import java.nio.charset.CharacterCodingException;
+import java.nio.charset.Charset;
+import java.nio.file.Files;
+import java.io.IOException;
+import starling.common.InputException;
+import java.io.InputStream;
+import java.util.stream.IntStream;
+import java.util.List;
+import java.nio.file.Path;
+import java.nio.charset.StandardCharsets;
+import java.io.UncheckedIOException;
+import static java.util.Objects.requireNonNull;
+
+/** Loads a cell from a file or a preset. */
+public final class CellFiles {
+    public static final List<String> PRESETS = List.of("rapro", "massive");
+
+    private static final int MAX_BYTES = 1 << 20;
+
+    private CellFiles() {}
+
+    /** Throws {@link InputException} with every problem that the cell has. */
+    public static Cell load(String fileOrPreset, List<String> overrides) {
+        Path file = Path.of(fileOrPreset);
+        if (!Files.isRegularFile(file) && PRESETS.contains(Spelling.key(fileOrPreset))) {
+            return parse("preset " + fileOrPreset, preset(Spelling.key(fileOrPreset)), Path.of(""), overrides);
+        }
+        if (!Files.exists(file)) {
+            throw new InputException("'" + fileOrPreset + "' is neither a file nor a preset (" + String.join(", ", PRESETS) + ")");
+        }
+        try (InputStream in = Files.newInputStream(file)) {
+            byte[] bytes = in.readNBytes(MAX_BYTES + 1);
+            if (bytes.length > MAX_BYTES) throw new InputException(file + " is over the cell file's limit of 1 MiB");
+            return parse(fileOrPreset, decode(bytes, file), file.resolveSibling(""), overrides);
+        } catch (IOException e) {
+            throw InputException.cannot("read the cell file", file, e);
+        }
+    }
+
+    public static Cell parse(String source, String text, Path folder, List<String> overrides) {
+        Problems problems = new Problems(source);
+        Setting tree = YamlReader.readFile(text, problems);
+        for (String override : overrides) Overrides.apply(override, tree, problems);
+        Section root = new Section("", tree, problems);
+        Cell cell = new CellReader(root, folder).read();
+        CellRules.check(cell, root);
+        root.rejectUnknownKeys();
+        problems.throwIfAny();
+        return cell;
+    }
+
+    private static String preset(String name) {
+        try (InputStream in = requireNonNull(CellFiles.class.getResourceAsStream(name + ".yaml"))) {
+            return new String(in.readAllBytes(), StandardCharsets.UTF_8);
+        } catch (IOException e) {
+            throw new UncheckedIOException(e);
+        }
+    }
+
+    private static String decode(byte[] bytes, Path file) {
+        Charset charset = charsetOf(bytes);
+        ByteBuffer buffer = ByteBuffer.wrap(bytes);
+        try {
+            return charset.newDecoder().decode(buffer).toString().replaceFirst("^\uFEFF+", "");
+        } catch (CharacterCodingException e) {
+            long line = 1 + IntStream.range(0, buffer.position()).filter(i -> bytes[i] == '\n').count();
+            throw new InputException(file + ": line " + line + " is not valid " + charset + " text; save the file as UTF-8");
+        }
+    }
+
+    /** YAML starts with a byte-order mark or an ASCII character, so two bytes tell UTF-16 from UTF-8. */
+    private static Charset charsetOf(byte[] bytes) {
+        if (bytes.length < 2) return StandardCharsets.UTF_8;
+        if (bytes[0] == 0 || bytes[0] == (byte) 0xFE) return StandardCharsets.UTF_16BE;
+        if (bytes[1] == 0 || bytes[0] == (byte) 0xFF) return StandardCharsets.UTF_16LE;
+        return StandardCharsets.UTF_8;
+    }
+}

@@ -1,0 +1,23 @@
+package starling.common.config;
+import java.util.ArrayList;
+import java.util.List;
+import picocli.CommandLine.Option;
+import java.util.stream.Stream;
+
+/** The command-line options that choose a cell. */
+public final class CellOptions {
+    @Option(names = "--config", paramLabel = "FILE|PRESET", description = "A cell file, or the preset rapro (default) or massive.")
+    private String config = "rapro";
+
+    @Option(names = "--set", paramLabel = "KEY=VALUE", description = "Changes one key, as in ues.0.uplink=qpsk or 'ues.*.uplink=qpsk'. Repeatable.")
+    private List<String> overrides = new ArrayList<>();
+
+    public Cell cell() {
+        return cell(List.of(), List.of());
+    }
+
+    /** Loads the cell with a command's own settings: the user's --set comes after defaults and before forced ones. */
+    public Cell cell(List<String> defaults, List<String> forced) {
+        return CellFiles.load(config, Stream.of(defaults, overrides, forced).flatMap(List::stream).toList());
+    }
+}

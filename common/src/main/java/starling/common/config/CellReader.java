@@ -1,0 +1,154 @@
+package starling.common.config;
+import starling.common.runtime.CpuList;
+import starling.common.fronthaul.IqFormat;
+import java.util.ArrayList;
+import static starling.common.frame.Numerology.BLOCK;
+import java.util.HashSet;
+import java.net.InetAddress;
+import java.net.InetSocketAddress;
+import java.util.List;
+import java.util.Locale;
+import starling.common.dsp.Modulation;
+import starling.common.frame.Numerology;
+import java.util.Optional;
+import java.nio.file.Path;
+import java.util.ServiceLoader;
+import java.util.Set;
+import starling.common.frame.SlotFormat;
+
+/** Turns the sections of a cell file into a {@link Cell}: every key with its default and range. */
+final class CellReader {
+    private static final int MAX_FFT_SIZE = 4096;
+
+    private final Section root;
+    private final Path folder;
+    private final Optional<StageNames> stages = ServiceLoader.load(StageNames.class).findFirst();
+
+    CellReader(Section root, Path folder) {
+        this.root = root;
+        this.folder = folder;
+    }
+
+    Cell read() {
+        Section cell = root.section("cell");
+        List<Cell.Radio> radios = radios();
+        List<Cell.Ue> ues = ues();
+        int ports = ues.stream().mapToInt(Cell.Ue::antennas).sum();
+        root.section("coding").choice("scheme", "none", List.of("none"));
+        return new Cell(
+                cell.integer("id", 1, 0, 1007),
+                new Numerology(cell.integer("fft-size", 2048, 128, MAX_FFT_SIZE), cell.integer("subcarriers", 1200, BLOCK, 3300)),
+                new SlotFormat(cell.text("slot").orElse(ports <= BLOCK ? "PUU-DD-" : "PPUU-DD").toUpperCase(Locale.ROOT)),
+                fronthaul(root.section("fronthaul")),
+                server(root.section("server")),
+                radios,
+                ues,
+                uplink(root.section("uplink")),
+                downlink(root.section("downlink"), ues.size()),
+                air(root.section("air")));
+    }
+
+    private List<Cell.Radio> radios() {
+        List<Cell.Radio> radios = new ArrayList<>();
+        Set<String> names = new HashSet<>();
+        int firstAntenna = 0;
+        for (Section radio : root.requiredList("radios", "{name: r0, antennas: 2}")) {
+            int antennas = radio.integer("antennas", 2, 1, Cell.MAX_ANTENNAS);
+            InetAddress host = radio.parse("host", radio.text("host"), Addresses::host).orElse(Addresses.LOOPBACK);
+            radios.add(new Cell.Radio(name(radio, "r" + radios.size(), names), firstAntenna, antennas, host, device(radio)));
+            firstAntenna += antennas;
+        }
+        return List.copyOf(radios);
+    }
+
+    private List<Cell.Ue> ues() {
+        List<Cell.Ue> ues = new ArrayList<>();
+        Set<String> names = new HashSet<>();
+        int firstPort = 0;
+        for (Section ue : root.requiredList("ues", "{name: u0, antennas: 2}")) {
+            int antennas = ue.integer("antennas", 2, 1, 2);
+            ues.add(new Cell.Ue(name(ue, "u" + ues.size(), names), firstPort, antennas, ue.choice("uplink", Modulation.QAM64), ue.choice("downlink", Modulation.QPSK), ue.number("target-sinr-db", Unit.DECIBELS, 10, -30, 60), device(ue), ue.number("delay-samples", Unit.NONE, 0, -512, 512)));
+            firstPort += antennas;
+        }
+        return List.copyOf(ues);
+    }
+
+    /** Names become file names and metric labels, so they stay plain. */
+    private static String name(Section node, String fallback, Set<String> taken) {
+        String name = node.text("name").orElse(fallback);
+        if (!name.matches("[\\p{L}\\p{N}_][\\p{L}\\p{N}_. -]{0,63}")) {
+            node.problem("name", "'" + name + "' must be 1 to 64 letters, digits, spaces, '_', '.' or '-'");
+        } else if (!taken.add(name)) {
+            node.problem("name", "'" + name + "' is used twice");
+        }
+        return name;
+    }
+
+    private static String device(Section node) {
+        return node.choice("device", "air", List.of("air"));
+    }
+
+    private static Cell.Fronthaul fronthaul(Section section) {
+        return new Cell.Fronthaul(address(section, "server", 44000), section.choice("iq", IqFormat.INT16), section.integerOrAuto("mtu", 576, 65535));
+    }
+
+    private static Cell.Server server(Section section) {
+        return new Cell.Server(
+                section.choice("backend", Cell.Backend.VECTOR),
+                address(section, "http", 9440),
+                section.numberOrAuto("wait-ms", Unit.MILLISECONDS, 0.05, 60_000),
+                section.integerOrAuto("ingest-threads", 1, 32),
+                section.integerOrAuto("workers", 1, 256),
+                cores(section, "ingest-cores"),
+                cores(section, "worker-cores"),
+                section.choice("idle", Cell.Idle.SLEEP),
+                section.integer("realtime-priority", 0, 0, 99));
+    }
+
+    private static List<Integer> cores(Section section, String key) {
+        return section.parse(key, Section.unlessAuto(section.joinedText(key)), CpuList::parse).orElse(List.of());
+    }
+
+    private static InetSocketAddress address(Section section, String key, int defaultPort) {
+        return section.parse(key, section.text(key), Addresses::hostAndPort).orElse(new InetSocketAddress(Addresses.LOOPBACK, defaultPort));
+    }
+
+    private Cell.Uplink uplink(Section section) {
+        return new Cell.Uplink(
+                stage(section, "estimator", "12w"),
+                section.numberOrAuto("taps", Unit.NONE, 0.5, MAX_FFT_SIZE),
+                section.numberOrAuto("design-snr-db", Unit.DECIBELS, -20, 70),
+                stage(section, "detector", "mmse"));
+    }
+
+    private Cell.Downlink downlink(Section section, int ues) {
+        String precoder = stage(section, "precoder", "stlc");
+        section.flag("calibration", true);
+        section.choice("waveform", "ofdm", List.of("ofdm"));
+        return new Cell.Downlink(
+                precoder,
+                stage(section, "allocation", precoder.equals("stlc") ? "ug" : "none"),
+                section.choice("order", Cell.Order.CQB),
+                section.integer("ues-per-slot", Math.min(2, ues), 1, Cell.MAX_UES),
+                section.integer("lead-slots", 0, 0, 40));
+    }
+
+    private String stage(Section section, String key, String fallback) {
+        return stages.map(names -> section.choice(key, fallback, names.namesFor(key))).orElseGet(() -> section.text(key).map(Spelling::key).orElse(fallback));
+    }
+
+    private Cell.Air air(Section section) {
+        section.choice("impairments", "none", List.of("none"));
+        Path base = section.overridden("file") ? Path.of("") : folder;
+        return new Cell.Air(
+                section.choice("channel", Cell.ChannelModel.RAPRO),
+                section.parse("file", section.text("file"), base::resolve),
+                section.number("file-spacing-hz", Unit.HERTZ, 312_500, 1000, 1e8),
+                section.number("snr-db", Unit.DECIBELS, 25, -40, 200),
+                section.number("delay-spread-ns", Unit.NANOSECONDS, 100, 0, 2000),
+                section.number("doppler-hz", Unit.HERTZ, 0, 0, 2000),
+                section.number("k-factor-db", Unit.DECIBELS, 10, -40, 60),
+                section.integer("seed", 1, 0, Integer.MAX_VALUE),
+                address(section, "address", 44100));
+    }
+}

@@ -1,0 +1,97 @@
+package starling.common.config;
+import static starling.common.frame.Numerology.BLOCK;
+import starling.common.frame.Frames;
+import java.util.List;
+import java.util.OptionalInt;
+import starling.common.frame.SlotFormat;
+
+/** Checks between keys, for values that are each in range but cannot work together. */
+final class CellRules {
+    private final Cell cell;
+    private final Section root;
+
+    private CellRules(Cell cell, Section root) {
+        this.cell = cell;
+        this.root = root;
+    }
+
+    static void check(Cell cell, Section root) {
+        CellRules rules = new CellRules(cell, root);
+        rules.checkNumerology(root.section("cell"));
+        rules.checkSize();
+        boolean slotWorks = rules.checkSlot(root.section("cell"));
+        if (slotWorks && cell.hasDownlink() && !cell.ues().isEmpty() && !cell.radios().isEmpty()) {
+            rules.checkDownlink(root.section("downlink"));
+        }
+        rules.checkThreads("ingest-threads", cell.server().ingestThreads(), cell.server().ingestCores());
+        rules.checkThreads("workers", cell.server().workers(), cell.server().workerCores());
+        if (cell.air().channel() == Cell.ChannelModel.FILE && cell.air().file().isEmpty()) {
+            root.section("air").problem("file", "is needed with 'channel: file'");
+        }
+    }
+
+    private void checkNumerology(Section section) {
+        int fftSize = cell.numerology().fftSize();
+        int subcarriers = cell.numerology().subcarriers();
+        if (fftSize % 128 != 0) {
+            section.problem("fft-size", fftSize + " is not a multiple of 128, which the cyclic prefix needs");
+        }
+        if (subcarriers % BLOCK != 0) section.problem("subcarriers", subcarriers + " is not a multiple of 12");
+        if (section.accepted("fft-size") && section.accepted("subcarriers") && subcarriers > fftSize) {
+            section.problem("subcarriers", subcarriers + " do not fit an FFT of " + fftSize);
+        }
+        if (section.accepted("fft-size") && cell.uplink().taps().orElse(0) > fftSize / (double) BLOCK) {
+            root.section("uplink").problem("taps", "pilots 12 subcarriers apart resolve at most " + fftSize / BLOCK + " samples");
+        }
+    }
+
+    private void checkSize() {
+        if (cell.antennas() > Cell.MAX_ANTENNAS) {
+            root.problem("radios", cell.antennas() + " antennas are more than the limit of " + Cell.MAX_ANTENNAS);
+        }
+        if (cell.ues().size() > Cell.MAX_UES) {
+            root.problem("ues", cell.ues().size() + " UEs are more than the limit of " + Cell.MAX_UES);
+        }
+    }
+
+    private boolean checkSlot(Section section) {
+        SlotFormat slot = cell.slot();
+        int pilotsNeeded = Math.max(1, (cell.ports() + BLOCK - 1) / BLOCK);
+        if (!slot.toString().matches("[PUD-]{7}")) {
+            section.problem("slot", "'" + slot + "' is not 7 of the letters P, U, D and -");
+        } else if (slot.pilotSymbols() < pilotsNeeded) {
+            section.problem("slot", "'" + slot + "' needs " + pilotsNeeded + " P for " + cell.ports() + " UE antennas; one P holds 12");
+        } else if (cell.hasDownlink() && slot.downlinkPosition(0) < slot.uplinkEnd()) {
+            section.problem("slot", "'" + slot + "' must have every P and U before its first D");
+        } else if (cell.downlink().spaceTimeCoded() && slot.downlinkSymbols() % 2 != 0) {
+            section.problem("slot", "'" + slot + "' needs an even number of D, because STLC sends symbols in pairs");
+        }
+        return section.accepted("slot");
+    }
+
+    private void checkDownlink(Section section) {
+        Cell.Downlink downlink = cell.downlink();
+        int served = downlink.uesPerSlot();
+        int ues = cell.ues().size();
+        boolean split = List.of("ug", "ag", "random").contains(downlink.allocation());
+        int antennasEach = split ? cell.antennas() / served : cell.antennas();
+        int nulls = downlink.nullsOtherUes() ? (served - 1) * mostAntennasUsedByAUe() : 0;
+        if (served > ues) {
+            section.problem("ues-per-slot", served + " is more than the cell's " + ues + " UEs");
+        } else if (served * Frames.DATA_SLOTS_PER_FRAME < ues) {
+            section.problem("ues-per-slot", "too few for each of " + ues + " UEs to have a turn in a frame's 18 slots");
+        } else if (antennasEach <= nulls && section.accepted("allocation") && section.accepted("precoder")) {
+            section.problem("ues-per-slot", downlink.precoder() + " to " + served + " UEs at once needs " + (nulls + 1) + " antennas for each, and there are " + antennasEach + "; serve fewer" + (split ? " or set 'allocation: none'" : ""));
+        }
+    }
+
+    private int mostAntennasUsedByAUe() {
+        return cell.downlink().spaceTimeCoded() ? cell.ues().stream().mapToInt(Cell.Ue::antennas).max().orElse(1) : 1;
+    }
+
+    private void checkThreads(String key, OptionalInt count, List<Integer> cores) {
+        if (count.isPresent() && !cores.isEmpty() && count.getAsInt() != cores.size()) {
+            root.section("server").problem(key, count.getAsInt() + " differs from the " + cores.size() + " cores listed for them");
+        }
+    }
+}

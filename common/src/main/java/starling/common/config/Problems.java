@@ -1,0 +1,44 @@
+package starling.common.config;
+import java.util.stream.Collectors;
+import java.util.Comparator;
+import starling.common.InputException;
+import java.util.LinkedHashSet;
+import java.util.Set;
+
+/** Everything wrong with a cell file, gathered so that the user sees it at once. */
+final class Problems {
+    private record Problem(Setting.Origin origin, String key, String message) {}
+
+    private final String source;
+    private final Set<Problem> found = new LinkedHashSet<>();
+
+    Problems(String source) {
+        this.source = source;
+    }
+
+    void add(Setting.Origin origin, String key, String message) {
+        found.add(new Problem(origin, key, message));
+    }
+
+    boolean mentions(String key) {
+        return found.stream().anyMatch(problem -> problem.key().equals(key));
+    }
+
+    void throwIfAny() {
+        if (!found.isEmpty()) throw asException();
+    }
+
+    InputException asException() {
+        String heading = source + " has " + found.size() + (found.size() == 1 ? " problem:" : " problems:");
+        return new InputException(found.stream()
+                .sorted(Comparator.comparingInt(problem -> problem.origin().line()))
+                .map(Problems::describe)
+                .collect(Collectors.joining("\n  ", heading + "\n  ", "")));
+    }
+
+    private static String describe(Problem problem) {
+        Setting.Origin origin = problem.origin();
+        String place = origin.line() > 0 ? "line " + origin.line() : "--set " + origin.override();
+        return place + ": " + (problem.key().isEmpty() ? "" : problem.key() + ": ") + problem.message();
+    }
+}

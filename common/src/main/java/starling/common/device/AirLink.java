@@ -1,0 +1,57 @@
+package starling.common.device;
+import java.io.BufferedInputStream;
+import java.io.BufferedOutputStream;
+import java.nio.ByteBuffer;
+import java.nio.ByteOrder;
+import java.io.Closeable;
+import java.io.DataInputStream;
+import java.io.DataOutputStream;
+import java.nio.FloatBuffer;
+import java.io.IOException;
+import starling.common.dsp.Signal;
+import java.net.Socket;
+
+/** The TCP stream between {@code starling air} and one radio or UE. */
+public final class AirLink implements Closeable {
+    public static final int GREETING = 0x53744101;
+    public static final int RECEIVE = 1;
+    public static final int TRANSMIT = 2;
+
+    public final DataInputStream in;
+    public final DataOutputStream out;
+    private final Socket socket;
+    private ByteBuffer plane = ByteBuffer.allocate(0);
+
+    public AirLink(Socket socket) throws IOException {
+        this.socket = socket;
+        socket.setTcpNoDelay(true);
+        in = new DataInputStream(new BufferedInputStream(socket.getInputStream(), 1 << 16));
+        out = new DataOutputStream(new BufferedOutputStream(socket.getOutputStream(), 1 << 16));
+    }
+
+    public void write(Signal[] signals) throws IOException {
+        for (Signal signal : signals) {
+            floats(signal).put(signal.re).put(signal.im);
+            out.write(plane.array(), 0, 2 * Float.BYTES * signal.length());
+        }
+    }
+
+    public void read(Signal[] signals) throws IOException {
+        for (Signal signal : signals) {
+            FloatBuffer floats = floats(signal);
+            in.readFully(plane.array(), 0, 2 * Float.BYTES * signal.length());
+            floats.get(signal.re).get(signal.im);
+        }
+    }
+
+    private FloatBuffer floats(Signal signal) {
+        int bytes = 2 * Float.BYTES * signal.length();
+        if (plane.capacity() < bytes) plane = ByteBuffer.allocate(bytes).order(ByteOrder.LITTLE_ENDIAN);
+        return plane.asFloatBuffer();
+    }
+
+    @Override
+    public void close() throws IOException {
+        socket.close();
+    }
+}

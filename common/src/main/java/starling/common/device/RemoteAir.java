@@ -1,0 +1,110 @@
+package starling.common.device;
+import starling.common.config.Addresses;
+import starling.common.config.Cell;
+import java.io.IOException;
+import java.net.InetSocketAddress;
+import starling.common.InputException;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+import java.util.Optional;
+import starling.common.dsp.Signal;
+import java.net.Socket;
+import starling.common.runtime.StopSignal;
+import starling.common.runtime.Throttle;
+import java.io.UncheckedIOException;
+
+/** The simulated air in another process. */
+public final class RemoteAir implements Device {
+    private static final Logger LOG = LoggerFactory.getLogger(RemoteAir.class);
+    private static final long RETRY_NANOS = 100_000_000;
+
+    private final AirLink link;
+    private final long start;
+    private volatile boolean closed;
+
+    private RemoteAir(AirLink link, Cell cell, Station station) throws IOException {
+        this.link = link;
+        link.out.writeInt(AirLink.GREETING);
+        link.out.writeBoolean(station.isUe());
+        link.out.writeUTF(station.name(cell));
+        link.out.writeInt(station.antennas(cell));
+        link.out.writeInt(cell.numerology().fftSize());
+        link.out.flush();
+        String refusal = link.in.readUTF();
+        if (!refusal.isEmpty()) {
+            link.close();
+            throw new InputException("the air refused " + station.name(cell) + ": " + refusal);
+        }
+        start = link.in.readLong();
+    }
+
+    /** Waits for the air to be there, and gives up only when asked to stop. */
+    public static Optional<Device> connect(Cell cell, Station station, StopSignal stop) {
+        InetSocketAddress address = cell.air().address();
+        Throttle notice = new Throttle();
+        do {
+            try {
+                return Optional.of(new RemoteAir(new AirLink(new Socket(address.getAddress(), address.getPort())), cell, station));
+            } catch (IOException e) {
+                if (notice.isDue()) {
+                    LOG.info("{} is waiting for 'starling air' at {}", station.name(cell), Addresses.format(address));
+                }
+            }
+        } while (!stop.await(RETRY_NANOS));
+        return Optional.empty();
+    }
+
+    @Override
+    public boolean isLockStep() {
+        return true;
+    }
+
+    @Override
+    public long now() {
+        return start;
+    }
+
+    @Override
+    public boolean receive(long time, Signal[] samples) {
+        try {
+            request(AirLink.RECEIVE, time, samples);
+            link.out.flush();
+            if (!link.in.readBoolean()) return false;
+            link.read(samples);
+            return true;
+        } catch (IOException e) {
+            failUnlessClosed(e);
+            return false;
+        }
+    }
+
+    @Override
+    public void transmit(long time, Signal[] samples) {
+        try {
+            request(AirLink.TRANSMIT, time, samples);
+            link.write(samples);
+        } catch (IOException e) {
+            failUnlessClosed(e);
+        }
+    }
+
+    private void request(int kind, long time, Signal[] samples) throws IOException {
+        link.out.writeByte(kind);
+        link.out.writeLong(time);
+        link.out.writeInt(samples[0].length());
+    }
+
+    private void failUnlessClosed(IOException cause) {
+        if (!closed) throw new UncheckedIOException("the connection to the air was lost", cause);
+    }
+
+    @Override
+    public void close() {
+        closed = true;
+        try {
+            link.close();
+        } catch (IOException e) {
+            LOG.debug("Closing the link to the air", e);
+        }
+    }
+}

@@ -1,0 +1,33 @@
+package starling.common.device;
+import starling.common.config.Cell;
+import java.util.stream.IntStream;
+import java.util.List;
+import java.util.stream.Stream;
+
+/** A radio or a UE, by its place in the cell file. */
+public record Station(boolean isUe, int index) {
+    public static Station radio(int index) {
+        return new Station(false, index);
+    }
+
+    public static Station ue(int index) {
+        return new Station(true, index);
+    }
+
+    public static List<Station> allOf(Cell cell) {
+        return Stream.concat(IntStream.range(0, cell.radios().size()).mapToObj(Station::radio), IntStream.range(0, cell.ues().size()).mapToObj(Station::ue)).toList();
+    }
+
+    public String name(Cell cell) {
+        return isUe ? cell.ues().get(index).name() : cell.radios().get(index).name();
+    }
+
+    public int antennas(Cell cell) {
+        return isUe ? cell.ues().get(index).antennas() : cell.radios().get(index).antennas();
+    }
+
+    /** Its first antenna's number: the port of a UE, or the array antenna of a radio. */
+    public int firstAntenna(Cell cell) {
+        return isUe ? cell.ues().get(index).firstPort() : cell.radios().get(index).firstAntenna();
+    }
+}

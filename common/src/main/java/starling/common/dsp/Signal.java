@@ -1,0 +1,44 @@
+package starling.common.dsp;
+import java.util.Arrays;
+
+/** Complex samples in time or frequency, with real and imaginary parts in separate planes. */
+public final class Signal {
+    public final float[] re;
+    public final float[] im;
+
+    public Signal(int length) {
+        re = new float[length];
+        im = new float[length];
+    }
+
+    public static Signal[] array(int count, int length) {
+        Signal[] signals = new Signal[count];
+        Arrays.setAll(signals, i -> new Signal(length));
+        return signals;
+    }
+
+    public int length() {
+        return re.length;
+    }
+
+    public void clear() {
+        Arrays.fill(re, 0);
+        Arrays.fill(im, 0);
+    }
+
+    public void copyTo(int from, Signal target, int to, int count) {
+        System.arraycopy(re, from, target.re, to, count);
+        System.arraycopy(im, from, target.im, to, count);
+    }
+
+    public void scale(float factor) {
+        for (int i = 0; i < re.length; i++) re[i] *= factor;
+        for (int i = 0; i < im.length; i++) im[i] *= factor;
+    }
+
+    public double energy() {
+        double sum = 0;
+        for (int i = 0; i < re.length; i++) sum += re[i] * re[i] + im[i] * im[i];
+        return sum;
+    }
+}

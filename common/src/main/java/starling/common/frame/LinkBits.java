@@ -1,0 +1,68 @@
+package starling.common.frame;
+import java.util.Arrays;
+import java.nio.ByteOrder;
+import java.lang.invoke.MethodHandles;
+import starling.common.dsp.Modulation;
+import java.lang.invoke.VarHandle;
+
+/** One UE's bits in one direction: the scrambler, and the test pattern that both ends know. */
+public final class LinkBits {
+    private static final VarHandle LONGS = MethodHandles.byteArrayViewVarHandle(long[].class, ByteOrder.nativeOrder());
+    private static final int DOWNLINK_INIT = 1 << 14;
+    private static final int PATTERN_INIT_SHIFT = 24;
+
+    private final Modulation modulation;
+    private final int symbolBytes;
+    private final byte[] scrambler;
+    private final byte[][] patterns = new byte[Frames.SLOTS_PER_FRAME][];
+
+    private LinkBits(int init, Modulation modulation, int subcarriers, int symbols) {
+        this.modulation = modulation;
+        symbolBytes = subcarriers * modulation.bits() / 8;
+        scrambler = GoldSequence.bytes(init, symbols * symbolBytes);
+        Arrays.setAll(patterns, slot -> GoldSequence.bytes(init + ((slot + 1) << PATTERN_INIT_SHIFT), scrambler.length));
+    }
+
+    public static LinkBits uplink(int cellId, int ue, Modulation modulation, int subcarriers, int symbols) {
+        return new LinkBits(((ue + 1) << 15) + cellId, modulation, subcarriers, symbols);
+    }
+
+    public static LinkBits downlink(int cellId, int ue, Modulation modulation, int subcarriers, int symbols) {
+        return new LinkBits(((ue + 1) << 15) + DOWNLINK_INIT + cellId, modulation, subcarriers, symbols);
+    }
+
+    public Modulation modulation() {
+        return modulation;
+    }
+
+    public int symbolBytes() {
+        return symbolBytes;
+    }
+
+    public int slotBytes() {
+        return scrambler.length;
+    }
+
+    /** Scrambles or descrambles a slot's bits in place. */
+    public void scramble(byte[] bits) {
+        for (int i = 0; i < scrambler.length; i++) bits[i] ^= scrambler[i];
+    }
+
+    /** Writes the slot's test pattern, scrambled and ready to map. */
+    public void scrambledPattern(long slot, byte[] bits) {
+        System.arraycopy(patterns[Frames.inFrame(slot)], 0, bits, 0, scrambler.length);
+        scramble(bits);
+    }
+
+    /** Counts the descrambled bits that differ from the slot's test pattern. */
+    public int patternErrors(long slot, byte[] bits) {
+        byte[] pattern = patterns[Frames.inFrame(slot)];
+        int errors = 0;
+        int i = 0;
+        for (; i + Long.BYTES <= pattern.length; i += Long.BYTES) {
+            errors += Long.bitCount((long) LONGS.get(bits, i) ^ (long) LONGS.get(pattern, i));
+        }
+        for (; i < pattern.length; i++) errors += Integer.bitCount((bits[i] ^ pattern[i]) & 0xFF);
+        return errors;
+    }
+}

@@ -1,0 +1,86 @@
+package starling.common.fronthaul;
+import java.util.Arrays;
+import io.netty.buffer.ByteBuf;
+import starling.common.config.Cell;
+import starling.common.frame.Frames;
+import org.jspecify.annotations.Nullable;
+import starling.common.frame.SlotFormat;
+
+/** Gathers one radio's downlink messages into whole slots. The network thread fills it and the radio's drains it. */
+public final class DownlinkInbox {
+    /** More than the largest {@code lead-slots}, and a divisor of {@link Frames#WIRE_SLOTS}. */
+    private static final int RING_SLOTS = 64;
+
+    private static final class Entry {
+        final WireGrid grid;
+        final Arrivals arrivals;
+        int wireSlot = -1;
+
+        Entry(Cell cell, int antennas) {
+            int symbols = cell.slot().downlinkSymbols();
+            grid = new WireGrid(antennas, symbols, cell.numerology().blocks(), cell.fronthaul().iq());
+            arrivals = new Arrivals(antennas, symbols, cell.numerology().blocks());
+        }
+    }
+
+    private final Cell.Radio radio;
+    private final SlotFormat format;
+    private final UPlaneMessage message;
+    private final DatagramCounts counts;
+    private final Entry[] ring = new Entry[RING_SLOTS];
+    private int oldestWanted;
+
+    public DownlinkInbox(Cell cell, Cell.Radio radio, DatagramCounts counts) {
+        this.radio = radio;
+        this.counts = counts;
+        format = cell.slot();
+        message = new UPlaneMessage(cell.fronthaul().iq(), cell.numerology().blocks());
+        Arrays.setAll(ring, i -> new Entry(cell, radio.antennas()));
+    }
+
+    public synchronized void receive(ByteBuf datagram) {
+        String fault = message.parse(datagram);
+        if (fault != null) {
+            counts.drop(Fate.MALFORMED, fault);
+            return;
+        }
+        int antenna = message.eaxc() - radio.firstAntenna();
+        int symbol = format.downlinkIndex(message.symbol());
+        int ahead = Frames.distance(oldestWanted, message.wireSlot());
+        if (!message.isDownlink() || message.slotId() != 0 || antenna < 0 || antenna >= radio.antennas() || symbol < 0 || ahead >= RING_SLOTS) {
+            counts.drop(Fate.UNEXPECTED, "it is not downlink for this radio's antennas and coming D symbols");
+        } else if (ahead < 0) {
+            counts.drop(Fate.LATE, "its slot had to be on the air already; raise downlink.lead-slots");
+        } else {
+            store(ring[message.wireSlot() % RING_SLOTS], antenna, symbol);
+        }
+    }
+
+    private void store(Entry entry, int antenna, int symbol) {
+        if (entry.wireSlot != message.wireSlot()) {
+            entry.wireSlot = message.wireSlot();
+            entry.arrivals.clear();
+        }
+        if (entry.arrivals.add(antenna, symbol, message)) {
+            entry.grid.store(antenna, symbol, message);
+            counts.accept();
+        } else {
+            counts.drop(Fate.DUPLICATE, "its PRBs had already come");
+        }
+    }
+
+    /** From now on, messages for slots before this one are late. */
+    public synchronized void expectFrom(long slot) {
+        oldestWanted = Frames.onWire(slot);
+    }
+
+    /** Closes a slot, and copies it out if all of it came. Half a precoded slot would only interfere. */
+    public synchronized boolean take(long slot, @Nullable WireGrid target) {
+        expectFrom(slot + 1);
+        Entry entry = ring[Frames.onWire(slot) % RING_SLOTS];
+        boolean whole = entry.wireSlot == Frames.onWire(slot) && entry.arrivals.isComplete();
+        entry.wireSlot = -1;
+        if (whole && target != null) target.copyFrom(entry.grid);
+        return whole;
+    }
+}

@@ -1,0 +1,22 @@
+package starling.common.fronthaul;
+import java.util.Locale;
+
+/** What became of a received datagram. Every one has exactly one fate, and all but the first are drops. */
+public enum Fate {
+    ACCEPTED,
+    /** Not a U-plane message that fits the cell's carrier and sample format. */
+    MALFORMED,
+    /** Well formed, but for an antenna, symbol or direction that the receiver does not take. */
+    UNEXPECTED,
+    /** From a host other than the one that the cell file names. */
+    FOREIGN,
+    DUPLICATE,
+    /** For a slot that has closed. */
+    LATE,
+    /** For a slot that had no free buffer. */
+    OVERLOAD;
+
+    public String label() {
+        return name().toLowerCase(Locale.ROOT);
+    }
+}

@@ -1,0 +1,82 @@
+package starling.common.fronthaul;
+import static starling.common.dsp.Simd.LANES;
+import starling.common.dsp.Signal;
+import starling.common.dsp.Simd;
+
+/** One slot's samples in wire format, a row for each antenna and symbol. */
+public final class WireGrid {
+    private static final int ORIGIN = Simd.ORIGIN * Float.BYTES;
+    private static final int CACHE_LINE = 64;
+    private static final int PLAIN = IqFormat.INT16.prbBytes();
+
+    private final int symbols;
+    private final int blocks;
+    private final IqFormat format;
+    private final int rowBytes;
+    private final byte[] bytes;
+
+    public WireGrid(int antennas, int symbols, int blocks, IqFormat format) {
+        this.symbols = symbols;
+        this.blocks = blocks;
+        this.format = format;
+        // Rows are padded, because kernels read and write whole vectors of blocks.
+        int paddedBlocks = (blocks + LANES - 1) / LANES * LANES;
+        rowBytes = (paddedBlocks * format.prbBytes() / CACHE_LINE + 2) * CACHE_LINE;
+        bytes = new byte[ORIGIN + antennas * symbols * rowBytes];
+    }
+
+    /** Room for one 16-bit row, as the methods here need for other formats. */
+    public static WireGrid scratch(int blocks) {
+        return new WireGrid(1, 1, blocks, IqFormat.INT16);
+    }
+
+    public byte[] bytes() {
+        return bytes;
+    }
+
+    public IqFormat format() {
+        return format;
+    }
+
+    public int offset(int antenna, int symbol, int block) {
+        return ORIGIN + (antenna * symbols + symbol) * rowBytes + block * format.prbBytes();
+    }
+
+    public void copyFrom(WireGrid other) {
+        System.arraycopy(other.bytes, 0, bytes, 0, bytes.length);
+    }
+
+    /** Stores {@code scale} times the samples, and returns how many were clipped. */
+    public int write(int antenna, int symbol, Signal samples, float scale, WireGrid scratch) {
+        if (format == IqFormat.INT16) return IqKernels.quantise(samples, scale, bytes, offset(antenna, symbol, 0));
+        int clipped = IqKernels.quantise(samples, scale, scratch.bytes, ORIGIN);
+        compress(antenna, symbol, scratch.bytes, ORIGIN);
+        return clipped;
+    }
+
+    public void read(int antenna, int symbol, float scale, Signal samples, WireGrid scratch) {
+        if (format == IqFormat.INT16) {
+            IqKernels.toFloats(bytes, offset(antenna, symbol, 0), scale, samples);
+        } else {
+            expand(antenna, symbol, 0, blocks, scratch);
+            IqKernels.toFloats(scratch.bytes, ORIGIN, scale, samples);
+        }
+    }
+
+    /** Expands some of a row's 9-bit PRBs to the same blocks of a scratch row. */
+    public void expand(int antenna, int symbol, int firstBlock, int count, WireGrid scratch) {
+        BfpKernels.expand(bytes, offset(antenna, symbol, firstBlock), scratch.bytes, ORIGIN + firstBlock * PLAIN, count);
+    }
+
+    /** Fills a 9-bit row from a whole row of 16-bit samples. */
+    public void compress(int antenna, int symbol, byte[] plain, int from) {
+        BfpKernels.compress(plain, from, bytes, offset(antenna, symbol, 0), blocks);
+    }
+
+    /** Copies in a message's sections, which must have been checked to fit. */
+    public void store(int antenna, int symbol, UPlaneMessage message) {
+        for (int section = 0; section < message.sections(); section++) {
+            message.copySamples(section, bytes, offset(antenna, symbol, message.startPrb(section)));
+        }
+    }
+}

@@ -1,0 +1,75 @@
+package starling.common.report;
+import java.util.function.BiFunction;
+import java.util.stream.Collectors;
+import com.fasterxml.jackson.databind.JsonNode;
+import java.util.List;
+import java.util.Locale;
+
+/** A report as text for the terminal. */
+final class Summary {
+    private static final List<String> DIRECTIONS = List.of("uplink", "downlink");
+
+    private final JsonNode report;
+    private final StringBuilder text = new StringBuilder();
+
+    private Summary(JsonNode report) {
+        this.report = report;
+    }
+
+    static String of(Report report) {
+        Summary summary = new Summary(report.root());
+        summary.links();
+        summary.totals();
+        return summary.text.toString();
+    }
+
+    private void links() {
+        JsonNode ues = report.path("ues");
+        if (ues.isEmpty()) return;
+        int width = 2;
+        for (JsonNode ue : ues) width = Math.max(width, ue.path("name").asText().length());
+        String row = "%-" + width + "s  %-8s  %-10s  %13s  %9s  %8s  %8s%n";
+        text.append(String.format(Locale.ROOT, "%n" + row, "UE", "link", "modulation", "bits", "BER", "EVM dB", "SNR dB"));
+        for (JsonNode ue : ues) {
+            for (String direction : DIRECTIONS) {
+                JsonNode link = ue.path(direction);
+                if (link.isMissingNode()) continue;
+                String ber = link.path("ber").asDouble(1) == 0 ? "0" : number("%.1e", link.path("ber"));
+                text.append(String.format(Locale.ROOT, row, ue.path("name").asText(), direction, link.path("modulation").asText(), number("%,.0f", link.path("bits")), ber, number("%.1f", link.path("evm_db")), number("%.1f", link.path("snr_db"))));
+            }
+        }
+        text.append('\n');
+    }
+
+    private void totals() {
+        counts("Slots", report.path("slots"));
+        counts("Datagrams", report.path("datagrams"));
+        line("Duty cycle", report.path("duty_cycle"), true, (name, value) -> name + " " + String.format(Locale.ROOT, "%.1f%%", 100 * value.asDouble()));
+        line("Latency", report.path("latency_us"), true, (name, value) -> name + " " + number("%,.0f us", value));
+        counts("Downlink", report.path("downlink_slots"));
+        for (JsonNode radio : report.path("radios")) {
+            long clipped = radio.path("clipped_samples").asLong();
+            long missed = radio.path("downlink_slots").path("missed").asLong();
+            if (clipped + missed > 0 || !report.has("slots")) {
+                text.append(String.format(Locale.ROOT, "Radio %s: %,d uplink slots, %,d samples clipped, %,d downlink slots missed%n", radio.path("name").asText(), radio.path("uplink_slots").asLong(), clipped, missed));
+            }
+        }
+    }
+
+    private void counts(String title, JsonNode counts) {
+        line(title, counts, false, (name, value) -> number("%,.0f ", value) + name.replace('_', ' '));
+    }
+
+    private void line(String title, JsonNode values, boolean withZeros, BiFunction<String, JsonNode, String> format) {
+        if (values.isEmpty()) return;
+        String items = values.properties().stream()
+                .filter(field -> withZeros || field.getValue().asDouble() != 0)
+                .map(field -> format.apply(field.getKey(), field.getValue()))
+                .collect(Collectors.joining(", "));
+        text.append(String.format(Locale.ROOT, "%-11s %s%n", title + ":", items.isEmpty() ? "none" : items));
+    }
+
+    private static String number(String format, JsonNode value) {
+        return value.isNumber() ? String.format(Locale.ROOT, format, value.asDouble()) : "-";
+    }
+}

@@ -1,0 +1,20 @@
+<?xml version="1.0" encoding="UTF-8"?>
+<project xmlns="http://maven.apache.org/POM/4.0.0" xmlns:xsi="http://www.w3.org/2001/XMLSchema-instance"
+         xsi:schemaLocation="http://maven.apache.org/POM/4.0.0 https://maven.apache.org/xsd/maven-4.0.0.xsd">
+  <modelVersion>4.0.0</modelVersion>
+  <parent>
+    <groupId>starling</groupId>
+    <artifactId>starling</artifactId>
+    <version>0.1.0</version>
+  </parent>
+  <artifactId>starling-radio-node</artifactId>
+  <description>Device samples to and from fronthaul messages</description>
+
+  <dependencies>
+    <dependency>
+      <groupId>starling</groupId>
+      <artifactId>starling-common</artifactId>
+      <version>${project.version}</version>
+    </dependency>
+  </dependencies>
+</project>

@@ -1,0 +1,57 @@
+package starling.radio;
+import starling.common.fronthaul.IqFormat;
+import starling.common.frame.Numerology;
+import starling.common.dsp.Ofdm;
+import starling.common.dsp.Signal;
+import starling.common.frame.SlotFormat;
+import starling.common.fronthaul.WireGrid;
+
+/** A radio's signal processing: cyclic prefix, FFT and scaling, between a slot's time samples and its wire grid. */
+public final class LowPhy {
+    private final SlotFormat format;
+    private final Ofdm ofdm;
+    private final Signal subcarriers;
+    private final WireGrid scratch;
+
+    /** The slot from its start to the end of its last uplink symbol. */
+    public final Signal[] received;
+
+    public final WireGrid uplink;
+    public final WireGrid downlink;
+
+    /** The slot from its first downlink symbol to the end of its last. */
+    public final Signal[] burst;
+
+    public LowPhy(Numerology numerology, SlotFormat format, IqFormat iq, int antennas) {
+        this.format = format;
+        ofdm = new Ofdm(numerology);
+        subcarriers = new Signal(numerology.subcarriers());
+        scratch = WireGrid.scratch(numerology.blocks());
+        received = Signal.array(antennas, numerology.symbolStart(format.uplinkEnd()));
+        uplink = new WireGrid(antennas, format.uplinkSymbols(), numerology.blocks(), iq);
+        downlink = new WireGrid(antennas, format.downlinkSymbols(), numerology.blocks(), iq);
+        burst = Signal.array(antennas, numerology.symbolStart(format.downlinkEnd()) - numerology.symbolStart(format.downlinkStart()));
+    }
+
+    /** Fills {@link #uplink} from {@link #received}, and returns how many samples were clipped. */
+    public int demodulate() {
+        int clipped = 0;
+        for (int antenna = 0; antenna < received.length; antenna++) {
+            for (int symbol = 0; symbol < format.uplinkSymbols(); symbol++) {
+                ofdm.demodulate(received[antenna], 0, format.uplinkPosition(symbol), subcarriers);
+                clipped += uplink.write(antenna, symbol, subcarriers, IqFormat.UPLINK_UNIT, scratch);
+            }
+        }
+        return clipped;
+    }
+
+    /** Fills {@link #burst} from {@link #downlink}. */
+    public void modulate() {
+        for (int antenna = 0; antenna < burst.length; antenna++) {
+            for (int symbol = 0; symbol < format.downlinkSymbols(); symbol++) {
+                downlink.read(antenna, symbol, 1 / IqFormat.DOWNLINK_UNIT, subcarriers, scratch);
+                ofdm.modulate(subcarriers, format.downlinkPosition(symbol), burst[antenna], format.downlinkStart());
+            }
+        }
+    }
+}

@@ -1,0 +1,19 @@
+package starling.radio;
+import starling.common.config.Cell;
+import picocli.CommandLine.Command;
+import starling.common.device.Node;
+import starling.common.device.NodeCommand;
+import starling.common.device.Station;
+
+@Command(name = "radio", description = "Runs the named radio nodes of the cell.")
+public final class RadioCommand extends NodeCommand {
+    @Override
+    protected Station station(Cell cell, String name) {
+        return Station.radio(cell.radioIndex(name));
+    }
+
+    @Override
+    protected Node create(Cell cell, int index) {
+        return new RadioNode(cell, index, cell.fronthaul().server());
+    }
+}

@@ -1,0 +1,131 @@
+package starling.radio;
+import starling.common.config.Addresses;
+import io.netty.buffer.ByteBuf;
+import starling.common.config.Cell;
+import starling.common.fronthaul.DatagramCounts;
+import starling.common.fronthaul.DownlinkInbox;
+import starling.common.fronthaul.Fate;
+import starling.common.frame.Frames;
+import java.net.InetSocketAddress;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+import com.fasterxml.jackson.databind.node.ObjectNode;
+import starling.common.fronthaul.Pacing;
+import starling.common.fronthaul.Packetiser;
+import java.util.concurrent.Semaphore;
+import starling.common.runtime.StopSignal;
+import starling.common.runtime.Throttle;
+import java.util.concurrent.TimeUnit;
+import starling.common.fronthaul.Transport;
+import starling.common.fronthaul.UdpPort;
+import starling.common.fronthaul.WireGrid;
+
+/** A radio's end of the fronthaul. In lock-step it also paces itself by the server's replies. */
+public final class ServerLink implements AutoCloseable {
+    private static final Logger LOG = LoggerFactory.getLogger(ServerLink.class);
+    private static final int BUFFER_BYTES = 4 << 20;
+    private static final long PROBE_RETRY_NANOS = 250_000_000;
+    private static final long DONE_TIMEOUT_NANOS = 30_000_000_000L;
+
+    private final int index;
+    private final Cell.Radio radio;
+    private final InetSocketAddress server;
+    private final UdpPort port;
+    private final Packetiser packetiser;
+    private final Packetiser.Outlet outlet;
+    private final DatagramCounts counts;
+    private final DownlinkInbox inbox;
+    private final Throttle notice = new Throttle();
+    private final Semaphore proceed = new Semaphore(0);
+    private final Semaphore done = new Semaphore(0);
+    private volatile int pacedSlot = -1;
+    private volatile int windowBytes;
+
+    public ServerLink(Cell cell, int index, InetSocketAddress server, Transport transport) {
+        this.index = index;
+        this.server = server;
+        radio = cell.radios().get(index);
+        counts = new DatagramCounts(radio.name());
+        inbox = new DownlinkInbox(cell, radio, counts);
+        packetiser = Packetiser.uplink(cell.slot(), cell.numerology().blocks(), cell.fronthaul().iq(), Transport.maxDatagramBytes(cell.fronthaul().mtu(), radio.host()));
+        port = new UdpPort(transport, new InetSocketAddress(radio.host(), 0), BUFFER_BYTES, false);
+        outlet = port.outletTo(server);
+        port.start((datagram, sender, unused) -> receive(datagram, sender));
+    }
+
+    private void receive(ByteBuf datagram, InetSocketAddress sender) {
+        Pacing pacing = Pacing.of(datagram);
+        if (!sender.getAddress().equals(server.getAddress()) && !server.getAddress().isAnyLocalAddress()) {
+            counts.drop(Fate.FOREIGN, "it is not from the host in fronthaul.server");
+        } else if (pacing == null) {
+            inbox.receive(datagram);
+        } else if (Pacing.wireSlot(datagram) == pacedSlot && pacing == Pacing.PROCEED) {
+            windowBytes = Pacing.value(datagram);
+            proceed.release();
+        } else if (Pacing.wireSlot(datagram) == pacedSlot && pacing == Pacing.DONE) {
+            done.release();
+        }
+    }
+
+    public DownlinkInbox inbox() {
+        return inbox;
+    }
+
+    /** Sends a slot's uplink from the grid's rows {@code firstRow} on, without waiting for anything. */
+    public void send(WireGrid grid, int firstRow, long slot) {
+        packetiser.send(grid, firstRow, radio.firstAntenna(), radio.antennas(), slot, outlet);
+        port.flush();
+    }
+
+    /** Sends no faster than the server reads, then waits until it has dealt with the slot. */
+    void sendInLockStep(WireGrid grid, long slot, StopSignal stop) {
+        pacedSlot = Frames.onWire(slot);
+        done.drainPermits();
+        int messages = radio.antennas() * packetiser.messagesPerAntenna();
+        for (int sent = 0; sent < messages; ) {
+            if (!probe(stop)) return;
+            int end = Math.min(messages, sent + Math.max(1, windowBytes / packetiser.largestMessageBytes()));
+            packetiser.send(grid, 0, radio.firstAntenna(), radio.antennas(), slot, sent, end, outlet);
+            port.flush();
+            sent = end;
+        }
+        for (long waited = 0; !await(done) && !stop.isRequested(); waited += PROBE_RETRY_NANOS) {
+            if (waited >= DONE_TIMEOUT_NANOS) {
+                LOG.warn("{} goes on without the server's answer to slot {}", radio.name(), slot);
+                return;
+            }
+            // A server that has finished the slot, or has restarted since, answers this with DONE.
+            Pacing.REMIND.send(port, server, pacedSlot, index);
+        }
+    }
+
+    private boolean probe(StopSignal stop) {
+        proceed.drainPermits();
+        for (int attempt = 0; !stop.isRequested(); attempt++) {
+            if (attempt >= 4 && notice.isDue()) {
+                LOG.info("{} is waiting for 'starling server' at {}", radio.name(), Addresses.format(server));
+            }
+            Pacing.PROBE.send(port, server, pacedSlot, index);
+            if (await(proceed)) return true;
+        }
+        return false;
+    }
+
+    private static boolean await(Semaphore reply) {
+        try {
+            return reply.tryAcquire(PROBE_RETRY_NANOS, TimeUnit.NANOSECONDS);
+        } catch (InterruptedException e) {
+            return false;
+        }
+    }
+
+    public void writeTo(ObjectNode datagrams) {
+        counts.writeTo(datagrams);
+        port.writeTo(datagrams);
+    }
+
+    @Override
+    public void close() {
+        port.close();
+    }
+}

@@ -1,0 +1,34 @@
+package starling.ue;
+import starling.common.dsp.Modulation;
+import starling.common.dsp.Signal;
+
+/** Finds the one real gain by which a slot's symbols exceed the unit-power constellation, from the symbols alone. */
+final class BlindGain {
+    private static final int ROUNDS = 4;
+
+    private BlindGain() {}
+
+    /** Starts from the RMS, which the data's own power fluctuation biases, then fits the hard decisions. 0 for silence. */
+    static double of(Signal[] symbols, Modulation modulation) {
+        double energy = 0;
+        for (Signal symbol : symbols) energy += symbol.energy();
+        double gain = Math.sqrt(energy / (symbols.length * symbols[0].length()));
+        for (int round = 0; round < ROUNDS && gain > 0; round++) {
+            float inverse = (float) (1 / gain);
+            double correlation = 0;
+            double decided = 0;
+            for (Signal symbol : symbols) {
+                for (int k = 0; k < symbol.length(); k++) {
+                    float re = modulation.nearest(symbol.re[k] * inverse);
+                    float im = modulation.nearest(symbol.im[k] * inverse);
+                    correlation += symbol.re[k] * re + symbol.im[k] * im;
+                    decided += re * re + im * im;
+                }
+            }
+            double previous = gain;
+            gain = correlation / decided;
+            if (Math.abs(gain - previous) < 1e-3 * gain) break;
+        }
+        return gain;
+    }
+}

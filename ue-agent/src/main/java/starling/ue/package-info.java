@@ -1,0 +1,7 @@
+/** The terminal. */
+@Internal
+@NullMarked
+package starling.ue;
+
+import org.jspecify.annotations.NullMarked;
+import starling.common.Internal;
