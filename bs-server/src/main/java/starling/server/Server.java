@@ -1,4 +1,5 @@
 package starling.server;
+import starling.common.capture.RecordOptions;
 import java.util.ArrayList;
 import starling.common.config.Cell;
 import starling.common.runtime.CpuTopology;
@@ -69,9 +70,9 @@ public final class Server implements AutoCloseable {
         return layout;
     }
 
-    /** Starts at once, however cold the JVM is; see {@link Warmup}. The server closes the recorder. */
-    public static Server start(Cell cell, ThreadLayout layout, @Nullable PcapRecorder recorder) {
-        Server server = new Server(cell, layout, recorder);
+    /** Starts at once, however cold the JVM is; see {@link Warmup}. */
+    public static Server start(Cell cell, ThreadLayout layout, RecordOptions recording) {
+        Server server = new Server(cell, layout, recording.open());
         try {
             server.startWorkers(layout.workerCores());
             server.startTuner();

@@ -33,7 +33,7 @@ public final class ServerCommand implements Callable<Integer> {
         ThreadLayout layout = Server.plan(cell);
         StopSignal stop = StopSignal.onTermination();
         Warmup.run(cell, layout, stop);
-        Server server = Server.start(cell, layout, recordOptions.open());
+        Server server = Server.start(cell, layout, recordOptions);
         try (server; HttpPort http = server.serveHttp(cell.server().http())) {
             LOG.info("Listening on {}; metrics at http://{}/metrics", Addresses.format(server.address()), Addresses.format(http.address()));
             stop.await(nanos);

@@ -1,4 +1,5 @@
 package starling.server;
+import starling.common.capture.RecordOptions;
 import starling.common.config.Addresses;
 import static starling.common.frame.Numerology.BLOCK;
 import starling.common.config.Cell;
@@ -47,7 +48,7 @@ public final class Warmup {
         // Compiled code does not depend on the array's size, so a large one is cut down.
         Cell cell = realCell.onLoopback(0).withRadios(realCell.antennas() <= MAX_ANTENNAS ? realCell.onLoopback(0).radios() : List.of(new Cell.Radio("warm-up", 0, MAX_ANTENNAS, Addresses.LOOPBACK, "air")));
         CompilationMXBean compiler = ManagementFactory.getCompilationMXBean();
-        try (Server server = Server.start(cell, layout, null);
+        try (Server server = Server.start(cell, layout, new RecordOptions());
                 Transport transport = Transport.named("warm-up");
                 UdpPort port = new UdpPort(transport, new InetSocketAddress(Addresses.LOOPBACK, 0), 4 << 20, false)) {
             port.start((datagram, sender, unused) -> {});

@@ -1,4 +1,5 @@
 package starling.radio;
+import starling.common.fronthaul.DatagramCounts;
 import starling.common.config.Cell;
 import starling.common.device.Device;
 import starling.common.frame.Frames;
@@ -15,7 +16,8 @@ public final class RadioNode implements Node {
     private final String name;
     private final LowPhy phy;
     private final Transport transport;
-    private final ServerLink link;
+    private final DatagramCounts counts;
+private final ServerLink link;
     private long uplinkSlots;
     private long clippedSamples;
     private long sentSlots;
@@ -27,7 +29,8 @@ public final class RadioNode implements Node {
         name = radio.name();
         phy = new LowPhy(cell.numerology(), cell.slot(), cell.fronthaul().iq(), radio.antennas());
         transport = Transport.named(name + "-network");
-        link = new ServerLink(cell, index, server, transport);
+        counts = new DatagramCounts(name);
+link = new ServerLink(cell, index, server, transport, counts);
     }
 
     @Override
@@ -60,7 +63,8 @@ public final class RadioNode implements Node {
     public void writeTo(Report report) {
         ObjectNode json = report.radio(name).put("uplink_slots", uplinkSlots).put("clipped_samples", clippedSamples);
         json.putObject("downlink_slots").put("sent", sentSlots).put("missed", missedSlots);
-        link.writeTo(json.putObject("datagrams"));
+        counts.writeTo(json.putObject("datagrams"));
+link.writeTo(json.withObjectProperty("datagrams"));
     }
 
     @Override

@@ -41,11 +41,11 @@ public final class ServerLink implements AutoCloseable {
     private volatile int pacedSlot = -1;
     private volatile int windowBytes;
 
-    public ServerLink(Cell cell, int index, InetSocketAddress server, Transport transport) {
+    public ServerLink(Cell cell, int index, InetSocketAddress server, Transport transport, DatagramCounts counts) {
         this.index = index;
         this.server = server;
         radio = cell.radios().get(index);
-        counts = new DatagramCounts(radio.name());
+        this.counts = counts;
         inbox = new DownlinkInbox(cell, radio, counts);
         packetiser = Packetiser.uplink(cell.slot(), cell.numerology().blocks(), cell.fronthaul().iq(), Transport.maxDatagramBytes(cell.fronthaul().mtu(), radio.host()));
         port = new UdpPort(transport, new InetSocketAddress(radio.host(), 0), BUFFER_BYTES, false);
@@ -119,8 +119,8 @@ public final class ServerLink implements AutoCloseable {
         }
     }
 
+    /** Adds what the socket has counted. */
     public void writeTo(ObjectNode datagrams) {
-        counts.writeTo(datagrams);
         port.writeTo(datagrams);
     }
 

@@ -1,4 +1,5 @@
 package starling.server.estimation;
+import static starling.common.frame.Numerology.BLOCK;
 import java.util.Arrays;
 import starling.common.dsp.Fft;
 import starling.common.frame.Numerology;

@@ -32,6 +32,10 @@ public final class Tuning {
         return statistics;
     }
 
+    public boolean isQuadratic() {
+        return quadratic;
+    }
+
     public float whitening(int antenna) {
         return whitening[antenna];
     }

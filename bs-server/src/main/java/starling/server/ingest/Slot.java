@@ -55,7 +55,7 @@ public final class Slot {
     }
 
     public void copyFrom(Slot other) {
-        grid.copyFrom(other.grid);
+        grid.copyFrom(other.grid, 0);
         System.arraycopy(other.antennas, 0, antennas, 0, other.rows);
         rows = other.rows;
         number = other.number;

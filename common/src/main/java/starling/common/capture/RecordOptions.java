@@ -23,8 +23,8 @@ public final class RecordOptions {
         }
     }
 
+    /** Call {@link #checkWritable} first: this replaces whatever is there. */
     public @Nullable PcapRecorder open() {
-        checkWritable();
         return file == null ? null : new PcapRecorder(file);
     }
 }

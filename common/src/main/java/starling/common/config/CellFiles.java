@@ -1,4 +1,5 @@
 package starling.common.config;
+import starling.common.Resources;
 import java.nio.ByteBuffer;
 import java.nio.charset.CharacterCodingException;
 import java.nio.charset.Charset;
@@ -25,7 +26,7 @@ public final class CellFiles {
     public static Cell load(String fileOrPreset, List<String> overrides) {
         Path file = Path.of(fileOrPreset);
         if (!Files.isRegularFile(file) && PRESETS.contains(Spelling.key(fileOrPreset))) {
-            return parse("preset " + fileOrPreset, preset(Spelling.key(fileOrPreset)), Path.of(""), overrides);
+            return parse("preset " + fileOrPreset, Resources.text(CellFiles.class, Spelling.key(fileOrPreset) + ".yaml"), Path.of(""), overrides);
         }
         if (!Files.exists(file)) {
             throw new InputException("'" + fileOrPreset + "' is neither a file nor a preset (" + String.join(", ", PRESETS) + ")");
@@ -51,13 +52,7 @@ public final class CellFiles {
         return cell;
     }
 
-    private static String preset(String name) {
-        try (InputStream in = requireNonNull(CellFiles.class.getResourceAsStream(name + ".yaml"))) {
-            return new String(in.readAllBytes(), StandardCharsets.UTF_8);
-        } catch (IOException e) {
-            throw new UncheckedIOException(e);
-        }
-    }
+    
 
     private static String decode(byte[] bytes, Path file) {
         Charset charset = charsetOf(bytes);

@@ -13,11 +13,11 @@ public final class CellOptions {
     private List<String> overrides = new ArrayList<>();
 
     public Cell cell() {
-        return cell(List.of(), List.of());
+        return cell(List.of());
     }
 
-    /** Loads the cell with a command's own settings: the user's --set comes after defaults and before forced ones. */
-    public Cell cell(List<String> defaults, List<String> forced) {
-        return CellFiles.load(config, Stream.of(defaults, overrides, forced).flatMap(List::stream).toList());
+    /** Loads the cell with a command's own settings applied after the user's. */
+    public Cell cell(List<String> forced) {
+        return CellFiles.load(config, Stream.concat(overrides.stream(), forced.stream()).toList());
     }
 }

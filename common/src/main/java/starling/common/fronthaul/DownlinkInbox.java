@@ -80,7 +80,7 @@ public final class DownlinkInbox {
         Entry entry = ring[Frames.onWire(slot) % RING_SLOTS];
         boolean whole = entry.wireSlot == Frames.onWire(slot) && entry.arrivals.isComplete();
         entry.wireSlot = -1;
-        if (whole && target != null) target.copyFrom(entry.grid);
+        if (whole && target != null) target.copyFrom(entry.grid, 0);
         return whole;
     }
 }

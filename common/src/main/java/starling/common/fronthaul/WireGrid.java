@@ -42,8 +42,9 @@ public final class WireGrid {
         return ORIGIN + (antenna * symbols + symbol) * rowBytes + block * format.prbBytes();
     }
 
-    public void copyFrom(WireGrid other) {
-        System.arraycopy(other.bytes, 0, bytes, 0, bytes.length);
+    /** Copies in all of a grid with the same symbols and format, as the antennas from {@code firstAntenna} on. */
+    public void copyFrom(WireGrid other, int firstAntenna) {
+        System.arraycopy(other.bytes, ORIGIN, bytes, offset(firstAntenna, 0, 0), other.bytes.length - ORIGIN);
     }
 
     /** Stores {@code scale} times the samples, and returns how many were clipped. */

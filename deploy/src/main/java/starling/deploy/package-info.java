@@ -1,0 +1,7 @@
+/** The starling entry point. */
+@Internal
+@NullMarked
+package starling.deploy;
+
+import org.jspecify.annotations.NullMarked;
+import starling.common.Internal;

@@ -1,0 +1,117 @@
+package starling.testbed.air;
+import starling.common.config.Addresses;
+import starling.common.device.AirLink;
+import starling.common.config.Cell;
+import starling.common.device.Device;
+import starling.common.frame.Frames;
+import java.io.IOException;
+import java.net.InetSocketAddress;
+import starling.common.InputException;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+import java.util.Objects;
+import java.net.ServerSocket;
+import starling.common.dsp.Signal;
+import java.net.Socket;
+import starling.common.device.Station;
+import starling.common.runtime.Threads;
+import java.io.UncheckedIOException;
+
+/** Offers a simulated air to radios and UEs in other processes, with a thread for each. */
+public final class AirService implements AutoCloseable {
+    private static final Logger LOG = LoggerFactory.getLogger(AirService.class);
+
+    private final Cell cell;
+    private final SimulatedAir air;
+    private final ServerSocket listener;
+
+    public AirService(Cell cell, SimulatedAir air) {
+        this.cell = cell;
+        this.air = air;
+        InetSocketAddress address = cell.air().address();
+        try {
+            listener = new ServerSocket(address.getPort(), Cell.MAX_ANTENNAS + Cell.MAX_UES, address.getAddress());
+        } catch (IOException e) {
+            throw new UncheckedIOException("cannot open air.address " + Addresses.format(address) + ": " + e.getMessage(), e);
+        }
+        Threads.daemon("air-listener", this::accept).start();
+    }
+
+    public InetSocketAddress address() {
+        return (InetSocketAddress) listener.getLocalSocketAddress();
+    }
+
+    private void accept() {
+        try {
+            while (true) {
+                Socket socket = listener.accept();
+                Threads.daemon("air-station", () -> serve(socket)).start();
+            }
+        } catch (IOException e) {
+            if (!listener.isClosed()) LOG.error("The air takes no more connections: {}", e.getMessage());
+        }
+    }
+
+    private void serve(Socket socket) {
+        String name = "a connection";
+        try (AirLink link = new AirLink(socket)) {
+            if (link.in.readInt() != AirLink.GREETING) throw new IOException("it is not a Starling radio or UE");
+            boolean isUe = link.in.readBoolean();
+            name = link.in.readUTF();
+            int antennas = link.in.readInt();
+            int fftSize = link.in.readInt();
+            Device device;
+            try {
+                device = admit(isUe ? Station.ue(cell.ueIndex(name)) : Station.radio(cell.radioIndex(name)), antennas, fftSize);
+            } catch (InputException refusal) {
+                link.out.writeUTF(String.valueOf(refusal.getMessage()));
+                link.out.flush();
+                throw new IOException(refusal.getMessage(), refusal);
+            }
+            try (device) {
+                link.out.writeUTF("");
+                link.out.writeLong(device.now());
+                link.out.flush();
+                relay(link, device, antennas);
+            }
+        } catch (IOException e) {
+            LOG.info("{} left the air: {}", name, Objects.toString(e.getMessage(), "it closed its connection"));
+        }
+    }
+
+    private Device admit(Station station, int antennas, int fftSize) {
+        if (antennas != station.antennas(cell)) {
+            throw new InputException("its antennas are " + antennas + " in its cell file and " + station.antennas(cell) + " in the air's");
+        }
+        if (fftSize != cell.numerology().fftSize()) {
+            throw new InputException("cell.fft-size is " + fftSize + " in its cell file and " + cell.numerology().fftSize() + " in the air's");
+        }
+        return air.join(station).orElseThrow(() -> new InputException("another process is running it already"));
+    }
+
+    private void relay(AirLink link, Device device, int antennas) throws IOException {
+        for (boolean running = true; running; ) {
+            int kind = link.in.readByte();
+            long time = link.in.readLong();
+            int count = link.in.readInt();
+            if (count < 0 || count > Frames.SLOTS_PER_FRAME * cell.numerology().slotSamples()) {
+                throw new IOException("it asked for " + count + " samples at once");
+            }
+            Signal[] samples = Signal.array(antennas, count);
+            if (kind == AirLink.TRANSMIT) {
+                link.read(samples);
+                device.transmit(time, samples);
+            } else {
+                running = device.receive(time, samples);
+                link.out.writeBoolean(running);
+                if (running) link.write(samples);
+                link.out.flush();
+            }
+        }
+    }
+
+    @Override
+    public void close() throws IOException {
+        listener.close();
+    }
+}

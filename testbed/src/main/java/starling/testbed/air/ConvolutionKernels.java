@@ -1,0 +1,36 @@
+package starling.testbed.air;
+import jdk.incubator.vector.FloatVector;
+import static starling.common.dsp.Simd.LANES;
+import starling.common.dsp.Signal;
+import static starling.common.dsp.Simd.load;
+import static starling.common.dsp.Simd.splat;
+
+/** The inner loop of the simulated air. */
+final class ConvolutionKernels {
+    /** Samples of one pass, and so how far the kernel may read and write past its count. */
+    static final int STEP = 2 * LANES;
+
+    private ConvolutionKernels() {}
+
+    /** out[to + i] += sum over l of taps[l] x[from + i - l], for i up to {@code count} rounded up to whole steps. */
+    static void add(Signal x, int from, Signal taps, Signal out, int to, int count) {
+        for (int i = 0; i < count; i += STEP) {
+            FloatVector re0 = load(out.re, to + i), im0 = load(out.im, to + i);
+            FloatVector re1 = load(out.re, to + i + LANES), im1 = load(out.im, to + i + LANES);
+            for (int tap = 0, at = from + i; tap < taps.re.length; tap++, at--) {
+                FloatVector hRe = splat(taps.re[tap]), hIm = splat(taps.im[tap]), hNegIm = hIm.neg();
+                FloatVector xRe = load(x.re, at), xIm = load(x.im, at);
+                re0 = hRe.fma(xRe, hNegIm.fma(xIm, re0));
+                im0 = hRe.fma(xIm, hIm.fma(xRe, im0));
+                xRe = load(x.re, at + LANES);
+                xIm = load(x.im, at + LANES);
+                re1 = hRe.fma(xRe, hNegIm.fma(xIm, re1));
+                im1 = hRe.fma(xIm, hIm.fma(xRe, im1));
+            }
+            re0.intoArray(out.re, to + i);
+            im0.intoArray(out.im, to + i);
+            re1.intoArray(out.re, to + i + LANES);
+            im1.intoArray(out.im, to + i + LANES);
+        }
+    }
+}

@@ -1,0 +1,15 @@
+package starling.testbed.air;
+import starling.common.config.Cell;
+
+/** The channel between each UE antenna and each array antenna, the same in both directions. Any thread may ask. */
+public interface Propagation {
+    static Propagation of(Cell cell) {
+        return cell.air().channel() == Cell.ChannelModel.FILE ? new MeasuredChannel(cell) : new FadingChannel(cell);
+    }
+
+    /** A link keeps its delays at all times. */
+    Fir at(int port, int antenna, double seconds);
+
+    /** How fast the channel changes; 0 if it stands still. */
+    double dopplerHz();
+}

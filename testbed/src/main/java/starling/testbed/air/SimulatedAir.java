@@ -1,0 +1,150 @@
+package starling.testbed.air;
+import starling.common.config.Cell;
+import java.util.concurrent.locks.Condition;
+import starling.common.device.Device;
+import starling.common.frame.Frames;
+import java.util.HashMap;
+import java.util.LinkedHashSet;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.concurrent.locks.ReentrantLock;
+import java.util.Set;
+import starling.common.dsp.Signal;
+import starling.common.device.Station;
+import java.util.function.Supplier;
+
+/**
+ * Runs a medium in lock-step with its stations. Time moves only when every one of them waits for samples, and then to
+ * the end of the earliest request: all that could be heard in it has been sent by then.
+ */
+public final class SimulatedAir {
+    private final Cell cell;
+    private final Medium medium;
+    private final long endTime;
+    private final ReentrantLock lock = new ReentrantLock();
+    private final Map<Station, Antenna> joined = new HashMap<>();
+    private final Set<Station> awaited;
+    private volatile long now;
+    private boolean stopped;
+
+    /** Time starts once all the cell's stations have joined. With {@code frames} 0 it does not end by itself. */
+    public SimulatedAir(Cell cell, long frames) {
+        this.cell = cell;
+        medium = new Medium(cell, Propagation.of(cell));
+        endTime = frames == 0 ? Long.MAX_VALUE : frames * frameSamples();
+        awaited = new LinkedHashSet<>(Station.allOf(cell));
+    }
+
+    private long frameSamples() {
+        return (long) Frames.SLOTS_PER_FRAME * cell.numerology().slotSamples();
+    }
+
+    /** Whole and part frames that have passed. */
+    public long frames() {
+        return (now + frameSamples() - 1) / frameSamples();
+    }
+
+    /** Empty if the station is on the air already. */
+    public Optional<Device> join(Station station) {
+        return locked(() -> {
+            if (joined.containsKey(station)) return Optional.empty();
+            Antenna antenna = new Antenna(station);
+            joined.put(station, antenna);
+            awaited.remove(station);
+            return Optional.of(antenna);
+        });
+    }
+
+    /** The stations without which time does not start. */
+    public List<Station> awaited() {
+        return locked(() -> List.copyOf(awaited));
+    }
+
+    /** Whether the last frame has passed, or the air was stopped, and every station has left. */
+    public boolean isOver() {
+        return locked(() -> joined.isEmpty() && (stopped || endTime - now < cell.numerology().slotSamples()));
+    }
+
+    public void stop() {
+        locked(() -> {
+            stopped = true;
+            joined.values().forEach(antenna -> antenna.turn.signal());
+            return true;
+        });
+    }
+
+    private <T> T locked(Supplier<T> action) {
+        lock.lock();
+        try {
+            return action.get();
+        } finally {
+            lock.unlock();
+        }
+    }
+
+    private void advanceIfAllWait() {
+        if (!awaited.isEmpty() || joined.isEmpty() || !joined.values().stream().allMatch(antenna -> antenna.waiting)) return;
+        medium.forgetBefore(joined.values().stream().mapToLong(antenna -> antenna.from).min().orElseThrow());
+        now = Math.max(now, joined.values().stream().mapToLong(antenna -> antenna.to).min().orElseThrow());
+        for (Antenna antenna : joined.values()) {
+            if (antenna.to > now) continue;
+            antenna.waiting = false;
+            antenna.turn.signal();
+        }
+    }
+
+    private final class Antenna implements Device {
+        private final Station station;
+        private final Condition turn = lock.newCondition();
+        private final long joinedAt = now;
+        private boolean waiting;
+        private long from;
+        private long to;
+
+        Antenna(Station station) {
+            this.station = station;
+        }
+
+        @Override
+        public boolean isLockStep() {
+            return true;
+        }
+
+        @Override
+        public long now() {
+            return joinedAt;
+        }
+
+        @Override
+        public boolean receive(long time, Signal[] samples) {
+            long end = time + samples[0].length();
+            boolean granted = end <= endTime && locked(() -> awaitTurn(time, end));
+            if (granted) medium.receive(station, time, samples);
+            return granted;
+        }
+
+        private boolean awaitTurn(long time, long end) {
+            from = time;
+            to = end;
+            waiting = true;
+            advanceIfAllWait();
+            while (waiting && !stopped) turn.awaitUninterruptibly();
+            return !waiting;
+        }
+
+        @Override
+        public void transmit(long time, Signal[] samples) {
+            medium.transmit(station, time, samples);
+        }
+
+        @Override
+        public void close() {
+            locked(() -> {
+                joined.remove(station, this);
+                advanceIfAllWait();
+                return true;
+            });
+        }
+    }
+}

@@ -1,0 +1,120 @@
+package starling.testbed.bench;
+import static starling.common.frame.Numerology.BLOCK;
+import starling.common.config.Cell;
+import starling.server.downlink.DownlinkPipeline;
+import starling.common.frame.Frames;
+import starling.common.report.LinkQuality;
+import starling.radio.LowPhy;
+import com.fasterxml.jackson.databind.node.ObjectNode;
+import starling.common.dsp.Ofdm;
+import starling.testbed.air.Propagation;
+import java.util.Random;
+import starling.common.report.Report;
+import starling.common.dsp.Signal;
+import starling.server.ingest.Slot;
+import starling.server.work.StageClock;
+import starling.server.backend.Stages;
+import starling.server.estimation.Tuner;
+import starling.server.estimation.Tuning;
+import starling.server.uplink.UplinkPipeline;
+import starling.testbed.air.UplinkSynthesiser;
+
+/** The measurements that {@code bench} makes. Each adds its fields to the report. */
+final class CellBench {
+    private static final double DATA_SLOTS_PER_MICROSECOND = Frames.DATA_SLOTS_PER_FRAME / 10_000.0;
+
+    /** How busy a core may be and still absorb jitter. */
+    private static final double USABLE_SHARE = 0.7;
+
+    private final Report report;
+    private final double seconds;
+
+    CellBench(Report report, double seconds) {
+        this.report = report;
+        this.seconds = seconds;
+    }
+
+    /** A cell's uplink on one simulated slot, tuned as the server would tune it. */
+    private static final class Uplink {
+        final StageClock clock = new StageClock();
+        final UplinkPipeline pipeline;
+        final Slot slot;
+        final Tuning tuning;
+
+        Uplink(Cell cell) {
+            pipeline = new Stages(cell).soloUplink(clock);
+            slot = new UplinkSynthesiser(cell, Propagation.of(cell)).slot(Frames.FIRST_DATA_SLOT);
+            tuning = new Tuner(cell).tune(slot);
+        }
+
+        void run() {
+            pipeline.process(slot, tuning);
+        }
+    }
+
+    /** The headline figures, for single-antenna UEs and no downlink. */
+    void uplink(Cell cell) {
+        Uplink uplink = new Uplink(cell);
+        SlotBench bench = new SlotBench(uplink.clock, uplink::run, seconds);
+        Stages.describe(cell, report);
+        report.root().put("antennas", cell.antennas()).put("allocated_bytes_per_slot", bench.allocatedBytesPerRun());
+        bench.whole.writeTo(report.section("slot_us"));
+        bench.estimateAndDetect.writeTo(report.section("estimate_detect_us"));
+        bench.writeStages(report.section("stage_us"));
+        for (int ue = 0; ue < cell.ues().size(); ue++) {
+            LinkQuality quality = new LinkQuality();
+            uplink.pipeline.measure(ue, quality);
+            quality.writeTo(report.ue(cell.ues().get(ue).name()).putObject("uplink"));
+        }
+        double peak = PeakKernels.multiplyAddsPerSecond();
+        report.root().put("peak_gflops", 2 * peak / 1e9);
+        if (cell.server().backend() == Cell.Backend.VECTOR && cell.uplink().estimator().equals("12w")) {
+            report.root().put("peak_share", multiplyAdds(cell, uplink.tuning.isQuadratic()) / (bench.estimateAndDetect.micros(0) * 1e-6) / peak);
+        }
+    }
+
+    /** The real multiply-adds that the vector path needs for 12W and detection, without idle lanes or band edges. */
+    private static double multiplyAdds(Cell cell, boolean quadratic) {
+        double ues = cell.ues().size();
+        double symbols = cell.slot().dataSymbols();
+        double pairs = cell.antennas() * ues;
+        double filter = pairs * (4 + 2 * BLOCK * (quadratic ? 3 : BLOCK));
+        double gram = 2 * pairs * ues * (quadratic ? 5 : BLOCK) + (quadratic ? 12 * pairs + 30 * ues * ues : 0);
+        double matched = pairs * BLOCK * (4 * symbols + (quadratic ? 2 : 0));
+        double solve = BLOCK * (4 * ues * ues * ues / 3 + 4 * ues * ues * symbols);
+        return cell.numerology().blocks() * (filter + gram + matched + solve);
+    }
+
+    /** The cell as configured, with its downlink. */
+    void wholeCell(Cell cell) {
+        Uplink uplink = new Uplink(cell);
+        double micros = new SlotBench(uplink.clock, uplink::run, seconds / 4).whole.micros(0.5);
+        if (cell.hasDownlink()) {
+            DownlinkPipeline downlink = new Stages(cell).soloDownlink(uplink.pipeline, uplink.clock);
+            SlotBench bench = new SlotBench(uplink.clock, () -> downlink.process(uplink.slot.number()), seconds / 4);
+            ObjectNode json = report.section("downlink").put("precoder", cell.downlink().precoder()).put("ues_per_slot", cell.downlink().uesPerSlot()).put("allocated_bytes_per_slot", bench.allocatedBytesPerRun());
+            bench.whole.writeTo(json.putObject("slot_us"));
+            bench.writeStages(json.putObject("stage_us"));
+            micros += bench.whole.micros(0.5);
+        }
+        double load = micros * DATA_SLOTS_PER_MICROSECOND;
+        report.root().put("worker_load", load).put("worker_cores", (int) Math.ceil(load / USABLE_SHARE));
+    }
+
+    /** A two-antenna radio's FFTs and sample conversion, both ways. */
+    void radio(Cell cell) {
+        LowPhy phy = new LowPhy(cell.numerology(), cell.slot(), cell.fronthaul().iq(), 2);
+        new Random(1).nextBytes(phy.downlink.bytes());
+        Random noise = new Random(2);
+        for (Signal antenna : phy.received) {
+            for (int i = 0; i < antenna.length(); i++) antenna.re[i] = (float) (Ofdm.UNIT_RMS * noise.nextGaussian());
+        }
+        SlotBench bench = new SlotBench(new StageClock(), () -> {
+            phy.demodulate();
+            phy.modulate();
+        }, seconds / 4);
+        ObjectNode json = report.section("radio").put("allocated_bytes_per_slot", bench.allocatedBytesPerRun());
+        bench.whole.writeTo(json.putObject("slot_us"));
+        json.put("core_share", bench.whole.micros(0.5) * DATA_SLOTS_PER_MICROSECOND);
+    }
+}

@@ -1,0 +1,50 @@
+package starling.testbed.bench;
+import java.util.Arrays;
+import jdk.incubator.vector.FloatVector;
+import static starling.common.dsp.Simd.LANES;
+import static starling.common.dsp.Simd.load;
+import static starling.common.dsp.Simd.splat;
+
+/** Measures how many multiply-adds this core can do at all. */
+final class PeakKernels {
+    private static final int CHAINS = 12;
+    private static final int STEPS = 2000;
+
+    private PeakKernels() {}
+
+    /** Real multiply-adds a second, one for each lane. */
+    static double multiplyAddsPerSecond() {
+        float[] values = new float[CHAINS * LANES];
+        long best = Long.MAX_VALUE;
+        for (long end = System.nanoTime() + 700_000_000; System.nanoTime() < end; ) {
+            Arrays.fill(values, 1);
+            long start = System.nanoTime();
+            chains(values);
+            best = Math.min(best, System.nanoTime() - start);
+        }
+        return 1e9 * CHAINS * STEPS * LANES / best;
+    }
+
+    /** Enough independent chains to hide the instruction's latency. */
+    private static void chains(float[] values) {
+        FloatVector x = splat(values[0] * 1e-3f);
+        FloatVector a = load(values, 0), b = load(values, LANES), c = load(values, 2 * LANES), d = load(values, 3 * LANES);
+        FloatVector e = load(values, 4 * LANES), f = load(values, 5 * LANES), g = load(values, 6 * LANES), h = load(values, 7 * LANES);
+        FloatVector i = load(values, 8 * LANES), j = load(values, 9 * LANES), k = load(values, 10 * LANES), l = load(values, 11 * LANES);
+        for (int step = 0; step < STEPS; step++) {
+            a = x.fma(x, a);
+            b = x.fma(x, b);
+            c = x.fma(x, c);
+            d = x.fma(x, d);
+            e = x.fma(x, e);
+            f = x.fma(x, f);
+            g = x.fma(x, g);
+            h = x.fma(x, h);
+            i = x.fma(x, i);
+            j = x.fma(x, j);
+            k = x.fma(x, k);
+            l = x.fma(x, l);
+        }
+        a.add(b).add(c).add(d).add(e).add(f).add(g).add(h).add(i).add(j).add(k).add(l).intoArray(values, 0);
+    }
+}

@@ -1,0 +1,156 @@
+package starling.testbed.load;
+import java.util.ArrayList;
+import starling.common.config.Cell;
+import starling.common.fronthaul.DatagramCounts;
+import starling.common.frame.DownlinkSchedule;
+import starling.common.frame.Frames;
+import java.net.InetSocketAddress;
+import java.util.stream.IntStream;
+import java.util.Iterator;
+import java.util.List;
+import com.fasterxml.jackson.databind.node.ObjectNode;
+import starling.testbed.air.Propagation;
+import starling.common.report.Report;
+import starling.radio.ServerLink;
+import starling.common.runtime.StopSignal;
+import java.util.concurrent.TimeUnit;
+import starling.common.fronthaul.Transport;
+import starling.testbed.air.UplinkSynthesiser;
+import starling.common.fronthaul.WireGrid;
+
+import io.netty.channel.EventLoop;
+
+/** Sends precomputed slots on the air's schedule, from one socket for each radio, all on one thread. */
+public final class LoadGenerator {
+    /** Time for the last slots' downlink to come back. */
+    private static final long DRAIN_NANOS = 100_000_000;
+
+    /** A stretch of the run at one multiple of the air rate. */
+    public static final class Phase {
+        private final double speed;
+        private final long slots;
+        private long dataSlots;
+        private long sentLate;
+        private long worstLagNanos;
+        private long lastLagNanos;
+        private long downlinkOnTime;
+        private long downlinkMissed;
+        private long lastMissedSlot = -1;
+
+        public Phase(double speed, double seconds) {
+            this.speed = speed;
+            slots = seconds == 0 ? Long.MAX_VALUE : Math.round(speed * seconds * 1e9 / Frames.SLOT_NANOS);
+        }
+
+        /** A stall of the host makes some slots late; falling behind for good makes most of them so. */
+        boolean keptRate() {
+            return sentLate <= dataSlots / 20;
+        }
+
+        void writeTo(ObjectNode json) {
+            json.put("speed", speed).put("slots_sent", dataSlots).put("sent_late", sentLate).put("worst_lag_us", worstLagNanos / 1e3).put("final_lag_us", lastLagNanos / 1e3).put("kept_rate", keptRate());
+            json.put("downlink_on_time", downlinkOnTime).put("downlink_missed", downlinkMissed).put("last_missed_slot", lastMissedSlot);
+        }
+    }
+
+    private final Cell cell;
+    private final DownlinkSchedule schedule;
+    private final WireGrid[] frame;
+    private final Iterator<Phase> phases;
+    private final List<ServerLink> links = new ArrayList<>();
+    private final EventLoop loop;
+    private final StopSignal stop;
+    private final StopSignal finished = new StopSignal();
+    private final Runnable step = this::step;
+    private Phase phase;
+    private long phaseStartNanos;
+    private long phaseFirstSlot;
+    private long slot = Frames.FIRST_DATA_SLOT;
+
+    private LoadGenerator(Cell cell, WireGrid[] frame, List<Phase> phases, EventLoop loop, StopSignal stop) {
+        this.cell = cell;
+        this.frame = frame;
+        this.phases = phases.iterator();
+        this.loop = loop;
+        this.stop = stop;
+        schedule = cell.schedule();
+        phase = this.phases.next();
+    }
+
+    /** One frame's data slots; the test pattern repeats with the frame. */
+    public static WireGrid[] precompute(Cell cell) {
+        UplinkSynthesiser synthesiser = new UplinkSynthesiser(cell, Propagation.of(cell));
+        return IntStream.range(Frames.FIRST_DATA_SLOT, Frames.SLOTS_PER_FRAME).mapToObj(number -> synthesiser.slot(number).grid()).toArray(WireGrid[]::new);
+    }
+
+    /** Fills in the phases, and returns the datagram counts of all radios together. */
+    public static ObjectNode run(Cell cell, InetSocketAddress server, WireGrid[] frame, List<Phase> phases, StopSignal stop) {
+        ObjectNode datagrams = new Report().section("datagrams");
+        try (Transport transport = Transport.named("load")) {
+            LoadGenerator generator = new LoadGenerator(cell, frame, phases, transport.loop().next(), stop);
+            DatagramCounts counts = new DatagramCounts("load");
+            for (int i = 0; i < cell.radios().size(); i++) generator.links.add(new ServerLink(cell, i, server, transport, counts));
+            generator.loop.execute(generator::start);
+            generator.finished.await(Long.MAX_VALUE);
+            stop.await(DRAIN_NANOS);
+            counts.writeTo(datagrams);
+            for (ServerLink link : generator.links) {
+                link.close();
+                link.writeTo(datagrams);
+            }
+        }
+        return datagrams;
+    }
+
+    private void start() {
+        phaseStartNanos = System.nanoTime();
+        step();
+    }
+
+    private long dueNanos(long number) {
+        return phaseStartNanos + (long) ((number - phaseFirstSlot) * Frames.SLOT_NANOS / phase.speed);
+    }
+
+    /** One slot a turn, so that the downlink is read even while catching up. */
+    @SuppressWarnings("FutureReturnValueIgnored")
+    private void step() {
+        long lag = System.nanoTime() - dueNanos(slot);
+        if (lag >= 0) {
+            send(lag);
+            do {
+                slot++;
+            } while (!Frames.carriesData(slot));
+        }
+        boolean phaseOver = slot - phaseFirstSlot >= phase.slots;
+        if (stop.isRequested() || (phaseOver && !phases.hasNext())) {
+            finished.request();
+            return;
+        }
+        if (phaseOver) {
+            phaseStartNanos = Math.max(System.nanoTime(), dueNanos(slot));
+            phaseFirstSlot = slot;
+            phase = phases.next();
+        }
+        loop.schedule(step, dueNanos(slot) - System.nanoTime(), TimeUnit.NANOSECONDS);
+    }
+
+    private void send(long lagNanos) {
+        WireGrid grid = frame[Frames.inFrame(slot) - Frames.FIRST_DATA_SLOT];
+        boolean whole = true;
+        for (int i = 0; i < links.size(); i++) {
+            links.get(i).send(grid, cell.radios().get(i).firstAntenna(), slot);
+            whole &= links.get(i).inbox().take(slot, null);
+        }
+        phase.dataSlots++;
+        if (lagNanos > Frames.SLOT_NANOS) phase.sentLate++;
+        phase.worstLagNanos = Math.max(phase.worstLagNanos, lagNanos);
+        phase.lastLagNanos = lagNanos;
+        if (!cell.hasDownlink() || schedule.pilotSlot(slot) < 0) return;
+        if (whole) {
+            phase.downlinkOnTime++;
+        } else {
+            phase.downlinkMissed++;
+            phase.lastMissedSlot = slot - phaseFirstSlot;
+        }
+    }
+}
