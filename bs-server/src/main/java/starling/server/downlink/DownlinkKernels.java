@@ -1,4 +1,7 @@
 package starling.server.downlink;
+import static starling.common.dsp.Simd.FLOATS;
+import static jdk.incubator.vector.FloatVector.fromArray;
+import static jdk.incubator.vector.FloatVector.broadcast;
 import static starling.common.frame.Numerology.BLOCK;
 import jdk.incubator.vector.FloatVector;
 import static starling.common.dsp.Simd.LANES;
@@ -7,13 +10,14 @@ import starling.server.tile.LaneTile;
 import starling.server.tile.Lanes;
 import starling.common.dsp.Simd;
 import jdk.incubator.vector.VectorMask;
-import static starling.common.dsp.Simd.load;
-import static starling.common.dsp.Simd.splat;
 
 /** The steps between a precoder and the encoder. */
 final class DownlinkKernels {
     /** A UE left with less than this share of its channel's power is erased, not given all the power there is. */
     private static final float LEAST_GAIN_SHARE = 1e-4f;
+
+    /** Floats that {@link #addSums} keeps for a term. */
+    static final int SUMS = 3 * LANES;
 
     private static final int TERM = LaneTile.TERM;
 
@@ -25,35 +29,42 @@ final class DownlinkKernels {
             FloatVector re;
             FloatVector im;
             if (quadratic) {
-                FloatVector t = splat(LaneChannel.position(term));
-                re = load(c, from + 2 * termStride).fma(t, load(c, from + termStride)).fma(t, load(c, from));
-                im = load(c, from + 2 * termStride + LANES).fma(t, load(c, from + termStride + LANES)).fma(t, load(c, from + LANES));
+                FloatVector t = broadcast(FLOATS, LaneChannel.position(term));
+                re = fromArray(FLOATS, c, from + 2 * termStride).fma(t, fromArray(FLOATS, c, from + termStride)).fma(t, fromArray(FLOATS, c, from));
+                im = fromArray(FLOATS, c, from + 2 * termStride + LANES).fma(t, fromArray(FLOATS, c, from + termStride + LANES)).fma(t, fromArray(FLOATS, c, from + LANES));
             } else {
-                re = load(c, from + term * termStride);
-                im = load(c, from + term * termStride + LANES);
+                re = fromArray(FLOATS, c, from + term * termStride);
+                im = fromArray(FLOATS, c, from + term * termStride + LANES);
             }
-            Simd.storeProduct(re.mul(scale), im.mul(scale), load(turn, turnAt + term * TERM), load(turn, turnAt + term * TERM + LANES), out, to + term * TERM, LANES);
+            Simd.storeProduct(re.mul(scale), im.mul(scale), fromArray(FLOATS, turn, turnAt + term * TERM), fromArray(FLOATS, turn, turnAt + term * TERM + LANES), out, to + term * TERM, LANES);
         }
     }
 
+    /** Sums Re(h conj(g)), |g|^2 and |h|^2 over a column's rows, for one term, into three vectors of {@code sums}. */
+    static void addSums(float[] h, float[] g, int from, int rows, int rowStride, float[] sums, int at) {
+        FloatVector gain = fromArray(FLOATS, sums, at), weightPower = fromArray(FLOATS, sums, at + LANES), channelPower = fromArray(FLOATS, sums, at + 2 * LANES);
+        for (int i = from, end = from + rows * rowStride; i != end; i += rowStride) {
+            FloatVector hRe = fromArray(FLOATS, h, i), hIm = fromArray(FLOATS, h, i + LANES), gRe = fromArray(FLOATS, g, i), gIm = fromArray(FLOATS, g, i + LANES);
+            gain = gain.add(hRe.fma(gRe, hIm.mul(gIm)));
+            weightPower = weightPower.add(gRe.fma(gRe, gIm.mul(gIm)));
+            channelPower = channelPower.add(hRe.fma(hRe, hIm.mul(hIm)));
+        }
+        gain.intoArray(sums, at);
+        weightPower.intoArray(sums, at + LANES);
+        channelPower.intoArray(sums, at + 2 * LANES);
+    }
+
     /**
-     * A UE receives its symbols times a = sum of Re(h conj(g)). This writes 1 / a, which makes that gain flat, and
+     * A UE receives its symbols times a, the first of its sums. This writes 1 / a, which makes that gain flat, and
      * returns the power that the weights then take, summed over the tile.
      */
-    static float flatten(float[] h, float[] g, int from, int rows, int rowStride, int width, int blocks, float[] out, int to) {
-        FloatVector zero = splat(0);
+    static float flatten(float[] sums, int blocks, float[] out, int to) {
+        FloatVector zero = broadcast(FLOATS, 0);
         FloatVector power = zero;
-        for (int term = 0; term < LaneTile.ENTRY; term += TERM) {
-            FloatVector gain = zero, weightPower = zero, channelPower = zero;
-            for (int column = 0; column < width; column++) {
-                for (int i = from + column * LaneTile.ENTRY + term, end = i + rows * rowStride; i != end; i += rowStride) {
-                    gain = gain.add(load(h, i).fma(load(g, i), load(h, i + LANES).mul(load(g, i + LANES))));
-                    weightPower = Lanes.addPower(g, i, weightPower);
-                    channelPower = Lanes.addPower(h, i, channelPower);
-                }
-            }
+        for (int term = 0, at = 0; term != LaneTile.ENTRY; term += TERM, at += SUMS) {
+            FloatVector gain = fromArray(FLOATS, sums, at), weightPower = fromArray(FLOATS, sums, at + LANES), channelPower = fromArray(FLOATS, sums, at + 2 * LANES);
             VectorMask<Float> usable = weightPower.mul(channelPower).mul(LEAST_GAIN_SHARE).lt(gain.mul(gain));
-            FloatVector inverse = splat(1).div(gain);
+            FloatVector inverse = broadcast(FLOATS, 1).div(gain);
             zero.blend(inverse, usable).intoArray(out, to + term);
             power = power.add(zero.blend(weightPower.mul(inverse).mul(inverse), usable));
         }

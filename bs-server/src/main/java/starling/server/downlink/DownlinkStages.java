@@ -1,4 +1,5 @@
 package starling.server.downlink;
+import java.util.Arrays;
 import starling.server.stage.AntennaAllocator;
 import static starling.common.frame.Numerology.BLOCK;
 import starling.common.config.Cell;
@@ -31,6 +32,7 @@ public final class DownlinkStages {
     private final LaneTile symbols;
     private final LaneTile streams;
     private final LaneTile samples;
+    private final float[] sums = new float[BLOCK * DownlinkKernels.SUMS];
     private final int[] packed = new int[BLOCK * LANES];
 
     public DownlinkStages(Cell cell, Estimator estimator, AntennaAllocator allocator, Precoder precoder, StageClock clock) {
@@ -73,7 +75,13 @@ public final class DownlinkStages {
         out.weights.place(rows, tile, bandBlocks);
         precoder.weights(channel, turn.serves, out.weights);
         for (int place = 0; place < turn.ues(); place++) {
-            out.power[place] = DownlinkKernels.flatten(channel.data, out.weights.data, channel.at(0, place * width), rows, channel.rowStride, width, channel.blocks(), out.flattening.data, out.flattening.at(place, 0));
+            Arrays.fill(sums, 0);
+            for (int column = place * width; column < (place + 1) * width; column++) {
+                for (int term = 0; term < BLOCK; term++) {
+                    DownlinkKernels.addSums(channel.data, out.weights.data, channel.at(0, column, term), rows, channel.rowStride, sums, term * DownlinkKernels.SUMS);
+                }
+            }
+            out.power[place] = DownlinkKernels.flatten(sums, channel.blocks(), out.flattening.data, out.flattening.at(place, 0));
         }
         clock.lap(Stage.PRECODE);
     }

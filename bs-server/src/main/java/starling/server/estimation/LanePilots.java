@@ -35,8 +35,7 @@ public final class LanePilots implements Pilots {
         tiles = LaneTile.tilesFor(blocks);
         plane = (tiles + 1) * LANES;
         portStride = 2 * plane;
-        // Ports are unpacked four at a time.
-        rowStride = (ports + 3) / 4 * 4 * portStride + LANES;
+        rowStride = ports * portStride + LANES;
         data = new float[at(antennas, 0)];
     }
 
@@ -62,9 +61,9 @@ public final class LanePilots implements Pilots {
         int antenna = antenna(row);
         float scale = tuning().whitening[antenna];
         for (int port = 0; port < ports; port += BLOCK) {
-            int quads = (Math.min(BLOCK, ports - port) + 3) / 4;
+            int combs = Math.min(BLOCK, ports - port);
             for (int tile = 0; tile < tiles; tile++) {
-                unpacker.unpack(slot().grid(), antenna, port / BLOCK, tile, quads, scale, data, at(row, port) + tile * LANES, portStride, plane);
+                unpacker.unpack(slot().grid(), antenna, port / BLOCK, tile, combs, scale, data, at(row, port) + tile * LANES, portStride, plane);
             }
         }
     }

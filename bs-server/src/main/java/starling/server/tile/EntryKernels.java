@@ -1,10 +1,11 @@
 package starling.server.tile;
+import static starling.common.dsp.Simd.FLOATS;
+import static jdk.incubator.vector.FloatVector.fromArray;
+import static jdk.incubator.vector.FloatVector.broadcast;
 import jdk.incubator.vector.FloatVector;
 import static starling.common.dsp.Simd.LANES;
 import starling.common.dsp.Simd;
 import jdk.incubator.vector.VectorMask;
-import static starling.common.dsp.Simd.load;
-import static starling.common.dsp.Simd.splat;
 
 /** Arithmetic on whole entries of {@link LaneTile#byEntry} tiles: 12 independent terms, which hides latency. */
 public final class EntryKernels {
@@ -20,34 +21,36 @@ public final class EntryKernels {
 
     /** target = (target - sum over n of x[n] y[n]) times the real part of scale. */
     public static void eliminate(float[] target, int at, float[] x, int xAt, int xStep, float conjugation, float[] y, int yAt, int yStep, int count, float[] scale, int scaleAt) {
-        FloatVector sign = splat(conjugation);
-        FloatVector negativeSign = splat(-conjugation);
+        FloatVector sign = broadcast(FLOATS, conjugation);
+        FloatVector negativeSign = broadcast(FLOATS, -conjugation);
         int span = count * xStep;
         for (int term = 0; term < ENTRY; term += 2 * TERM) {
-            FloatVector reRe0 = splat(0), imIm0 = reRe0, reIm0 = reRe0, imRe0 = reRe0;
+            FloatVector reRe0 = broadcast(FLOATS, 0), imIm0 = reRe0, reIm0 = reRe0, imRe0 = reRe0;
             FloatVector reRe1 = reRe0, imIm1 = reRe0, reIm1 = reRe0, imRe1 = reRe0;
             for (int i = xAt + term, j = yAt + term, end = i + span; i != end; i += xStep, j += yStep) {
-                FloatVector xRe = load(x, i), xIm = load(x, i + LANES);
-                FloatVector yRe = load(y, j), yIm = load(y, j + LANES);
+                FloatVector xRe = fromArray(FLOATS, x, i), xIm = fromArray(FLOATS, x, i + LANES);
+                FloatVector yRe = fromArray(FLOATS, y, j), yIm = fromArray(FLOATS, y, j + LANES);
                 reRe0 = xRe.fma(yRe, reRe0);
                 imIm0 = xIm.fma(yIm, imIm0);
                 reIm0 = xRe.fma(yIm, reIm0);
                 imRe0 = xIm.fma(yRe, imRe0);
-                xRe = load(x, i + TERM);
-                xIm = load(x, i + TERM + LANES);
-                yRe = load(y, j + TERM);
-                yIm = load(y, j + TERM + LANES);
+                xRe = fromArray(FLOATS, x, i + TERM);
+                xIm = fromArray(FLOATS, x, i + TERM + LANES);
+                yRe = fromArray(FLOATS, y, j + TERM);
+                yIm = fromArray(FLOATS, y, j + TERM + LANES);
                 reRe1 = xRe.fma(yRe, reRe1);
                 imIm1 = xIm.fma(yIm, imIm1);
                 reIm1 = xRe.fma(yIm, reIm1);
                 imRe1 = xIm.fma(yRe, imRe1);
             }
             int t = at + term;
-            FloatVector factor = load(scale, scaleAt + term);
-            Lanes.put(imIm0.fma(sign, load(target, t).sub(reRe0)).mul(factor), imRe0.fma(negativeSign, load(target, t + LANES).sub(reIm0)).mul(factor), target, t);
+            FloatVector factor = fromArray(FLOATS, scale, scaleAt + term);
+            imIm0.fma(sign, fromArray(FLOATS, target, t).sub(reRe0)).mul(factor).intoArray(target, t);
+imRe0.fma(negativeSign, fromArray(FLOATS, target, t + LANES).sub(reIm0)).mul(factor).intoArray(target, t + LANES);
             t += TERM;
-            factor = load(scale, scaleAt + term + TERM);
-            Lanes.put(imIm1.fma(sign, load(target, t).sub(reRe1)).mul(factor), imRe1.fma(negativeSign, load(target, t + LANES).sub(reIm1)).mul(factor), target, t);
+            factor = fromArray(FLOATS, scale, scaleAt + term + TERM);
+            imIm1.fma(sign, fromArray(FLOATS, target, t).sub(reRe1)).mul(factor).intoArray(target, t);
+imRe1.fma(negativeSign, fromArray(FLOATS, target, t + LANES).sub(reIm1)).mul(factor).intoArray(target, t + LANES);
         }
     }
 
@@ -56,22 +59,23 @@ public final class EntryKernels {
      * it). Where too little of a is left, it becomes 0, and so does the real part of {@code healthy}.
      */
     static void pivot(float[] matrix, int at, int count, float boost, float loading, float tolerance, float[] healthy) {
-        FloatVector zero = splat(0);
+        FloatVector zero = broadcast(FLOATS, 0);
         for (int term = 0; term < ENTRY; term += TERM) {
-            FloatVector diagonal = load(matrix, at + term).fma(splat(boost), splat(loading));
+            FloatVector diagonal = fromArray(FLOATS, matrix, at + term).fma(broadcast(FLOATS, boost), broadcast(FLOATS, loading));
             FloatVector used = zero;
             for (int i = at + term - count * ENTRY; i != at + term; i += ENTRY) used = Lanes.addPower(matrix, i, used);
             FloatVector left = diagonal.sub(used);
             VectorMask<Float> regular = diagonal.mul(tolerance).lt(left);
-            Lanes.put(zero.blend(splat(1).div(left.sqrt()), regular), zero, matrix, at + term);
-            zero.blend(load(healthy, Simd.ORIGIN + term), regular).intoArray(healthy, Simd.ORIGIN + term);
+            zero.blend(broadcast(FLOATS, 1).div(left.sqrt()), regular).intoArray(matrix, at + term);
+zero.intoArray(matrix, at + term + LANES);
+            zero.blend(fromArray(FLOATS, healthy, Simd.ORIGIN + term), regular).intoArray(healthy, Simd.ORIGIN + term);
         }
     }
 
     /** The real part of out becomes the sum of |x|^2 over {@code count} successive entries. */
     static void power(float[] x, int from, int count, float[] out, int at) {
         for (int term = 0; term < ENTRY; term += TERM) {
-            FloatVector sum = splat(0);
+            FloatVector sum = broadcast(FLOATS, 0);
             for (int i = from + term, end = i + count * ENTRY; i != end; i += ENTRY) sum = Lanes.addPower(x, i, sum);
             sum.intoArray(out, at + term);
         }
@@ -80,8 +84,9 @@ public final class EntryKernels {
     /** out = (reFactor Re x + j imFactor Im x) times the real part of scale. */
     public static void scale(float[] x, int from, float reFactor, float imFactor, float[] scale, int scaleAt, float[] out, int at) {
         for (int term = 0; term < ENTRY; term += TERM) {
-            FloatVector factor = load(scale, scaleAt + term);
-            Lanes.put(load(x, from + term).mul(factor).mul(reFactor), load(x, from + term + LANES).mul(factor).mul(imFactor), out, at + term);
+            FloatVector factor = fromArray(FLOATS, scale, scaleAt + term);
+            fromArray(FLOATS, x, from + term).mul(factor).mul(reFactor).intoArray(out, at + term);
+fromArray(FLOATS, x, from + term + LANES).mul(factor).mul(imFactor).intoArray(out, at + term + LANES);
         }
     }
 }

@@ -29,8 +29,8 @@ public class LaneTile implements Tile {
     LaneTile(int rows, int columns, int terms, boolean termsTogether) {
         this.rows = rows;
         this.columns = columns;
-        // One spare term a column keeps power-of-two arrays from piling into the same cache sets.
-        rowStride = termsTogether ? columns * terms * TERM : TERM;
+        // Spare terms keep power-of-two sizes from piling into the same cache sets.
+        rowStride = termsTogether ? (columns * terms + (columns > 1 ? 1 : 0)) * TERM : TERM;
         columnStride = termsTogether ? terms * TERM : (rows + 1) * TERM;
         termStride = termsTogether ? TERM : columns * columnStride + TERM;
         data = new float[Simd.ORIGIN + (termsTogether ? rows * rowStride : terms * termStride)];

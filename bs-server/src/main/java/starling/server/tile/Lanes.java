@@ -1,18 +1,22 @@
 package starling.server.tile;
+import static starling.common.dsp.Simd.FLOATS;
+import static jdk.incubator.vector.FloatVector.fromArray;
+import static jdk.incubator.vector.FloatVector.broadcast;
 import jdk.incubator.vector.FloatVector;
 import jdk.incubator.vector.IntVector;
 import static starling.common.dsp.Simd.LANES;
 import starling.common.dsp.Simd;
 import jdk.incubator.vector.VectorMask;
 import jdk.incubator.vector.VectorOperators;
-import static starling.common.dsp.Simd.load;
-import static starling.common.dsp.Simd.splat;
 import static starling.common.dsp.Simd.loadInts;
 
 /** Shorthands for the server's kernels, which the JVM flags force inline. */
 public final class Lanes {
+    /** A term to start sums from. Choosing between arrays is free; choosing between vectors makes C2 box them. */
+    public static final float[] ZEROS = new float[2 * LANES];
+
     private static final float[] NUMBERS = new float[LANES];
-    private static final int VECTOR_BYTES = LANES * Integer.BYTES;
+    
 
     static {
         for (int lane = 0; lane < LANES; lane++) NUMBERS[lane] = lane;
@@ -21,26 +25,22 @@ public final class Lanes {
     private Lanes() {}
 
     public static VectorMask<Float> below(int count) {
-        return load(NUMBERS, 0).lt(splat(count));
+        return fromArray(FLOATS, NUMBERS, 0).lt(broadcast(FLOATS, count));
     }
 
     /** The sum of the first {@code count} lanes. */
     public static float sum(FloatVector values, int count) {
-        return splat(0).blend(values, below(count)).reduceLanes(VectorOperators.ADD);
+        return broadcast(FLOATS, 0).blend(values, below(count)).reduceLanes(VectorOperators.ADD);
     }
 
     /** Adds |x|^2 of the term at {@code at} to {@code sum}. */
     public static FloatVector addPower(float[] data, int at, FloatVector sum) {
-        FloatVector re = load(data, at);
-        FloatVector im = load(data, at + LANES);
+        FloatVector re = fromArray(FLOATS, data, at);
+        FloatVector im = fromArray(FLOATS, data, at + LANES);
         return re.fma(re, im.fma(im, sum));
     }
 
-    /** Stores a term. */
-    public static void put(FloatVector re, FloatVector im, float[] data, int at) {
-        re.intoArray(data, at);
-        im.intoArray(data, at + LANES);
-    }
+    
 
     /** For each byte's level: its Gray code, XORed with {@code inverted}, spread over the even bits. */
     public static IntVector spreadGray(IntVector levels, IntVector inverted) {
@@ -49,16 +49,5 @@ public final class Lanes {
         return code.or(code.lanewise(VectorOperators.LSHL, 1)).and(0x55555555);
     }
 
-    /** Picks lanes from three successive vectors of wire samples. */
-    static IntVector gather(byte[] wire, int from, IntVector inFirst, IntVector inSecond) {
-        IntVector rest = Simd.select(inSecond, loadInts(wire, from + VECTOR_BYTES), loadInts(wire, from + 2 * VECTOR_BYTES));
-        return Simd.select(inFirst, loadInts(wire, from), rest);
-    }
-
-    /** Stores wire samples as scaled floats. */
-    static void store(IntVector samples, float scale, float[] out, int to, int im) {
-        IntVector pairs = Simd.swapBytes(samples);
-        Simd.lowHalves(pairs).mul(scale).intoArray(out, to);
-        Simd.highHalves(pairs).mul(scale).intoArray(out, to + im);
-    }
+    
 }

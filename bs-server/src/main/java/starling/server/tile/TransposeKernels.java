@@ -1,5 +1,9 @@
 package starling.server.tile;
+import static starling.common.dsp.Simd.FLOATS;
+import static jdk.incubator.vector.FloatVector.fromArray;
+import static jdk.incubator.vector.FloatVector.broadcast;
 import java.util.Arrays;
+import java.util.function.IntBinaryOperator;
 import static starling.common.frame.Numerology.BLOCK;
 import java.nio.ByteOrder;
 import jdk.incubator.vector.FloatVector;
@@ -12,8 +16,6 @@ import starling.common.dsp.Simd;
 import java.lang.invoke.VarHandle;
 import jdk.incubator.vector.VectorMask;
 import jdk.incubator.vector.VectorShuffle;
-import static starling.common.dsp.Simd.load;
-import static starling.common.dsp.Simd.splat;
 import static starling.common.dsp.Simd.loadInts;
 
 /**
@@ -32,17 +34,15 @@ public final class TransposeKernels {
     private static final int[] IN_FIRST = masks(3, (quad, lane) -> lane / 4 % 3 == quad);
 
     private static final int[] IN_SECOND = masks(3, (quad, lane) -> (LANES + lane) / 4 % 3 == quad);
-    private static final int[] ODD = masks(1, (unused, lane) -> lane % 2 == 1);
-    private static final int[] UPPER_PAIR = masks(1, (unused, lane) -> lane % 4 >= 2);
+    /** By sample of the quad: the lanes that hold it in group 1 or 3, and those that hold it in group 2 or 3. */
+    private static final int[] FROM_ODD_GROUP = masks(4, (sample, lane) -> ((sample ^ lane) & 1) != 0);
+    private static final int[] FROM_UPPER_GROUP = masks(4, (sample, lane) -> ((sample ^ lane) & 2) != 0);
 
     /** Sample s of group g moves to place s XOR g of its quad, where no other group's sample s is. */
-    private static final VectorShuffle<Integer> SKEW_1 = VectorShuffle.fromOp(INTS, lane -> lane ^ 1);
-
-    private static final VectorShuffle<Integer> SKEW_2 = VectorShuffle.fromOp(INTS, lane -> lane ^ 2);
-    private static final VectorShuffle<Integer> SKEW_3 = VectorShuffle.fromOp(INTS, lane -> lane ^ 3);
+    private static final VectorShuffle<Integer>[] SKEWS = shuffles(4, (group, lane) -> lane ^ group);
 
     /** By subcarrier of the block: the shuffle that puts the blocks back in order. */
-    private static final VectorShuffle<Integer>[] BLOCK_ORDER = blockOrders();
+    private static final VectorShuffle<Integer>[] BLOCK_ORDER = shuffles(BLOCK, (term, block) -> 4 * ((3 * (block % GROUP_BLOCKS) + term / 4) % GROUP_BLOCKS) + ((term % 4) ^ (block / GROUP_BLOCKS)));
 
     private static final VarHandle SAMPLES = MethodHandles.byteArrayViewVarHandle(int[].class, ByteOrder.nativeOrder());
 
@@ -53,51 +53,51 @@ public final class TransposeKernels {
     private TransposeKernels() {}
 
     private static int[] masks(int vectors, LaneTest test) {
-        return IntStream.range(0, vectors * LANES).map(i -> test.holds(i / LANES, i % LANES) ? -1 : 0).toArray();
+        return IntStream.range(-Simd.ORIGIN, vectors * LANES).map(i -> i >= 0 && test.holds(i / LANES, i % LANES) ? -1 : 0).toArray();
     }
 
     @SuppressWarnings({"unchecked", "rawtypes"})
-    private static VectorShuffle<Integer>[] blockOrders() {
-        VectorShuffle<Integer>[] orders = new VectorShuffle[BLOCK];
-        Arrays.setAll(orders, term -> VectorShuffle.fromOp(INTS, block -> {
-            int place = (3 * (block % GROUP_BLOCKS) + term / 4) % GROUP_BLOCKS;
-            return 4 * place + ((term % 4) ^ (block / GROUP_BLOCKS));
-        }));
-        return orders;
+    private static VectorShuffle<Integer>[] shuffles(int count, IntBinaryOperator sourceLane) {
+        VectorShuffle<Integer>[] shuffles = new VectorShuffle[count];
+        Arrays.setAll(shuffles, index -> VectorShuffle.fromOp(INTS, lane -> sourceLane.applyAsInt(index, lane)));
+        return shuffles;
     }
 
-    /** Converts subcarriers 4 quad to 4 quad + 3 of a tile's blocks into four terms, multiplied by {@code scale}. */
-    public static void unpackQuad(byte[] wire, int from, int quad, float scale, float[] out, int to, int termStride, int im) {
-        IntVector inFirst = loadInts(IN_FIRST, quad * LANES);
-        IntVector inSecond = loadInts(IN_SECOND, quad * LANES);
-        IntVector group0 = Lanes.gather(wire, from, inFirst, inSecond);
-        IntVector group1 = Lanes.gather(wire, from + GROUP_BYTES, inFirst, inSecond).rearrange(SKEW_1);
-        IntVector group2 = Lanes.gather(wire, from + 2 * GROUP_BYTES, inFirst, inSecond).rearrange(SKEW_2);
-        IntVector group3 = Lanes.gather(wire, from + 3 * GROUP_BYTES, inFirst, inSecond).rearrange(SKEW_3);
+    /** Sorts a tile's wire samples by quad: {@code quads} gets a vector for each quad and group, in that order. */
+    static void gatherQuads(byte[] wire, int from, int[] quads) {
+        for (int group = 0, at = from; group != 4; group++, at += GROUP_BYTES) {
+            IntVector first = loadInts(wire, at), second = loadInts(wire, at + VECTOR_BYTES), third = loadInts(wire, at + 2 * VECTOR_BYTES);
+            VectorShuffle<Integer> skew = SKEWS[group];
+            for (int quad = 0; quad < 3; quad++) {
+                IntVector rest = Simd.select(loadInts(IN_SECOND, Simd.ORIGIN + quad * LANES), second, third);
+                Simd.select(loadInts(IN_FIRST, Simd.ORIGIN + quad * LANES), first, rest).rearrange(skew).intoArray(quads, Simd.ORIGIN + (4 * quad + group) * LANES);
+            }
+        }
+    }
 
-        IntVector odd = loadInts(ODD, 0);
-        IntVector evenOf01 = Simd.select(odd, group1, group0);
-        IntVector oddOf01 = Simd.select(odd, group0, group1);
-        IntVector evenOf23 = Simd.select(odd, group3, group2);
-        IntVector oddOf23 = Simd.select(odd, group2, group3);
-
-        IntVector upper = loadInts(UPPER_PAIR, 0);
-        int term = 4 * quad;
-        Lanes.store(Simd.select(upper, evenOf23, evenOf01).rearrange(BLOCK_ORDER[term]), scale, out, to, im);
-        Lanes.store(Simd.select(upper, oddOf23, oddOf01).rearrange(BLOCK_ORDER[term + 1]), scale, out, to + termStride, im);
-        Lanes.store(Simd.select(upper, evenOf01, evenOf23).rearrange(BLOCK_ORDER[term + 2]), scale, out, to + 2 * termStride, im);
-        Lanes.store(Simd.select(upper, oddOf01, oddOf23).rearrange(BLOCK_ORDER[term + 3]), scale, out, to + 3 * termStride, im);
+    /** Converts the first {@code terms} subcarriers of each block to floats, multiplied by {@code scale}. */
+    static void quadsToTerms(int[] quads, int terms, float scale, float[] out, int to, int termStride, int im) {
+        for (int term = 0, at = to; term != terms; term++, at += termStride) {
+            int group0 = Simd.ORIGIN + (term & ~3) * LANES;
+            int sample = Simd.ORIGIN + (term & 3) * LANES;
+            IntVector odd = loadInts(FROM_ODD_GROUP, sample);
+            IntVector lower = Simd.select(odd, loadInts(quads, group0 + LANES), loadInts(quads, group0));
+            IntVector upper = Simd.select(odd, loadInts(quads, group0 + 3 * LANES), loadInts(quads, group0 + 2 * LANES));
+            IntVector pairs = Simd.swapBytes(Simd.select(loadInts(FROM_UPPER_GROUP, sample), upper, lower).rearrange(BLOCK_ORDER[term]));
+            Simd.lowHalves(pairs).mul(scale).intoArray(out, at);
+            Simd.highHalves(pairs).mul(scale).intoArray(out, at + im);
+        }
     }
 
     /** Rounds an entry's 12 terms into a tile's row of wire samples. Returns how many samples in use were clipped. */
     public static int pack(float[] entry, int from, int blocks, int[] scratch, byte[] wire, int to) {
-        FloatVector low = splat(-Short.MAX_VALUE);
-        FloatVector high = splat(Short.MAX_VALUE);
+        FloatVector low = broadcast(FLOATS, -Short.MAX_VALUE);
+        FloatVector high = broadcast(FLOATS, Short.MAX_VALUE);
         VectorMask<Float> inUse = Lanes.below(blocks);
         int clipped = 0;
         for (int term = 0; term < BLOCK; term++) {
-            FloatVector re = load(entry, from + term * LaneTile.TERM);
-            FloatVector im = load(entry, from + term * LaneTile.TERM + LANES);
+            FloatVector re = fromArray(FLOATS, entry, from + term * LaneTile.TERM);
+            FloatVector im = fromArray(FLOATS, entry, from + term * LaneTile.TERM + LANES);
             clipped += high.lt(re.abs()).or(high.lt(im.abs())).and(inUse).trueCount();
             Simd.toWire(Simd.clamp(re, low, high), Simd.clamp(im, low, high)).intoArray(scratch, term * LANES);
         }

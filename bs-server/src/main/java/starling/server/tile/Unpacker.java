@@ -1,4 +1,6 @@
 package starling.server.tile;
+import static starling.common.frame.Numerology.BLOCK;
+import starling.common.dsp.Simd;
 import starling.common.fronthaul.IqFormat;
 import static starling.common.dsp.Simd.LANES;
 import starling.common.fronthaul.WireGrid;
@@ -7,14 +9,15 @@ import starling.common.fronthaul.WireGrid;
 public final class Unpacker {
     private final int bandBlocks;
     private final WireGrid scratch;
+private final int[] quads = new int[Simd.ORIGIN + BLOCK * LANES];
 
     public Unpacker(int bandBlocks) {
         this.bandBlocks = bandBlocks;
         scratch = WireGrid.scratch(bandBlocks);
     }
 
-    /** Converts the first {@code 4 * quads} subcarriers of each block of a tile into terms {@code termStride} apart. */
-    public void unpack(WireGrid grid, int antenna, int symbol, int tile, int quads, float scale, float[] out, int to, int termStride, int im) {
+    /** Converts the first {@code terms} subcarriers of each block of a tile into terms {@code termStride} apart. */
+    public void unpack(WireGrid grid, int antenna, int symbol, int tile, int terms, float scale, float[] out, int to, int termStride, int im) {
         int firstBlock = tile * LANES;
         byte[] wire = grid.bytes();
         int from = grid.offset(antenna, symbol, firstBlock);
@@ -23,8 +26,7 @@ public final class Unpacker {
             wire = scratch.bytes();
             from = scratch.offset(0, 0, firstBlock);
         }
-        for (int quad = 0; quad < quads; quad++) {
-            TransposeKernels.unpackQuad(wire, from, quad, scale, out, to + 4 * quad * termStride, termStride, im);
-        }
+        TransposeKernels.gatherQuads(wire, from, quads);
+        TransposeKernels.quadsToTerms(quads, terms, scale, out, to, termStride, im);
     }
 }

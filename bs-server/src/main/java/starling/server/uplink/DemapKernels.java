@@ -1,4 +1,9 @@
 package starling.server.uplink;
+import static starling.common.dsp.Simd.FLOATS;
+import static jdk.incubator.vector.FloatVector.fromArray;
+import static jdk.incubator.vector.FloatVector.broadcast;
+import static starling.common.frame.Numerology.BLOCK;
+import static starling.common.dsp.Simd.loadInts;
 import java.nio.ByteOrder;
 import jdk.incubator.vector.FloatVector;
 import static starling.common.dsp.Simd.INTS;
@@ -11,47 +16,53 @@ import starling.common.dsp.Modulation;
 import starling.common.dsp.Simd;
 import java.lang.invoke.VarHandle;
 import jdk.incubator.vector.VectorOperators;
-import static starling.common.dsp.Simd.load;
-import static starling.common.dsp.Simd.splat;
 
 /** Hard decisions in the lane layout, by the same rule as {@link Modulation#demap}. Four symbols fill whole bytes. */
 final class DemapKernels {
+    static final int WORDS_PER_BLOCK = 3;
+
     private static final VarHandle WORDS = MethodHandles.byteArrayViewVarHandle(int[].class, ByteOrder.BIG_ENDIAN);
 
     private DemapKernels() {}
 
     /**
-     * Decides an entry's symbols, and leaves each block's bits at the top of three words, a vector of words apart.
-     * Returns the summed squared distance to the decisions.
+     * Decides an entry's symbols and adds their squared errors to each lane's sum. Each four subcarriers give
+     * a vector of I levels and one of Q levels, a byte a symbol.
      */
-    static float decide(float[] symbols, int at, int blocks, Modulation modulation, int[] words) {
-        int bits = modulation.bits();
-        int top = modulation.levels() - 1;
-        FloatVector slope = splat(-1 / modulation.step());
-        FloatVector middle = splat(top / 2f);
-        FloatVector zero = splat(0);
-        FloatVector highest = splat(top);
-        IntVector inverted = IntVector.broadcast(INTS, (top >> 1) * 0x01010101);
-        FloatVector error = zero;
-        for (int word = 0; word < 3; word++) {
-            // A byte for each of the word's four symbols.
-            IntVector levelsI = IntVector.zero(INTS), levelsQ = levelsI;
-            for (int i = at + 4 * word * LaneTile.TERM, end = i + 4 * LaneTile.TERM; i != end; i += LaneTile.TERM) {
-                FloatVector exactI = load(symbols, i).fma(slope, middle);
-                FloatVector exactQ = load(symbols, i + LANES).fma(slope, middle);
-                FloatVector roundedI = Simd.clamp(exactI, zero, highest).add(Simd.ROUNDER);
-                FloatVector roundedQ = Simd.clamp(exactQ, zero, highest).add(Simd.ROUNDER);
-                FloatVector offI = exactI.sub(roundedI.sub(Simd.ROUNDER));
-                FloatVector offQ = exactQ.sub(roundedQ.sub(Simd.ROUNDER));
-                error = error.add(offI.fma(offI, offQ.mul(offQ)));
-                levelsI = levelsI.lanewise(VectorOperators.LSHL, 8).or(roundedI.reinterpretAsInts().and(0xF));
-                levelsQ = levelsQ.lanewise(VectorOperators.LSHL, 8).or(roundedQ.reinterpretAsInts().and(0xF));
-            }
-            IntVector labels = Lanes.spreadGray(levelsI, inverted).lanewise(VectorOperators.LSHL, 1).or(Lanes.spreadGray(levelsQ, inverted));
-            IntVector pairs = labels.and(0xFF00FF00).lanewise(VectorOperators.LSHR, 8 - bits).or(labels.and(0x00FF00FF));
-            pairs.and(0xFFFF0000).lanewise(VectorOperators.LSHL, 16 - 2 * bits).or(pairs.and(0xFFFF).lanewise(VectorOperators.LSHL, 32 - 4 * bits)).intoArray(words, word * LANES);
+    static void decide(float[] symbols, int at, Modulation modulation, int[] levels, float[] squaredErrors) {
+        FloatVector slope = broadcast(FLOATS, -1 / modulation.step());
+        FloatVector highest = broadcast(FLOATS, modulation.levels() - 1);
+        FloatVector middle = highest.mul(0.5f);
+        FloatVector zero = broadcast(FLOATS, 0);
+        FloatVector errorI = zero, errorQ = zero;
+        // Whatever these start with is shifted out before it is used.
+        IntVector levelsI = loadInts(levels, 0), levelsQ = levelsI;
+        for (int term = 0; term != BLOCK; term++) {
+            FloatVector exactI = fromArray(FLOATS, symbols, at + term * LaneTile.TERM).fma(slope, middle);
+            FloatVector exactQ = fromArray(FLOATS, symbols, at + term * LaneTile.TERM + LANES).fma(slope, middle);
+            FloatVector roundedI = Simd.clamp(exactI, zero, highest).add(Simd.ROUNDER);
+            FloatVector roundedQ = Simd.clamp(exactQ, zero, highest).add(Simd.ROUNDER);
+            FloatVector offI = exactI.sub(roundedI.sub(Simd.ROUNDER));
+            FloatVector offQ = exactQ.sub(roundedQ.sub(Simd.ROUNDER));
+            errorI = offI.fma(offI, errorI);
+            errorQ = offQ.fma(offQ, errorQ);
+            levelsI = levelsI.lanewise(VectorOperators.LSHL, 8).or(roundedI.reinterpretAsInts().and(0xF));
+            levelsQ = levelsQ.lanewise(VectorOperators.LSHL, 8).or(roundedQ.reinterpretAsInts().and(0xF));
+            levelsI.intoArray(levels, (term >> 2) * LANES);
+            levelsQ.intoArray(levels, (WORDS_PER_BLOCK + (term >> 2)) * LANES);
         }
-        return Lanes.sum(error, blocks) * modulation.step() * modulation.step();
+        errorI.add(errorQ).fma(broadcast(FLOATS, modulation.step() * modulation.step()), fromArray(FLOATS, squaredErrors, 0)).intoArray(squaredErrors, 0);
+    }
+
+    /** Replaces each vector of I levels with the four symbols' bits, at the top of a word. */
+    static void label(int[] levels, Modulation modulation) {
+        int bits = modulation.bits();
+        IntVector inverted = IntVector.broadcast(INTS, (modulation.levels() / 2 - 1) * 0x01010101);
+        for (int at = 0; at != WORDS_PER_BLOCK * LANES; at += LANES) {
+            IntVector labels = Lanes.spreadGray(loadInts(levels, at), inverted).lanewise(VectorOperators.LSHL, 1).or(Lanes.spreadGray(loadInts(levels, WORDS_PER_BLOCK * LANES + at), inverted));
+            IntVector pairs = labels.and(0xFF00FF00).lanewise(VectorOperators.LSHR, 8 - bits).or(labels.and(0x00FF00FF));
+            pairs.and(0xFFFF0000).lanewise(VectorOperators.LSHL, 16 - 2 * bits).or(pairs.and(0xFFFF).lanewise(VectorOperators.LSHL, 32 - 4 * bits)).intoArray(levels, at);
+        }
     }
 
     /** Writes the words in subcarrier order, {@code wordBytes} of each, and not a byte more. */

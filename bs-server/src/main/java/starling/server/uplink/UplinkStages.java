@@ -1,4 +1,5 @@
 package starling.server.uplink;
+import java.util.Arrays;
 import static starling.common.frame.Numerology.BLOCK;
 import starling.common.config.Cell;
 import starling.server.stage.Detector;
@@ -28,7 +29,8 @@ public final class UplinkStages {
     private final LaneChannel channel;
     private final LaneTile received;
     private final LaneSymbols symbols;
-    private final int[] words = new int[3 * LANES];
+    private final float[] squaredErrors = new float[LANES];
+    private final int[] words = new int[2 * DemapKernels.WORDS_PER_BLOCK * LANES];
 
     public UplinkStages(Cell cell, Estimator estimator, Detector detector, StageClock clock) {
         this.estimator = estimator;
@@ -74,7 +76,7 @@ public final class UplinkStages {
         for (int row = 0; row < slot.rows(); row++) {
             int antenna = slot.antenna(row);
             for (int symbol = 0; symbol < received.columns(); symbol++) {
-                unpacker.unpack(slot.grid(), antenna, pilotSymbols + symbol, tile, BLOCK / 4, tuning.whitening(antenna), received.data, received.at(row, symbol), received.termStride, LANES);
+                unpacker.unpack(slot.grid(), antenna, pilotSymbols + symbol, tile, BLOCK, tuning.whitening(antenna), received.data, received.at(row, symbol), received.termStride, LANES);
             }
         }
     }
@@ -82,11 +84,14 @@ public final class UplinkStages {
     /** Writes the last detected tile's share of a UE's bits, and returns its squared error. */
     float demap(int ue, LinkBits link, byte[] bits) {
         Modulation modulation = link.modulation();
-        float error = 0;
+        Arrays.fill(squaredErrors, 0);
         for (int symbol = 0; symbol < symbols.columns(); symbol++) {
-            error += DemapKernels.decide(symbols.data, symbols.at(ue, symbol), symbols.blocks(), modulation, words);
-            DemapKernels.store(words, symbols.blocks(), modulation.bits() / 2, bits, symbol * link.symbolBytes() + symbols.firstSubcarrier() * modulation.bits() / 8);
+            DemapKernels.decide(symbols.data, symbols.at(ue, symbol), modulation, words, squaredErrors);
+            DemapKernels.label(words, modulation);
+DemapKernels.store(words, symbols.blocks(), modulation.bits() / 2, bits, symbol * link.symbolBytes() + symbols.firstSubcarrier() * modulation.bits() / 8);
         }
+        float error = 0;
+        for (int lane = 0; lane < symbols.blocks(); lane++) error += squaredErrors[lane];
         return error;
     }
 }

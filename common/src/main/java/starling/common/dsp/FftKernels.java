@@ -1,8 +1,9 @@
 package starling.common.dsp;
+import static starling.common.dsp.Simd.FLOATS;
+import static jdk.incubator.vector.FloatVector.fromArray;
+import static jdk.incubator.vector.FloatVector.broadcast;
 import jdk.incubator.vector.FloatVector;
 import static starling.common.dsp.Simd.LANES;
-import static starling.common.dsp.Simd.load;
-import static starling.common.dsp.Simd.splat;
 
 /** Butterflies over arrays that hold a real plane at {@link Simd#ORIGIN} and an imaginary one {@code im} later. */
 final class FftKernels {
@@ -13,23 +14,23 @@ final class FftKernels {
         int leg = quarter * stride;
         for (int p = 0; p < quarter; p++) {
             int root = p * stride;
-            FloatVector w1Re = splat(roots.re[root]);
-            FloatVector w1Im = splat(roots.im[root]);
-            FloatVector w2Re = splat(roots.re[2 * root]);
-            FloatVector w2Im = splat(roots.im[2 * root]);
-            FloatVector w3Re = splat(roots.re[3 * root]);
-            FloatVector w3Im = splat(roots.im[3 * root]);
+            FloatVector w1Re = broadcast(FLOATS, roots.re[root]);
+            FloatVector w1Im = broadcast(FLOATS, roots.im[root]);
+            FloatVector w2Re = broadcast(FLOATS, roots.re[2 * root]);
+            FloatVector w2Im = broadcast(FLOATS, roots.im[2 * root]);
+            FloatVector w3Re = broadcast(FLOATS, roots.re[3 * root]);
+            FloatVector w3Im = broadcast(FLOATS, roots.im[3 * root]);
             for (int q = 0; q < stride; q += LANES) {
                 int in = Simd.ORIGIN + root + q;
                 int out = Simd.ORIGIN + 4 * root + q;
-                FloatVector aRe = load(x, in);
-                FloatVector aIm = load(x, in + im);
-                FloatVector bRe = load(x, in + leg);
-                FloatVector bIm = load(x, in + leg + im);
-                FloatVector cRe = load(x, in + 2 * leg);
-                FloatVector cIm = load(x, in + 2 * leg + im);
-                FloatVector dRe = load(x, in + 3 * leg);
-                FloatVector dIm = load(x, in + 3 * leg + im);
+                FloatVector aRe = fromArray(FLOATS, x, in);
+                FloatVector aIm = fromArray(FLOATS, x, in + im);
+                FloatVector bRe = fromArray(FLOATS, x, in + leg);
+                FloatVector bIm = fromArray(FLOATS, x, in + leg + im);
+                FloatVector cRe = fromArray(FLOATS, x, in + 2 * leg);
+                FloatVector cIm = fromArray(FLOATS, x, in + 2 * leg + im);
+                FloatVector dRe = fromArray(FLOATS, x, in + 3 * leg);
+                FloatVector dIm = fromArray(FLOATS, x, in + 3 * leg + im);
 
                 FloatVector evenRe = aRe.add(cRe);
                 FloatVector evenIm = aIm.add(cIm);
@@ -37,14 +38,22 @@ final class FftKernels {
                 FloatVector oddIm = bIm.add(dIm);
                 evenRe.add(oddRe).intoArray(y, out);
                 evenIm.add(oddIm).intoArray(y, out + im);
-                Simd.storeProduct(evenRe.sub(oddRe), evenIm.sub(oddIm), w2Re, w2Im, y, out + 2 * stride, im);
+                FloatVector zRe = evenRe.sub(oddRe), zIm = evenIm.sub(oddIm);
+zRe.mul(w2Re).sub(zIm.mul(w2Im)).intoArray(y, out + 2 * stride);
+zRe.fma(w2Im, zIm.mul(w2Re)).intoArray(y, out + 2 * stride + im);
 
                 evenRe = aRe.sub(cRe);
                 evenIm = aIm.sub(cIm);
                 oddRe = bRe.sub(dRe);
                 oddIm = bIm.sub(dIm);
-                Simd.storeProduct(evenRe.add(oddIm), evenIm.sub(oddRe), w1Re, w1Im, y, out + stride, im);
-                Simd.storeProduct(evenRe.sub(oddIm), evenIm.add(oddRe), w3Re, w3Im, y, out + 3 * stride, im);
+                zRe = evenRe.add(oddIm);
+zIm = evenIm.sub(oddRe);
+zRe.mul(w1Re).sub(zIm.mul(w1Im)).intoArray(y, out + stride);
+zRe.fma(w1Im, zIm.mul(w1Re)).intoArray(y, out + stride + im);
+zRe = evenRe.sub(oddIm);
+zIm = evenIm.add(oddRe);
+zRe.mul(w3Re).sub(zIm.mul(w3Im)).intoArray(y, out + 3 * stride);
+zRe.fma(w3Im, zIm.mul(w3Re)).intoArray(y, out + 3 * stride + im);
             }
         }
     }
@@ -52,8 +61,8 @@ final class FftKernels {
     /** Transforms of length two, in place on one plane. */
     static void lastRadix2(float[] x, int plane, int stride) {
         for (int i = plane; i < plane + stride; i += LANES) {
-            FloatVector a = load(x, i);
-            FloatVector b = load(x, i + stride);
+            FloatVector a = fromArray(FLOATS, x, i);
+            FloatVector b = fromArray(FLOATS, x, i + stride);
             a.add(b).intoArray(x, i);
             a.sub(b).intoArray(x, i + stride);
         }
@@ -61,7 +70,7 @@ final class FftKernels {
 
     static void multiply(float[] x, float[] by, int im, int count) {
         for (int i = Simd.ORIGIN; i < Simd.ORIGIN + count; i += LANES) {
-            Simd.storeProduct(load(x, i), load(x, i + im), load(by, i), load(by, i + im), x, i, im);
+            Simd.storeProduct(fromArray(FLOATS, x, i), fromArray(FLOATS, x, i + im), fromArray(FLOATS, by, i), fromArray(FLOATS, by, i + im), x, i, im);
         }
     }
 }

@@ -5,7 +5,10 @@ import jdk.incubator.vector.IntVector;
 import jdk.incubator.vector.VectorOperators;
 import jdk.incubator.vector.VectorSpecies;
 
-/** The vector shape of all kernels, and shorthands that the JVM flags force inline. */
+/**
+ * The vector shape of all kernels, and shorthands that the JVM flags force inline. After about 60 vector operations
+ * in one method C2 inlines only the JDK's own, and a vector that crosses a call is boxed, so long kernels avoid these.
+ */
 public final class Simd {
     public static final VectorSpecies<Float> FLOATS =
             FloatVector.SPECIES_PREFERRED.length() > 16 ? FloatVector.SPECIES_512 : FloatVector.SPECIES_PREFERRED;
@@ -21,9 +24,7 @@ public final class Simd {
 
     private Simd() {}
 
-    public static FloatVector load(float[] data, int index) {
-        return FloatVector.fromArray(FLOATS, data, index);
-    }
+    
 
     public static IntVector loadInts(int[] data, int index) {
         return IntVector.fromArray(INTS, data, index);
@@ -33,9 +34,7 @@ public final class Simd {
         return ByteVector.fromArray(BYTES, data, index).reinterpretAsInts();
     }
 
-    public static FloatVector splat(float value) {
-        return FloatVector.broadcast(FLOATS, value);
-    }
+    
 
     /** Stores the complex product a b, with its imaginary part {@code imaginaryOffset} after the real one. */
     public static void storeProduct(FloatVector aRe, FloatVector aIm, FloatVector bRe, FloatVector bIm, float[] target, int index, int imaginaryOffset) {

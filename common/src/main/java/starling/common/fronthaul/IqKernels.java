@@ -1,11 +1,12 @@
 package starling.common.fronthaul;
+import static starling.common.dsp.Simd.FLOATS;
+import static jdk.incubator.vector.FloatVector.fromArray;
+import static jdk.incubator.vector.FloatVector.broadcast;
 import jdk.incubator.vector.FloatVector;
 import jdk.incubator.vector.IntVector;
 import static starling.common.dsp.Simd.LANES;
 import starling.common.dsp.Signal;
 import starling.common.dsp.Simd;
-import static starling.common.dsp.Simd.load;
-import static starling.common.dsp.Simd.splat;
 import static starling.common.dsp.Simd.loadInts;
 
 /** Floats to big-endian 16-bit I/Q pairs and back, in subcarrier order. */
@@ -16,13 +17,13 @@ final class IqKernels {
 
     /** Rounds {@code scale} times each sample, and returns how many samples had to be clipped. */
     static int quantise(Signal samples, float scale, byte[] target, int offset) {
-        FloatVector low = splat(-Short.MAX_VALUE);
-        FloatVector high = splat(Short.MAX_VALUE);
+        FloatVector low = broadcast(FLOATS, -Short.MAX_VALUE);
+        FloatVector high = broadcast(FLOATS, Short.MAX_VALUE);
         int clipped = 0;
         int k = 0;
         for (; k + LANES <= samples.length(); k += LANES) {
-            FloatVector re = load(samples.re, k).mul(scale);
-            FloatVector im = load(samples.im, k).mul(scale);
+            FloatVector re = fromArray(FLOATS, samples.re, k).mul(scale);
+            FloatVector im = fromArray(FLOATS, samples.im, k).mul(scale);
             clipped += high.lt(re.abs()).or(high.lt(im.abs())).trueCount();
             Simd.toWire(Simd.clamp(re, low, high), Simd.clamp(im, low, high)).reinterpretAsBytes().intoArray(target, offset + SAMPLE_BYTES * k);
         }

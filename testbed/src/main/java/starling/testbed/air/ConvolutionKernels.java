@@ -1,9 +1,10 @@
 package starling.testbed.air;
+import static starling.common.dsp.Simd.FLOATS;
+import static jdk.incubator.vector.FloatVector.fromArray;
+import static jdk.incubator.vector.FloatVector.broadcast;
 import jdk.incubator.vector.FloatVector;
 import static starling.common.dsp.Simd.LANES;
 import starling.common.dsp.Signal;
-import static starling.common.dsp.Simd.load;
-import static starling.common.dsp.Simd.splat;
 
 /** The inner loop of the simulated air. */
 final class ConvolutionKernels {
@@ -15,15 +16,15 @@ final class ConvolutionKernels {
     /** out[to + i] += sum over l of taps[l] x[from + i - l], for i up to {@code count} rounded up to whole steps. */
     static void add(Signal x, int from, Signal taps, Signal out, int to, int count) {
         for (int i = 0; i < count; i += STEP) {
-            FloatVector re0 = load(out.re, to + i), im0 = load(out.im, to + i);
-            FloatVector re1 = load(out.re, to + i + LANES), im1 = load(out.im, to + i + LANES);
+            FloatVector re0 = fromArray(FLOATS, out.re, to + i), im0 = fromArray(FLOATS, out.im, to + i);
+            FloatVector re1 = fromArray(FLOATS, out.re, to + i + LANES), im1 = fromArray(FLOATS, out.im, to + i + LANES);
             for (int tap = 0, at = from + i; tap < taps.re.length; tap++, at--) {
-                FloatVector hRe = splat(taps.re[tap]), hIm = splat(taps.im[tap]), hNegIm = hIm.neg();
-                FloatVector xRe = load(x.re, at), xIm = load(x.im, at);
+                FloatVector hRe = broadcast(FLOATS, taps.re[tap]), hIm = broadcast(FLOATS, taps.im[tap]), hNegIm = hIm.neg();
+                FloatVector xRe = fromArray(FLOATS, x.re, at), xIm = fromArray(FLOATS, x.im, at);
                 re0 = hRe.fma(xRe, hNegIm.fma(xIm, re0));
                 im0 = hRe.fma(xIm, hIm.fma(xRe, im0));
-                xRe = load(x.re, at + LANES);
-                xIm = load(x.im, at + LANES);
+                xRe = fromArray(FLOATS, x.re, at + LANES);
+                xIm = fromArray(FLOATS, x.im, at + LANES);
                 re1 = hRe.fma(xRe, hNegIm.fma(xIm, re1));
                 im1 = hRe.fma(xIm, hIm.fma(xRe, im1));
             }

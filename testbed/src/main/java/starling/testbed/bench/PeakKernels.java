@@ -1,9 +1,10 @@
 package starling.testbed.bench;
+import static starling.common.dsp.Simd.FLOATS;
+import static jdk.incubator.vector.FloatVector.fromArray;
+import static jdk.incubator.vector.FloatVector.broadcast;
 import java.util.Arrays;
 import jdk.incubator.vector.FloatVector;
 import static starling.common.dsp.Simd.LANES;
-import static starling.common.dsp.Simd.load;
-import static starling.common.dsp.Simd.splat;
 
 /** Measures how many multiply-adds this core can do at all. */
 final class PeakKernels {
@@ -27,10 +28,10 @@ final class PeakKernels {
 
     /** Enough independent chains to hide the instruction's latency. */
     private static void chains(float[] values) {
-        FloatVector x = splat(values[0] * 1e-3f);
-        FloatVector a = load(values, 0), b = load(values, LANES), c = load(values, 2 * LANES), d = load(values, 3 * LANES);
-        FloatVector e = load(values, 4 * LANES), f = load(values, 5 * LANES), g = load(values, 6 * LANES), h = load(values, 7 * LANES);
-        FloatVector i = load(values, 8 * LANES), j = load(values, 9 * LANES), k = load(values, 10 * LANES), l = load(values, 11 * LANES);
+        FloatVector x = broadcast(FLOATS, values[0] * 1e-3f);
+        FloatVector a = fromArray(FLOATS, values, 0), b = fromArray(FLOATS, values, LANES), c = fromArray(FLOATS, values, 2 * LANES), d = fromArray(FLOATS, values, 3 * LANES);
+        FloatVector e = fromArray(FLOATS, values, 4 * LANES), f = fromArray(FLOATS, values, 5 * LANES), g = fromArray(FLOATS, values, 6 * LANES), h = fromArray(FLOATS, values, 7 * LANES);
+        FloatVector i = fromArray(FLOATS, values, 8 * LANES), j = fromArray(FLOATS, values, 9 * LANES), k = fromArray(FLOATS, values, 10 * LANES), l = fromArray(FLOATS, values, 11 * LANES);
         for (int step = 0; step < STEPS; step++) {
             a = x.fma(x, a);
             b = x.fma(x, b);
