@@ -1,4 +1,5 @@
 package starling.server;
+import starling.common.runtime.Scheduler;
 import starling.common.capture.RecordOptions;
 import java.util.ArrayList;
 import starling.common.config.Cell;
@@ -76,6 +77,8 @@ public final class Server implements AutoCloseable {
         try {
             server.startWorkers(layout.workerCores());
             server.startTuner();
+            // Moves the new buffers to the old generation now, rather than in a long pause under load.
+            System.gc();
             server.startIngest(layout.ingestCores());
         } catch (RuntimeException e) {
             server.close();
@@ -103,6 +106,7 @@ public final class Server implements AutoCloseable {
 
     private void startTuner() {
         Thread thread = Threads.daemon("tuner", () -> {
+            Scheduler.runInBackground();
             try {
                 tuner.refreshUntil(stop);
             } catch (InterruptedException e) {
@@ -156,7 +160,7 @@ public final class Server implements AutoCloseable {
     public void close() {
         telemetry.threads().forEach(ThreadMeter::busyNanos);
         fronthaul.close();
-        assembler.finish(System.nanoTime());
+        assembler.finish();
         workers.stop();
         stop.request();
         if (recorder != null) recorder.close();

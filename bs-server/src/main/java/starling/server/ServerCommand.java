@@ -1,4 +1,5 @@
 package starling.server;
+import starling.common.runtime.Scheduler;
 import starling.common.config.Addresses;
 import java.util.concurrent.Callable;
 import starling.common.config.Cell;
@@ -35,6 +36,7 @@ public final class ServerCommand implements Callable<Integer> {
         Warmup.run(cell, layout, stop);
         Server server = Server.start(cell, layout, recordOptions);
         try (server; HttpPort http = server.serveHttp(cell.server().http())) {
+            Scheduler.runCompilerInBackground();
             LOG.info("Listening on {}; metrics at http://{}/metrics", Addresses.format(server.address()), Addresses.format(http.address()));
             stop.await(nanos);
         }

@@ -1,4 +1,11 @@
 package starling.server;
+import starling.server.monitor.HttpPort;
+import java.io.IOException;
+import java.io.OutputStream;
+import starling.common.fronthaul.Pacing;
+import java.net.Socket;
+import java.nio.charset.StandardCharsets;
+import java.io.UncheckedIOException;
 import starling.common.capture.RecordOptions;
 import starling.common.config.Addresses;
 import static starling.common.frame.Numerology.BLOCK;
@@ -34,35 +41,56 @@ public final class Warmup {
     private static final long LIMIT_NANOS = 12_000_000_000L;
     private static final long SLOT_LIMIT_NANOS = 3_000_000_000L;
     private static final long WINDOW_NANOS = 250_000_000;
+private static final long POLL_NANOS = 20_000;
+private static final double WAIT_MILLIS = 200;
 
     /** Compilation is over when it takes less than this of a window. */
-    private static final long QUIET_MILLIS = 15;
+    private static final long QUIET_MILLIS = 80;
+
+    /** Enough for the rarest kernel to count as hot. */
+    private static final int LEAST_SLOTS = 1000;
 
     private static final int MAX_ANTENNAS = 34;
 
     private Warmup() {}
 
     public static void run(Cell realCell, ThreadLayout layout, StopSignal stop) {
-        if (realCell.server().backend() == Cell.Backend.REFERENCE) return;
+        if (realCell.server().backend() != Cell.Backend.VECTOR) return;
         long start = System.nanoTime();
         // Compiled code does not depend on the array's size, so a large one is cut down.
-        Cell cell = realCell.onLoopback(0).withRadios(realCell.antennas() <= MAX_ANTENNAS ? realCell.onLoopback(0).radios() : List.of(new Cell.Radio("warm-up", 0, MAX_ANTENNAS, Addresses.LOOPBACK, "air")));
+        Cell cell = realCell.onLoopback(0).withServer(realCell.server().waiting(WAIT_MILLIS));
+        if (cell.antennas() > MAX_ANTENNAS) cell = cell.withRadios(List.of(new Cell.Radio("warm-up", 0, MAX_ANTENNAS, Addresses.LOOPBACK, "air")));
         CompilationMXBean compiler = ManagementFactory.getCompilationMXBean();
         try (Server server = Server.start(cell, layout, new RecordOptions());
+                HttpPort http = server.serveHttp(new InetSocketAddress(Addresses.LOOPBACK, 0));
                 Transport transport = Transport.named("warm-up");
                 UdpPort port = new UdpPort(transport, new InetSocketAddress(Addresses.LOOPBACK, 0), 4 << 20, false)) {
             port.start((datagram, sender, unused) -> {});
+            scrape(http.address());
             Feed feed = new Feed(cell, server, port);
             for (long compiled = -QUIET_MILLIS; System.nanoTime() - start < LIMIT_NANOS && !stop.isRequested(); ) {
-                for (long end = System.nanoTime() + WINDOW_NANOS; System.nanoTime() < end; ) feed.sendSlot();
+                for (long end = System.nanoTime() + WINDOW_NANOS; System.nanoTime() < end; ) {
+    feed.sendSlot();
+    // Leaves a shared core to the compiler for most of the time.
+    LockSupport.parkNanos(Frames.SLOT_NANOS / 2);
+}
                 long total = compiler == null ? 0 : compiler.getTotalCompilationTime();
-                if (total - compiled < QUIET_MILLIS) break;
+                if (total - compiled < QUIET_MILLIS && feed.slot > LEAST_SLOTS) break;
                 compiled = total;
             }
         }
-        // The throw-away server's buffers go now rather than in a pause later.
-        System.gc();
+        
         LOG.debug("Warmed up in {} ms", (System.nanoTime() - start) / 1_000_000);
+    }
+
+    /** The first scrape loads classes whose arrival would throw compiled code away. */
+    private static void scrape(InetSocketAddress address) {
+        try (Socket socket = new Socket(address.getAddress(), address.getPort())) {
+            socket.getOutputStream().write("GET /metrics HTTP/1.0\r\n\r\n".getBytes(StandardCharsets.US_ASCII));
+            socket.getInputStream().transferTo(OutputStream.nullOutputStream());
+        } catch (IOException e) {
+            throw new UncheckedIOException("cannot reach the server's own HTTP port: " + e.getMessage(), e);
+        }
     }
 
     private static final class Feed {
@@ -72,6 +100,7 @@ public final class Warmup {
         private final Packetiser packetiser;
         private final Packetiser.Outlet outlet;
         private final WireGrid grid;
+private final InetSocketAddress address;
         private long slot;
 
         Feed(Cell cell, Server server, UdpPort port) {
@@ -79,22 +108,29 @@ public final class Warmup {
             this.port = port;
             counts = server.telemetry().slots;
             packetiser = Packetiser.uplink(cell.slot(), cell.numerology().blocks(), cell.fronthaul().iq(), Transport.maxDatagramBytes(cell.fronthaul().mtu(), Addresses.LOOPBACK));
-            outlet = port.outletTo(server.address());
+            address = server.address();
+outlet = port.outletTo(address);
             grid = flatChannelSlot(cell);
         }
 
-        /** Returns when the server has dealt with it. */
+        /** Returns when the server has dealt with it. The way it is sent varies, so that every path is compiled. */
         void sendSlot() {
             do {
                 slot++;
             } while (!Frames.carriesData(slot));
             long before = counts.total();
+            // A paced slot makes the worker run the tuner, which is otherwise too rare to be compiled.
+            if (slot % 59 == 0) Pacing.PROBE.send(port, address, Frames.onWire(slot), 0);
             for (Cell.Radio radio : cell.radios()) {
                 packetiser.send(grid, radio.firstAntenna(), radio.firstAntenna(), radio.antennas(), slot, outlet);
+                if (slot % 7 == 0) {
+                    port.flush();
+                    LockSupport.parkNanos(POLL_NANOS);
+                }
             }
             port.flush();
             for (long end = System.nanoTime() + SLOT_LIMIT_NANOS; counts.total() == before && System.nanoTime() < end; ) {
-                LockSupport.parkNanos(20_000);
+                LockSupport.parkNanos(POLL_NANOS);
             }
         }
     }

@@ -90,7 +90,7 @@ final class WorkerPool {
         Slot slot = processor == null ? null : assembler.poll(System.nanoTime());
         if (processor != null && slot != null) {
             processor.process(slot);
-            assembler.release(slot);
+            assembler.release(slot, System.nanoTime());
         }
         meter.endWork();
     }

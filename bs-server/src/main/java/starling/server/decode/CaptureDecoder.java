@@ -50,7 +50,7 @@ public final class CaptureDecoder {
         CaptureReader.Summary summary;
         try (Closeable closing = decoder::closeFiles) {
             summary = CaptureReader.read(capture, decoder::accept);
-            decoder.assembler.finish(0);
+            decoder.assembler.finish();
             decoder.decodeReadySlots();
         } catch (IOException e) {
             throw decoder.cannotWrite(e);
@@ -72,7 +72,7 @@ public final class CaptureDecoder {
             decoder.decode(slot, tuner.tuningFor(slot));
             quality.addLastSlot(decoder.uplink());
             slots.addDecoded(slot);
-            assembler.release(slot);
+            assembler.release(slot, 0);
             try {
                 files().append(decoder);
             } catch (IOException e) {

@@ -23,20 +23,21 @@ final class DownlinkKernels {
 
     private DownlinkKernels() {}
 
-    /** Writes one entry of a channel in plain form: on all 12 subcarriers, turned, and multiplied by {@code scale}. */
-    static void resolve(float[] c, int from, int termStride, boolean quadratic, float scale, float[] turn, int turnAt, float[] out, int to) {
+    /** Writes one entry of a channel in plain form: turned, and multiplied by {@code scale}. */
+    static void resolve(float[] h, int from, int termStride, float scale, float[] turn, int turnAt, float[] out, int to) {
+        for (int term = 0, i = from; term != LaneTile.ENTRY; term += TERM, i += termStride) {
+            Simd.storeProduct(fromArray(FLOATS, h, i).mul(scale), fromArray(FLOATS, h, i + LANES).mul(scale), fromArray(FLOATS, turn, turnAt + term), fromArray(FLOATS, turn, turnAt + term + LANES), out, to + term, LANES);
+        }
+    }
+
+    /** The same from a quadratic's three coefficients. */
+    static void resolveQuadratic(float[] c, int from, int termStride, float scale, float[] turn, int turnAt, float[] out, int to) {
+        FloatVector re0 = fromArray(FLOATS, c, from).mul(scale), im0 = fromArray(FLOATS, c, from + LANES).mul(scale);
+        FloatVector re1 = fromArray(FLOATS, c, from + termStride).mul(scale), im1 = fromArray(FLOATS, c, from + termStride + LANES).mul(scale);
+        FloatVector re2 = fromArray(FLOATS, c, from + 2 * termStride).mul(scale), im2 = fromArray(FLOATS, c, from + 2 * termStride + LANES).mul(scale);
         for (int term = 0; term < BLOCK; term++) {
-            FloatVector re;
-            FloatVector im;
-            if (quadratic) {
-                FloatVector t = broadcast(FLOATS, LaneChannel.position(term));
-                re = fromArray(FLOATS, c, from + 2 * termStride).fma(t, fromArray(FLOATS, c, from + termStride)).fma(t, fromArray(FLOATS, c, from));
-                im = fromArray(FLOATS, c, from + 2 * termStride + LANES).fma(t, fromArray(FLOATS, c, from + termStride + LANES)).fma(t, fromArray(FLOATS, c, from + LANES));
-            } else {
-                re = fromArray(FLOATS, c, from + term * termStride);
-                im = fromArray(FLOATS, c, from + term * termStride + LANES);
-            }
-            Simd.storeProduct(re.mul(scale), im.mul(scale), fromArray(FLOATS, turn, turnAt + term * TERM), fromArray(FLOATS, turn, turnAt + term * TERM + LANES), out, to + term * TERM, LANES);
+            FloatVector t = broadcast(FLOATS, LaneChannel.position(term));
+            Simd.storeProduct(re2.fma(t, re1).fma(t, re0), im2.fma(t, im1).fma(t, im0), fromArray(FLOATS, turn, turnAt + term * TERM), fromArray(FLOATS, turn, turnAt + term * TERM + LANES), out, to + term * TERM, LANES);
         }
     }
 

@@ -1,4 +1,5 @@
 package starling.server.downlink;
+import starling.server.tile.Transposer;
 import java.util.Arrays;
 import starling.server.stage.AntennaAllocator;
 import static starling.common.frame.Numerology.BLOCK;
@@ -16,7 +17,6 @@ import starling.common.dsp.Signal;
 import starling.server.ingest.Slot;
 import starling.server.work.Stage;
 import starling.server.work.StageClock;
-import starling.server.tile.TransposeKernels;
 import starling.common.fronthaul.WireGrid;
 
 /** One thread's downlink stages and scratch tiles. */
@@ -33,7 +33,7 @@ public final class DownlinkStages {
     private final LaneTile streams;
     private final LaneTile samples;
     private final float[] sums = new float[BLOCK * DownlinkKernels.SUMS];
-    private final int[] packed = new int[BLOCK * LANES];
+    private final Transposer transposer;
 
     public DownlinkStages(Cell cell, Estimator estimator, AntennaAllocator allocator, Precoder precoder, StageClock clock) {
         this.estimator = estimator;
@@ -41,7 +41,8 @@ public final class DownlinkStages {
         this.precoder = precoder;
         this.clock = clock;
         bandBlocks = cell.numerology().blocks();
-        width = cell.downlink().columnsPerUe();
+        transposer = new Transposer(bandBlocks);
+width = cell.downlink().columnsPerUe();
         int columns = cell.downlink().uesPerSlot() * width;
         estimate = new LaneChannel(cell.antennas(), columns);
         channel = LaneTile.byEntry(cell.antennas(), columns);
@@ -68,7 +69,12 @@ public final class DownlinkStages {
             // The antennas' noise has no bearing on what they send, so the whitening is undone.
             float scale = 1 / (pilots.tuning().whitening(pilots.antenna(row)) * IqFormat.UPLINK_UNIT);
             for (int column = 0; column < channel.columns(); column++) {
-                DownlinkKernels.resolve(estimate.data, estimate.at(row, column), estimate.termStride, estimate.isQuadratic(), turn.lacks(column) ? 0 : scale, estimate.turn(column), estimate.turnOffset(), channel.data, channel.at(row, column));
+                float factor = turn.lacks(column) ? 0 : scale;
+                if (estimate.isQuadratic()) {
+                    DownlinkKernels.resolveQuadratic(estimate.data, estimate.at(row, column), estimate.termStride, factor, estimate.turn(column), estimate.turnOffset(), channel.data, channel.at(row, column));
+                } else {
+                    DownlinkKernels.resolve(estimate.data, estimate.at(row, column), estimate.termStride, factor, estimate.turn(column), estimate.turnOffset(), channel.data, channel.at(row, column));
+                }
             }
         }
         clock.lap(Stage.ESTIMATE);
@@ -96,7 +102,7 @@ public final class DownlinkStages {
             for (int term = 0; term < BLOCK; term++) Products.conjugateRowsTimes(weights, row, streams, term, samples);
             for (int i = 0; i < Math.min(2, weights.rows() - row); i++) {
                 for (int symbol = 0; symbol < samples.columns(); symbol++) {
-                    tile.clipped += TransposeKernels.pack(samples.data, samples.at(i, symbol), weights.blocks(), packed, out.bytes(), out.offset(slot.antenna(row + i), symbol, weights.index() * LANES));
+                    tile.clipped += transposer.pack(samples, i, symbol, weights.index(), out, slot.antenna(row + i), symbol);
                 }
             }
         }

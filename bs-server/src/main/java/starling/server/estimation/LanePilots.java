@@ -7,7 +7,7 @@ import java.util.Objects;
 import starling.server.stage.Pilots;
 import starling.common.dsp.Simd;
 import starling.server.ingest.Slot;
-import starling.server.tile.Unpacker;
+import starling.server.tile.Transposer;
 import static java.util.Objects.requireNonNull;
 
 /**
@@ -57,13 +57,13 @@ public final class LanePilots implements Pilots {
     }
 
     /** Reads a row's received pilots from the slot. */
-    public void unpack(int row, Unpacker unpacker) {
+    public void unpack(int row, Transposer transposer) {
         int antenna = antenna(row);
         float scale = tuning().whitening[antenna];
         for (int port = 0; port < ports; port += BLOCK) {
             int combs = Math.min(BLOCK, ports - port);
             for (int tile = 0; tile < tiles; tile++) {
-                unpacker.unpack(slot().grid(), antenna, port / BLOCK, tile, combs, scale, data, at(row, port) + tile * LANES, portStride, plane);
+                transposer.unpack(slot().grid(), antenna, port / BLOCK, tile, combs, scale, data, at(row, port) + tile * LANES, portStride, plane);
             }
         }
     }

@@ -29,7 +29,7 @@ public final class FronthaulEndpoint implements AutoCloseable {
     private static final Logger LOG = LoggerFactory.getLogger(FronthaulEndpoint.class);
 
     /** The socket buffers together should ride out a stall of this many slots. */
-    private static final int BUFFERED_SLOTS = 40;
+    private static final int BUFFERED_SLOTS = 64;
 
     private static final long SHORTEST_TIMER_NANOS = 100_000;
 
@@ -56,8 +56,8 @@ public final class FronthaulEndpoint implements AutoCloseable {
 
     /** Opens a socket on a thread from each factory, and starts to receive. */
     public void open(List<ThreadFactory> threads) {
-        long slotBytes = (long) cell.antennas() * cell.slot().uplinkSymbols() * cell.numerology().blocks() * cell.fronthaul().iq().prbBytes();
-        int wanted = (int) Math.max(1 << 20, BUFFERED_SLOTS * slotBytes / threads.size());
+        
+        int wanted = (int) Math.max(1 << 20, BUFFERED_SLOTS * cell.uplinkSlotBytes() / threads.size());
         InetSocketAddress address = cell.fronthaul().server();
         for (ThreadFactory thread : threads) {
             Transport transport = new Transport(thread);

@@ -18,7 +18,7 @@ public final class Slot {
     boolean paced;
     long openedNanos;
     long lastDatagramNanos;
-    long closedNanos;
+    long takenNanos;
 
     /** Ingest threads that are copying into the grid now. */
     int writers;

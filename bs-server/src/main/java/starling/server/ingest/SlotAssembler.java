@@ -19,10 +19,12 @@ public final class SlotAssembler {
     /** After this long a silence, the frame counter may have wrapped or the radios restarted. */
     private static final long SILENCE_NANOS = 2_000_000_000L;
 
-    /** A slot that has queued for half a frame gives way to newer ones. */
-    private static final long MAX_QUEUE_NANOS = 5_000_000;
+    /** The queue holds no more than the workers can clear within a frame; older slots give way. */
+    private static final long MAX_BACKLOG_NANOS = 8_000_000;
 
-    private static final int POOL_SLOTS = 48;
+    private static final long POOL_BYTES = 24 << 20;
+    private static final int LEAST_POOL_SLOTS = 48;
+    private static final int POOL_SLOTS = 96;
 
     /** How long a slot waits for its last datagram, at the air rate and in lock-step. */
     public record Waits(long airRateNanos, long pacedNanos) {
@@ -41,7 +43,9 @@ public final class SlotAssembler {
     private final Deque<Slot> ready = new ArrayDeque<>(POOL_SLOTS + 1);
     private final List<Slot> taken = new ArrayList<>(POOL_SLOTS);
     private final Throttle overloadWarning = new Throttle();
-    private volatile int readyCount;
+    private final int poolSlots;
+private volatile int readyCount;
+private long typicalWorkNanos = Frames.SLOT_NANOS / 4;
     private long lastUseNanos;
     private int run;
 
@@ -51,7 +55,8 @@ public final class SlotAssembler {
         this.counts = counts;
         this.onReady = onReady;
         timeline = new Timeline(counts);
-        for (int i = 0; i < POOL_SLOTS; i++) free.push(new Slot(cell));
+        poolSlots = (int) Math.max(LEAST_POOL_SLOTS, Math.min(POOL_SLOTS, POOL_BYTES / cell.uplinkSlotBytes()));
+for (int i = 0; i < poolSlots; i++) free.push(new Slot(cell));
     }
 
     /** Places a message that has been checked to fit the cell; {@code symbol} is its uplink index. */
@@ -69,7 +74,7 @@ public final class SlotAssembler {
         slot.grid().store(message.eaxc(), symbol, message);
         synchronized (this) {
             slot.writers--;
-            if (slot.closing || slot.arrivals.isComplete()) close(slot, nowNanos);
+            if (slot.closing || slot.arrivals.isComplete()) close(slot);
         }
         return Fate.ACCEPTED;
     }
@@ -94,7 +99,7 @@ public final class SlotAssembler {
     }
 
     private @Nullable Slot openSlot(int wireSlot, boolean paced, long nowNanos) {
-        boolean silence = free.size() == POOL_SLOTS && nowNanos - lastUseNanos > SILENCE_NANOS;
+        boolean silence = free.size() == poolSlots && nowNanos - lastUseNanos > SILENCE_NANOS;
         // A slow simulation falls silent too, but then goes on with the next slot.
         if (silence && (!paced || timeline.isClosed(wireSlot))) {
             timeline.restart();
@@ -102,7 +107,7 @@ public final class SlotAssembler {
             lastUseNanos = nowNanos;
         }
         if (timeline.isClosed(wireSlot)) return null;
-        if (open.size() >= POOL_SLOTS / 2) close(open.get(0), nowNanos);
+        if (open.size() >= poolSlots / 2) close(open.get(0));
         if (free.isEmpty() && !ready.isEmpty()) dropOldestReady();
         Slot slot = free.poll();
         if (slot == null) return null;
@@ -113,7 +118,7 @@ public final class SlotAssembler {
     }
 
     /** If another thread is still copying into the slot, that thread finishes the closing. */
-    private void close(Slot slot, long nowNanos) {
+    private void close(Slot slot) {
         slot.closing = true;
         if (slot.writers > 0) return;
         open.remove(slot);
@@ -124,7 +129,7 @@ public final class SlotAssembler {
             return;
         }
         timeline.closed(slot.number);
-        slot.closedNanos = nowNanos;
+        
         ready.add(slot);
         readyCount = ready.size();
         onReady.run();
@@ -142,7 +147,7 @@ public final class SlotAssembler {
             Slot slot = open.get(i);
             long left = slot.openedNanos + (slot.paced ? waits.pacedNanos() : waits.airRateNanos()) - nowNanos;
             if (left <= 0 && slot.overdue && slot.writers == 0) {
-                close(slot, nowNanos);
+                close(slot);
                 i--;
             } else {
                 slot.overdue = left <= 0;
@@ -153,8 +158,8 @@ public final class SlotAssembler {
     }
 
     /** Closes every open slot and counts the gaps, at the end of the input. */
-    public synchronized void finish(long nowNanos) {
-        while (!open.isEmpty()) close(open.get(0), nowNanos);
+    public synchronized void finish() {
+        while (!open.isEmpty()) close(open.get(0));
         timeline.settle();
     }
 
@@ -164,10 +169,11 @@ public final class SlotAssembler {
 
     /** The oldest slot still worth decoding, which the caller must {@link #release}. */
     public synchronized @Nullable Slot poll(long nowNanos) {
-        while (ready.size() > 1 && !ready.element().paced && nowNanos - ready.element().closedNanos > MAX_QUEUE_NANOS) {
-            dropOldestReady();
-        }
-        return take(ready.peek());
+        long backlog = Math.max(1, MAX_BACKLOG_NANOS * (taken.size() + 1) / typicalWorkNanos);
+        while (ready.size() > backlog && !ready.element().paced) dropOldestReady();
+        Slot slot = take(ready.peek());
+        if (slot != null) slot.takenNanos = nowNanos;
+        return slot;
     }
 
     /** The ready slot with the earliest number, unless an earlier one may still come. */
@@ -179,8 +185,8 @@ public final class SlotAssembler {
         }
         for (Slot slot : open) {
             if (Frames.distance(slot.number, earliest.number) > 0) {
-                if (ready.size() < POOL_SLOTS / 3) return null;
-                close(slot, slot.lastDatagramNanos);
+                if (ready.size() < poolSlots / 3) return null;
+                close(slot);
                 return pollInOrder();
             }
         }
@@ -202,7 +208,10 @@ public final class SlotAssembler {
         if (overloadWarning.isDue()) overloadWarning.warn("The workers cannot keep up, so whole slots are dropped");
     }
 
-    public synchronized void release(Slot slot) {
+    public synchronized void release(Slot slot, long nowNanos) {
+        // Capped, so that one stall does not pass for slow workers.
+        long worked = Math.max(1000, Math.min(nowNanos - slot.takenNanos, 2 * typicalWorkNanos));
+        typicalWorkNanos += (worked - typicalWorkNanos) / 8;
         taken.remove(slot);
         free.push(slot);
     }

@@ -13,6 +13,11 @@ public final class LaneChannel extends LaneTile {
     public static final int QUADRATIC_TERMS = 3;
 
     private static final float[] NO_TURN = noTurn();
+    private static final float[] POSITIONS = new float[BLOCK];
+
+    static {
+        for (int term = 0; term < BLOCK; term++) POSITIONS[term] = (2 * term - (BLOCK - 1)) / (float) (BLOCK - 1);
+    }
 
     private final float[][] turns;
     private boolean quadratic;
@@ -33,7 +38,7 @@ public final class LaneChannel extends LaneTile {
 
     /** The quadratic's argument at a block's subcarrier, from -1 to 1. */
     public static float position(int term) {
-        return (2 * term - (BLOCK - 1)) / (float) (BLOCK - 1);
+        return POSITIONS[term];
     }
 
     /** Also returns the tile to plain values, which {@link #set} needs. */

@@ -5,10 +5,8 @@ import static jdk.incubator.vector.FloatVector.broadcast;
 import jdk.incubator.vector.FloatVector;
 import jdk.incubator.vector.IntVector;
 import static starling.common.dsp.Simd.LANES;
-import starling.common.dsp.Simd;
 import jdk.incubator.vector.VectorMask;
 import jdk.incubator.vector.VectorOperators;
-import static starling.common.dsp.Simd.loadInts;
 
 /** Shorthands for the server's kernels, which the JVM flags force inline. */
 public final class Lanes {

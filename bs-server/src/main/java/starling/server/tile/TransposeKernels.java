@@ -5,15 +5,12 @@ import static jdk.incubator.vector.FloatVector.broadcast;
 import java.util.Arrays;
 import java.util.function.IntBinaryOperator;
 import static starling.common.frame.Numerology.BLOCK;
-import java.nio.ByteOrder;
 import jdk.incubator.vector.FloatVector;
 import static starling.common.dsp.Simd.INTS;
 import java.util.stream.IntStream;
 import jdk.incubator.vector.IntVector;
 import static starling.common.dsp.Simd.LANES;
-import java.lang.invoke.MethodHandles;
 import starling.common.dsp.Simd;
-import java.lang.invoke.VarHandle;
 import jdk.incubator.vector.VectorMask;
 import jdk.incubator.vector.VectorShuffle;
 import static starling.common.dsp.Simd.loadInts;
@@ -23,7 +20,7 @@ import static starling.common.dsp.Simd.loadInts;
  * vectors hold a group of whole blocks, and since 3 is odd, the same quad of each block falls in a different place
  * of its vector: selects alone gather them. Four groups then trade samples as in a 4 x 4 transpose.
  */
-public final class TransposeKernels {
+final class TransposeKernels {
     
 
     private static final int VECTOR_BYTES = LANES * Integer.BYTES;
@@ -44,7 +41,12 @@ public final class TransposeKernels {
     /** By subcarrier of the block: the shuffle that puts the blocks back in order. */
     private static final VectorShuffle<Integer>[] BLOCK_ORDER = shuffles(BLOCK, (term, block) -> 4 * ((3 * (block % GROUP_BLOCKS) + term / 4) % GROUP_BLOCKS) + ((term % 4) ^ (block / GROUP_BLOCKS)));
 
-    private static final VarHandle SAMPLES = MethodHandles.byteArrayViewVarHandle(int[].class, ByteOrder.nativeOrder());
+    /** The inverses of {@link #BLOCK_ORDER}. */
+    private static final VectorShuffle<Integer>[] QUAD_ORDER = shuffles(BLOCK, (term, lane) -> IntStream.range(0, LANES).filter(block -> BLOCK_ORDER[term].laneSource(block) == lane).findFirst().orElseThrow());
+
+    /** By vector of a group: the lanes that belong to a block's first quad, and those that belong to its second. */
+    private static final int[] OF_FIRST_QUAD = masks(3, (vector, lane) -> (vector * LANES + lane) / 4 % 3 == 0);
+    private static final int[] OF_SECOND_QUAD = masks(3, (vector, lane) -> (vector * LANES + lane) / 4 % 3 == 1);
 
     private interface LaneTest {
         boolean holds(int vector, int lane);
@@ -89,26 +91,42 @@ public final class TransposeKernels {
         }
     }
 
-    /** Rounds an entry's 12 terms into a tile's row of wire samples. Returns how many samples in use were clipped. */
-    public static int pack(float[] entry, int from, int blocks, int[] scratch, byte[] wire, int to) {
+    /** Rounds an entry's 12 terms to wire samples, and returns how many in the first {@code blocks} were clipped. */
+    static int roundTerms(float[] entry, int from, int blocks, int[] terms) {
         FloatVector low = broadcast(FLOATS, -Short.MAX_VALUE);
         FloatVector high = broadcast(FLOATS, Short.MAX_VALUE);
         VectorMask<Float> inUse = Lanes.below(blocks);
         int clipped = 0;
-        for (int term = 0; term < BLOCK; term++) {
+        for (int term = 0; term != BLOCK; term++) {
             FloatVector re = fromArray(FLOATS, entry, from + term * LaneTile.TERM);
             FloatVector im = fromArray(FLOATS, entry, from + term * LaneTile.TERM + LANES);
             clipped += high.lt(re.abs()).or(high.lt(im.abs())).and(inUse).trueCount();
-            Simd.toWire(Simd.clamp(re, low, high), Simd.clamp(im, low, high)).intoArray(scratch, term * LANES);
+            Simd.toWire(Simd.clamp(re, low, high), Simd.clamp(im, low, high)).rearrange(QUAD_ORDER[term]).intoArray(terms, Simd.ORIGIN + term * LANES);
         }
-        scatter(scratch, blocks, wire, to);
         return clipped;
     }
 
-    private static void scatter(int[] terms, int blocks, byte[] wire, int to) {
-        for (int block = 0; block < blocks; block++) {
-            for (int term = 0; term < BLOCK; term++) {
-                SAMPLES.set(wire, to + Integer.BYTES * (block * BLOCK + term), terms[term * LANES + block]);
+    /** Undoes the trade between groups, which is its own inverse, and the skew. */
+    static void termsToQuads(int[] terms, int[] quads) {
+        for (int index = 0; index != BLOCK; index++) {
+            int sample0 = Simd.ORIGIN + (index & ~3) * LANES;
+            int group = Simd.ORIGIN + (index & 3) * LANES;
+            IntVector odd = loadInts(FROM_ODD_GROUP, group);
+            IntVector lower = Simd.select(odd, loadInts(terms, sample0 + LANES), loadInts(terms, sample0));
+            IntVector upper = Simd.select(odd, loadInts(terms, sample0 + 3 * LANES), loadInts(terms, sample0 + 2 * LANES));
+            Simd.select(loadInts(FROM_UPPER_GROUP, group), upper, lower).rearrange(SKEWS[index & 3]).intoArray(quads, Simd.ORIGIN + index * LANES);
+        }
+    }
+
+    /** The inverse of {@link #gatherQuads}. */
+    static void scatterQuads(int[] quads, byte[] wire, int to) {
+        for (int vector = 0; vector != 3; vector++) {
+            IntVector ofFirst = loadInts(OF_FIRST_QUAD, Simd.ORIGIN + vector * LANES);
+            IntVector ofSecond = loadInts(OF_SECOND_QUAD, Simd.ORIGIN + vector * LANES);
+            for (int group = 0; group < 4; group++) {
+                int first = Simd.ORIGIN + group * LANES;
+                IntVector rest = Simd.select(ofSecond, loadInts(quads, first + 4 * LANES), loadInts(quads, first + 8 * LANES));
+                Simd.select(ofFirst, loadInts(quads, first), rest).reinterpretAsBytes().intoArray(wire, to + group * GROUP_BYTES + vector * VECTOR_BYTES);
             }
         }
     }

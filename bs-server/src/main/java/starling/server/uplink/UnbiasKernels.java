@@ -5,7 +5,6 @@ import static jdk.incubator.vector.FloatVector.broadcast;
 import jdk.incubator.vector.FloatVector;
 import static starling.common.dsp.Simd.LANES;
 import starling.server.tile.LaneTile;
-import starling.server.tile.Lanes;
 import starling.common.dsp.Simd;
 import jdk.incubator.vector.VectorMask;
 

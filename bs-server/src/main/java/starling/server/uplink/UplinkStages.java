@@ -15,7 +15,7 @@ import starling.server.ingest.Slot;
 import starling.server.work.Stage;
 import starling.server.work.StageClock;
 import starling.server.estimation.Tuning;
-import starling.server.tile.Unpacker;
+import starling.server.tile.Transposer;
 
 /** One thread's uplink stages and scratch tiles. */
 public final class UplinkStages {
@@ -25,7 +25,7 @@ public final class UplinkStages {
     private final int bandBlocks;
     private final int pilotSymbols;
     private final int[] dataPorts;
-    private final Unpacker unpacker;
+    private final Transposer transposer;
     private final LaneChannel channel;
     private final LaneTile received;
     private final LaneSymbols symbols;
@@ -39,7 +39,7 @@ public final class UplinkStages {
         bandBlocks = cell.numerology().blocks();
         pilotSymbols = cell.slot().pilotSymbols();
         dataPorts = cell.ues().stream().mapToInt(Cell.Ue::firstPort).toArray();
-        unpacker = new Unpacker(bandBlocks);
+        transposer = new Transposer(bandBlocks);
         channel = new LaneChannel(cell.antennas(), dataPorts.length);
         received = LaneTile.byColumn(cell.antennas(), cell.slot().dataSymbols(), BLOCK);
         symbols = new LaneSymbols(dataPorts.length, cell.slot().dataSymbols());
@@ -51,7 +51,7 @@ public final class UplinkStages {
 
     void preparePilots(LanePilots pilots, int firstRow, int endRow) {
         clock.start();
-        for (int row = firstRow; row < endRow; row++) pilots.unpack(row, unpacker);
+        for (int row = firstRow; row < endRow; row++) pilots.unpack(row, transposer);
         clock.lap(Stage.UNPACK);
         for (int row = firstRow; row < endRow; row++) pilots.removePilotSequence(row);
         clock.lap(Stage.ESTIMATE);
@@ -76,7 +76,7 @@ public final class UplinkStages {
         for (int row = 0; row < slot.rows(); row++) {
             int antenna = slot.antenna(row);
             for (int symbol = 0; symbol < received.columns(); symbol++) {
-                unpacker.unpack(slot.grid(), antenna, pilotSymbols + symbol, tile, BLOCK, tuning.whitening(antenna), received.data, received.at(row, symbol), received.termStride, LANES);
+                transposer.unpack(slot.grid(), antenna, pilotSymbols + symbol, tile, BLOCK, tuning.whitening(antenna), received.data, received.at(row, symbol), received.termStride, LANES);
             }
         }
     }

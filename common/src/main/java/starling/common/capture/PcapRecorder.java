@@ -4,7 +4,6 @@ import java.util.concurrent.BlockingQueue;
 import io.netty.buffer.ByteBuf;
 import java.nio.ByteBuffer;
 import java.nio.channels.FileChannel;
-import java.nio.file.Files;
 import java.io.IOException;
 import java.net.Inet4Address;
 import java.net.Inet6Address;

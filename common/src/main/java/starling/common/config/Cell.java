@@ -31,7 +31,11 @@ public record Cell(int id, Numerology numerology, SlotFormat slot, Fronthaul fro
     public record Fronthaul(InetSocketAddress server, IqFormat iq, OptionalInt mtu) {}
 
     /** Empty values and lists mean "auto"; {@code realtimePriority} 0 leaves the scheduler alone. */
-    public record Server(Backend backend, InetSocketAddress http, OptionalDouble waitMs, OptionalInt ingestThreads, OptionalInt workers, List<Integer> ingestCores, List<Integer> workerCores, Idle idle, int realtimePriority) {}
+    public record Server(Backend backend, InetSocketAddress http, OptionalDouble waitMs, OptionalInt ingestThreads, OptionalInt workers, List<Integer> ingestCores, List<Integer> workerCores, Idle idle, int realtimePriority) {
+    public Server waiting(double milliseconds) {
+        return new Server(backend, http, OptionalDouble.of(milliseconds), ingestThreads, workers, ingestCores, workerCores, idle, realtimePriority);
+    }
+}
 
     public record Radio(String name, int firstAntenna, int antennas, InetAddress host, String device) {}
 
@@ -66,6 +70,11 @@ public record Cell(int id, Numerology numerology, SlotFormat slot, Fronthaul fro
         return ues.stream().mapToInt(Ue::antennas).sum();
     }
 
+    /** Sample bytes that all radios together send in a slot. */
+    public long uplinkSlotBytes() {
+        return (long) antennas() * slot.uplinkSymbols() * numerology.blocks() * fronthaul.iq().prbBytes();
+    }
+
     public boolean hasDownlink() {
         return slot.downlinkSymbols() > 0;
     }
@@ -80,6 +89,10 @@ public record Cell(int id, Numerology numerology, SlotFormat slot, Fronthaul fro
 
     public LinkBits downlinkBits(int ue) {
         return LinkBits.downlink(id, ue, ues.get(ue).downlink(), numerology.subcarriers(), slot.downlinkSymbols());
+    }
+
+    public Cell withServer(Server other) {
+        return new Cell(id, numerology, slot, fronthaul, other, radios, ues, uplink, downlink, air);
     }
 
     public Cell withRadios(List<Radio> others) {

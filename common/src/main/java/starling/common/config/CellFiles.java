@@ -11,8 +11,6 @@ import java.util.stream.IntStream;
 import java.util.List;
 import java.nio.file.Path;
 import java.nio.charset.StandardCharsets;
-import java.io.UncheckedIOException;
-import static java.util.Objects.requireNonNull;
 
 /** Loads a cell from a file or a preset. */
 public final class CellFiles {

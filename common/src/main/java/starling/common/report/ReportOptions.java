@@ -2,7 +2,6 @@ package starling.common.report;
 import starling.common.OutputFiles;
 import java.nio.file.Files;
 import java.io.IOException;
-import starling.common.InputException;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Option;
 import java.nio.file.Path;

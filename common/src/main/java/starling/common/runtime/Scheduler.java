@@ -1,4 +1,8 @@
 package starling.common.runtime;
+import java.io.File;
+import java.nio.file.Files;
+import java.io.IOException;
+import java.nio.charset.StandardCharsets;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
@@ -10,7 +14,10 @@ import com.sun.jna.Platform;
 public final class Scheduler {
     private static final Logger LOG = LoggerFactory.getLogger(Scheduler.class);
     private static final int SCHED_FIFO = 1;
-    private static final int PR_SET_TIMERSLACK = 29;
+    private static final int PRIO_PROCESS = 0;
+
+    /** About a tenth of a busy core, so that background work is delayed but never starved. */
+    private static final int BACKGROUND_NICE = 10;
 
     private Scheduler() {}
 
@@ -25,9 +32,22 @@ public final class Scheduler {
         return attempt("give", "SCHED_FIFO, which needs CAP_SYS_NICE or an rtprio limit", () -> LibC.sched_setscheduler(0, SCHED_FIFO, new int[] {priority}));
     }
 
-    /** Lets the thread's sleeps end on time instead of up to 50 microseconds late. */
-    public static void sharpenTimers() {
-        attempt("give", "exact timers", () -> LibC.prctl(PR_SET_TIMERSLACK, 1, 0, 0, 0));
+    /** Makes the calling thread give way to the others on its core. */
+    public static void runInBackground() {
+        attempt("give", "a low priority", () -> LibC.setpriority(PRIO_PROCESS, 0, BACKGROUND_NICE));
+    }
+
+    /** The same for the JIT compiler's threads, which would otherwise hold a shared core for milliseconds. */
+    public static void runCompilerInBackground() {
+        File[] threads = new File("/proc/self/task").listFiles();
+        for (File thread : threads == null ? new File[0] : threads) {
+            try {
+                if (!Files.readString(thread.toPath().resolve("comm"), StandardCharsets.ISO_8859_1).matches("(?s)C[12] Compiler.*")) continue;
+                attempt("let", "lower the compiler's priority", () -> LibC.setpriority(PRIO_PROCESS, Integer.parseInt(thread.getName()), BACKGROUND_NICE));
+            } catch (IOException e) {
+                LOG.debug("Thread {} has ended", thread.getName(), e);
+            }
+        }
     }
 
     private static boolean attempt(String verb, String what, Runnable call) {
@@ -50,6 +70,6 @@ public final class Scheduler {
 
         static native int sched_setscheduler(int thread, int policy, int[] priority) throws LastErrorException;
 
-        static native int prctl(int option, long second, long third, long fourth, long fifth) throws LastErrorException;
+        static native int setpriority(int kind, int thread, int nice) throws LastErrorException;
     }
 }

@@ -1,4 +1,5 @@
 package starling.testbed.load;
+import starling.common.runtime.Scheduler;
 import starling.common.config.Addresses;
 import com.fasterxml.jackson.databind.node.ArrayNode;
 import java.util.concurrent.Callable;
@@ -69,6 +70,7 @@ public final class LoadCommand implements Callable<Integer> {
             LoadGenerator.run(cell.onLoopback(0), sink.address(), frame, List.of(new LoadGenerator.Phase(speed, WARM_UP_SECONDS)), stop);
         }
         System.gc();
+Scheduler.runCompilerInBackground();
     }
 
     private static void print(JsonNode result, boolean downlink) {

@@ -5,13 +5,14 @@ import starling.common.fronthaul.IqFormat;
 import static starling.common.dsp.Simd.LANES;
 import starling.common.fronthaul.WireGrid;
 
-/** Reads a wire grid of either format into the lane layout. One thread an instance. */
-public final class Unpacker {
+/** Moves a tile's samples between a wire grid and the lane layout. One thread an instance. */
+public final class Transposer {
     private final int bandBlocks;
     private final WireGrid scratch;
+private final int[] rounded = new int[Simd.ORIGIN + BLOCK * LANES];
 private final int[] quads = new int[Simd.ORIGIN + BLOCK * LANES];
 
-    public Unpacker(int bandBlocks) {
+    public Transposer(int bandBlocks) {
         this.bandBlocks = bandBlocks;
         scratch = WireGrid.scratch(bandBlocks);
     }
@@ -28,5 +29,13 @@ private final int[] quads = new int[Simd.ORIGIN + BLOCK * LANES];
         }
         TransposeKernels.gatherQuads(wire, from, quads);
         TransposeKernels.quadsToTerms(quads, terms, scale, out, to, termStride, im);
+    }
+
+    /** Writes an entry to a 16-bit grid, and returns how many samples were clipped. */
+    public int pack(LaneTile source, int row, int column, int tile, WireGrid grid, int antenna, int symbol) {
+        int clipped = TransposeKernels.roundTerms(source.data, source.at(row, column), Math.min(LANES, bandBlocks - tile * LANES), rounded);
+        TransposeKernels.termsToQuads(rounded, quads);
+        TransposeKernels.scatterQuads(quads, grid.bytes(), grid.offset(antenna, symbol, tile * LANES));
+        return clipped;
     }
 }
