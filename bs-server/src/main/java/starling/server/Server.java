@@ -1,39 +1,41 @@
 package starling.server;
-import starling.common.runtime.Scheduler;
-import starling.common.capture.RecordOptions;
-import java.util.ArrayList;
-import starling.common.config.Cell;
-import starling.common.runtime.CpuTopology;
-import starling.server.downlink.DownlinkPipeline;
-import starling.server.downlink.DownlinkStages;
-import starling.server.ingest.FronthaulEndpoint;
-import starling.server.monitor.HttpPort;
-import java.net.InetSocketAddress;
-import starling.common.InputException;
-import java.util.stream.IntStream;
+
 import static starling.common.dsp.Simd.LANES;
+
+import java.net.InetSocketAddress;
+import java.util.ArrayList;
 import java.util.List;
 import java.util.Locale;
+import java.util.Map;
+import java.util.concurrent.ThreadFactory;
+import java.util.stream.IntStream;
+import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
-import java.util.Map;
-import org.jspecify.annotations.Nullable;
+import starling.common.InputException;
 import starling.common.capture.PcapRecorder;
-import starling.common.report.Report;
-import starling.server.monitor.ServerMetrics;
-import starling.server.ingest.SlotAssembler;
-import starling.server.backend.Stages;
-import starling.common.runtime.StopSignal;
-import starling.server.work.Team;
-import starling.server.monitor.Telemetry;
-import java.util.concurrent.ThreadFactory;
-import starling.server.work.ThreadLayout;
-import starling.server.monitor.ThreadMeter;
-import starling.common.runtime.Threads;
+import starling.common.capture.RecordOptions;
+import starling.common.config.Cell;
 import starling.common.fronthaul.Transport;
+import starling.common.report.Report;
+import starling.common.runtime.CpuTopology;
+import starling.common.runtime.Scheduler;
+import starling.common.runtime.StopSignal;
+import starling.common.runtime.Threads;
+import starling.server.backend.Stages;
+import starling.server.downlink.DownlinkPipeline;
+import starling.server.downlink.DownlinkStages;
 import starling.server.estimation.Tuner;
+import starling.server.ingest.FronthaulEndpoint;
+import starling.server.ingest.SlotAssembler;
+import starling.server.monitor.HttpPort;
+import starling.server.monitor.ServerMetrics;
+import starling.server.monitor.Telemetry;
+import starling.server.monitor.ThreadMeter;
 import starling.server.uplink.UplinkPipeline;
 import starling.server.uplink.UplinkStages;
+import starling.server.work.Team;
+import starling.server.work.ThreadLayout;
 
 /** A running server: its fronthaul, workers and tuner. */
 public final class Server implements AutoCloseable {
@@ -54,7 +56,8 @@ public final class Server implements AutoCloseable {
         tuner = new Tuner(cell);
         telemetry = new Telemetry(cell, tuner);
         workers = new WorkerPool(cell, layout.workerCores().size());
-        assembler = new SlotAssembler(cell, SlotAssembler.Waits.of(cell.server().waitMs()), telemetry.slots, workers::wakeLeader);
+        assembler = new SlotAssembler(
+                cell, SlotAssembler.Waits.of(cell.server().waitMs()), telemetry.slots, workers::wakeLeader);
         fronthaul = new FronthaulEndpoint(cell, assembler, telemetry.datagrams, recorder);
     }
 
@@ -67,7 +70,11 @@ public final class Server implements AutoCloseable {
         if (layout.ingestCores().size() > 1 && !Transport.sharesPorts()) {
             throw new InputException("server.ingest-threads: more than one needs Linux's epoll transport");
         }
-        LOG.info("Backend {}, {}-bit vectors, {}", cell.server().backend().name().toLowerCase(Locale.ROOT), Float.SIZE * LANES, layout);
+        LOG.info(
+                "Backend {}, {}-bit vectors, {}",
+                cell.server().backend().name().toLowerCase(Locale.ROOT),
+                Float.SIZE * LANES,
+                layout);
         return layout;
     }
 
@@ -89,16 +96,30 @@ public final class Server implements AutoCloseable {
 
     private void startWorkers(List<Integer> cores) {
         Stages stages = new Stages(cell);
-        List<ThreadMeter> meters = IntStream.range(0, cores.size()).mapToObj(i -> telemetry.addThread("worker-" + i)).toList();
-        UplinkStages[] uplinkStages = meters.stream().map(meter -> stages.uplink(meter.clock())).toArray(UplinkStages[]::new);
-        DownlinkStages[] downlinkStages = meters.stream().filter(meter -> cell.hasDownlink()).map(meter -> stages.downlink(meter.clock())).toArray(DownlinkStages[]::new);
+        List<ThreadMeter> meters = IntStream.range(0, cores.size())
+                .mapToObj(i -> telemetry.addThread("worker-" + i))
+                .toList();
+        UplinkStages[] uplinkStages =
+                meters.stream().map(meter -> stages.uplink(meter.clock())).toArray(UplinkStages[]::new);
+        DownlinkStages[] downlinkStages = meters.stream()
+                .filter(meter -> cell.hasDownlink())
+                .map(meter -> stages.downlink(meter.clock()))
+                .toArray(DownlinkStages[]::new);
         for (int i = 0; i < cores.size(); i++) {
             SlotProcessor processor = null;
             if (i < workers.leaders()) {
                 Team team = workers.team(i);
                 UplinkPipeline uplink = new UplinkPipeline(cell, uplinkStages, team);
-                DownlinkPipeline downlink = cell.hasDownlink() ? new DownlinkPipeline(cell, uplink.pilots(), downlinkStages, team) : null;
-                processor = new SlotProcessor(tuner, uplink, downlink, cell.schedule(), fronthaul, telemetry, meters.get(i).clock());
+                DownlinkPipeline downlink =
+                        cell.hasDownlink() ? new DownlinkPipeline(cell, uplink.pilots(), downlinkStages, team) : null;
+                processor = new SlotProcessor(
+                        tuner,
+                        uplink,
+                        downlink,
+                        cell.schedule(),
+                        fronthaul,
+                        telemetry,
+                        meters.get(i).clock());
             }
             workers.start(i, cores.get(i), cell.server(), assembler, processor, meters.get(i));
         }
@@ -121,10 +142,11 @@ public final class Server implements AutoCloseable {
         List<ThreadFactory> threads = new ArrayList<>();
         for (int core : cores) {
             ThreadMeter meter = telemetry.addThread("ingest-" + threads.size());
-            threads.add(task -> ThreadLayout.thread(meter.name(), core, cell.server().realtimePriority(), () -> {
-                meter.watch(Thread.currentThread());
-                task.run();
-            }));
+            threads.add(task ->
+                    ThreadLayout.thread(meter.name(), core, cell.server().realtimePriority(), () -> {
+                        meter.watch(Thread.currentThread());
+                        task.run();
+                    }));
         }
         fronthaul.open(threads);
     }
@@ -140,7 +162,9 @@ public final class Server implements AutoCloseable {
     /** Serves /metrics until the result is closed. */
     public HttpPort serveHttp(InetSocketAddress address) {
         ServerMetrics metrics = new ServerMetrics(cell, telemetry, fronthaul.ports());
-        return new HttpPort(address, Map.of("/metrics", new HttpPort.Page("text/plain; version=0.0.4; charset=utf-8", metrics::scrape)));
+        return new HttpPort(
+                address,
+                Map.of("/metrics", new HttpPort.Page("text/plain; version=0.0.4; charset=utf-8", metrics::scrape)));
     }
 
     public void writeTo(Report report) {

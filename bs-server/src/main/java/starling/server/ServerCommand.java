@@ -1,29 +1,37 @@
 package starling.server;
-import starling.common.runtime.Scheduler;
-import starling.common.config.Addresses;
+
 import java.util.concurrent.Callable;
-import starling.common.config.Cell;
-import starling.common.config.CellOptions;
-import picocli.CommandLine.Command;
-import starling.common.runtime.DurationOption;
-import starling.server.monitor.HttpPort;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
+import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
 import starling.common.capture.RecordOptions;
+import starling.common.config.Addresses;
+import starling.common.config.Cell;
+import starling.common.config.CellOptions;
 import starling.common.report.Report;
 import starling.common.report.ReportOptions;
+import starling.common.runtime.DurationOption;
+import starling.common.runtime.Scheduler;
 import starling.common.runtime.StopSignal;
+import starling.server.monitor.HttpPort;
 import starling.server.work.ThreadLayout;
 
 @Command(name = "server", description = "Runs the base-station server.")
 public final class ServerCommand implements Callable<Integer> {
     private static final Logger LOG = LoggerFactory.getLogger(ServerCommand.class);
 
-    @Mixin private CellOptions cellOptions = new CellOptions();
-    @Mixin private ReportOptions reportOptions = new ReportOptions();
-    @Mixin private RecordOptions recordOptions = new RecordOptions();
-    @Mixin private DurationOption duration = new DurationOption();
+    @Mixin
+    private CellOptions cellOptions = new CellOptions();
+
+    @Mixin
+    private ReportOptions reportOptions = new ReportOptions();
+
+    @Mixin
+    private RecordOptions recordOptions = new RecordOptions();
+
+    @Mixin
+    private DurationOption duration = new DurationOption();
 
     @Override
     public Integer call() {
@@ -35,9 +43,13 @@ public final class ServerCommand implements Callable<Integer> {
         StopSignal stop = StopSignal.onTermination();
         Warmup.run(cell, layout, stop);
         Server server = Server.start(cell, layout, recordOptions);
-        try (server; HttpPort http = server.serveHttp(cell.server().http())) {
+        try (server;
+                HttpPort http = server.serveHttp(cell.server().http())) {
             Scheduler.runCompilerInBackground();
-            LOG.info("Listening on {}; metrics at http://{}/metrics", Addresses.format(server.address()), Addresses.format(http.address()));
+            LOG.info(
+                    "Listening on {}; metrics at http://{}/metrics",
+                    Addresses.format(server.address()),
+                    Addresses.format(http.address()));
             stop.await(nanos);
         }
         Report report = new Report();

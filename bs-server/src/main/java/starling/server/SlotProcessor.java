@@ -1,21 +1,22 @@
 package starling.server;
-import starling.server.downlink.DownlinkPipeline;
-import starling.common.frame.DownlinkSchedule;
-import starling.common.frame.Frames;
-import starling.server.ingest.FronthaulEndpoint;
+
+import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
-import org.jspecify.annotations.Nullable;
-import starling.server.ingest.Slot;
-import starling.server.ingest.SlotCounts;
-import starling.server.work.Stage;
-import starling.server.work.StageClock;
-import starling.server.monitor.Telemetry;
+import starling.common.frame.DownlinkSchedule;
+import starling.common.frame.Frames;
+import starling.common.fronthaul.WireGrid;
 import starling.common.runtime.Throttle;
+import starling.server.downlink.DownlinkPipeline;
 import starling.server.estimation.Tuner;
 import starling.server.estimation.Tuning;
+import starling.server.ingest.FronthaulEndpoint;
+import starling.server.ingest.Slot;
+import starling.server.ingest.SlotCounts;
+import starling.server.monitor.Telemetry;
 import starling.server.uplink.UplinkPipeline;
-import starling.common.fronthaul.WireGrid;
+import starling.server.work.Stage;
+import starling.server.work.StageClock;
 
 /** Everything that one worker does for a slot that it leads. */
 final class SlotProcessor {
@@ -30,7 +31,14 @@ final class SlotProcessor {
     private final StageClock clock;
     private final Throttle failureNotice = new Throttle();
 
-    SlotProcessor(Tuner tuner, UplinkPipeline uplink, @Nullable DownlinkPipeline downlink, DownlinkSchedule schedule, FronthaulEndpoint fronthaul, Telemetry telemetry, StageClock clock) {
+    SlotProcessor(
+            Tuner tuner,
+            UplinkPipeline uplink,
+            @Nullable DownlinkPipeline downlink,
+            DownlinkSchedule schedule,
+            FronthaulEndpoint fronthaul,
+            Telemetry telemetry,
+            StageClock clock) {
         this.tuner = tuner;
         this.uplink = uplink;
         this.downlink = downlink;

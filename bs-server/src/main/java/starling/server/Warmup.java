@@ -1,36 +1,37 @@
 package starling.server;
-import starling.server.monitor.HttpPort;
+
+import static starling.common.frame.Numerology.BLOCK;
+
 import java.io.IOException;
 import java.io.OutputStream;
-import starling.common.fronthaul.Pacing;
+import java.io.UncheckedIOException;
+import java.lang.management.CompilationMXBean;
+import java.lang.management.ManagementFactory;
+import java.net.InetSocketAddress;
 import java.net.Socket;
 import java.nio.charset.StandardCharsets;
-import java.io.UncheckedIOException;
-import starling.common.capture.RecordOptions;
-import starling.common.config.Addresses;
-import static starling.common.frame.Numerology.BLOCK;
-import starling.common.config.Cell;
-import starling.common.frame.Frames;
-import java.net.InetSocketAddress;
-import starling.common.fronthaul.IqFormat;
 import java.util.List;
+import java.util.Random;
 import java.util.concurrent.locks.LockSupport;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
-import java.lang.management.ManagementFactory;
-import starling.common.frame.Numerology;
-import starling.common.fronthaul.Packetiser;
-import starling.common.frame.PilotSequence;
-import java.util.Random;
+import starling.common.capture.RecordOptions;
+import starling.common.config.Addresses;
+import starling.common.config.Cell;
 import starling.common.dsp.Signal;
-import starling.server.ingest.SlotCounts;
-import starling.common.runtime.StopSignal;
-import starling.server.work.ThreadLayout;
+import starling.common.frame.Frames;
+import starling.common.frame.Numerology;
+import starling.common.frame.PilotSequence;
+import starling.common.fronthaul.IqFormat;
+import starling.common.fronthaul.Pacing;
+import starling.common.fronthaul.Packetiser;
 import starling.common.fronthaul.Transport;
 import starling.common.fronthaul.UdpPort;
 import starling.common.fronthaul.WireGrid;
-
-import java.lang.management.CompilationMXBean;
+import starling.common.runtime.StopSignal;
+import starling.server.ingest.SlotCounts;
+import starling.server.monitor.HttpPort;
+import starling.server.work.ThreadLayout;
 
 /**
  * Gets the JIT compiler to finish before real traffic comes, by running a throw-away server on made-up slots over
@@ -41,8 +42,8 @@ public final class Warmup {
     private static final long LIMIT_NANOS = 12_000_000_000L;
     private static final long SLOT_LIMIT_NANOS = 3_000_000_000L;
     private static final long WINDOW_NANOS = 250_000_000;
-private static final long POLL_NANOS = 20_000;
-private static final double WAIT_MILLIS = 200;
+    private static final long POLL_NANOS = 20_000;
+    private static final double WAIT_MILLIS = 200;
 
     /** Compilation is over when it takes less than this of a window. */
     private static final long QUIET_MILLIS = 80;
@@ -59,7 +60,8 @@ private static final double WAIT_MILLIS = 200;
         long start = System.nanoTime();
         // Compiled code does not depend on the array's size, so a large one is cut down.
         Cell cell = realCell.onLoopback(0).withServer(realCell.server().waiting(WAIT_MILLIS));
-        if (cell.antennas() > MAX_ANTENNAS) cell = cell.withRadios(List.of(new Cell.Radio("warm-up", 0, MAX_ANTENNAS, Addresses.LOOPBACK, "air")));
+        if (cell.antennas() > MAX_ANTENNAS)
+            cell = cell.withRadios(List.of(new Cell.Radio("warm-up", 0, MAX_ANTENNAS, Addresses.LOOPBACK, "air")));
         CompilationMXBean compiler = ManagementFactory.getCompilationMXBean();
         try (Server server = Server.start(cell, layout, new RecordOptions());
                 HttpPort http = server.serveHttp(new InetSocketAddress(Addresses.LOOPBACK, 0));
@@ -70,16 +72,16 @@ private static final double WAIT_MILLIS = 200;
             Feed feed = new Feed(cell, server, port);
             for (long compiled = -QUIET_MILLIS; System.nanoTime() - start < LIMIT_NANOS && !stop.isRequested(); ) {
                 for (long end = System.nanoTime() + WINDOW_NANOS; System.nanoTime() < end; ) {
-    feed.sendSlot();
-    // Leaves a shared core to the compiler for most of the time.
-    LockSupport.parkNanos(Frames.SLOT_NANOS / 2);
-}
+                    feed.sendSlot();
+                    // Leaves a shared core to the compiler for most of the time.
+                    LockSupport.parkNanos(Frames.SLOT_NANOS / 2);
+                }
                 long total = compiler == null ? 0 : compiler.getTotalCompilationTime();
                 if (total - compiled < QUIET_MILLIS && feed.slot > LEAST_SLOTS) break;
                 compiled = total;
             }
         }
-        
+
         LOG.debug("Warmed up in {} ms", (System.nanoTime() - start) / 1_000_000);
     }
 
@@ -100,16 +102,20 @@ private static final double WAIT_MILLIS = 200;
         private final Packetiser packetiser;
         private final Packetiser.Outlet outlet;
         private final WireGrid grid;
-private final InetSocketAddress address;
+        private final InetSocketAddress address;
         private long slot;
 
         Feed(Cell cell, Server server, UdpPort port) {
             this.cell = cell;
             this.port = port;
             counts = server.telemetry().slots;
-            packetiser = Packetiser.uplink(cell.slot(), cell.numerology().blocks(), cell.fronthaul().iq(), Transport.maxDatagramBytes(cell.fronthaul().mtu(), Addresses.LOOPBACK));
+            packetiser = Packetiser.uplink(
+                    cell.slot(),
+                    cell.numerology().blocks(),
+                    cell.fronthaul().iq(),
+                    Transport.maxDatagramBytes(cell.fronthaul().mtu(), Addresses.LOOPBACK));
             address = server.address();
-outlet = port.outletTo(address);
+            outlet = port.outletTo(address);
             grid = flatChannelSlot(cell);
         }
 
@@ -129,7 +135,8 @@ outlet = port.outletTo(address);
                 }
             }
             port.flush();
-            for (long end = System.nanoTime() + SLOT_LIMIT_NANOS; counts.total() == before && System.nanoTime() < end; ) {
+            for (long end = System.nanoTime() + SLOT_LIMIT_NANOS;
+                    counts.total() == before && System.nanoTime() < end; ) {
                 LockSupport.parkNanos(POLL_NANOS);
             }
         }
@@ -138,7 +145,11 @@ outlet = port.outletTo(address);
     /** Pilots through a random flat channel, with a little noise; the data symbols need not make sense. */
     private static WireGrid flatChannelSlot(Cell cell) {
         Numerology numerology = cell.numerology();
-        WireGrid grid = new WireGrid(cell.antennas(), cell.slot().uplinkSymbols(), numerology.blocks(), cell.fronthaul().iq());
+        WireGrid grid = new WireGrid(
+                cell.antennas(),
+                cell.slot().uplinkSymbols(),
+                numerology.blocks(),
+                cell.fronthaul().iq());
         WireGrid scratch = WireGrid.scratch(numerology.blocks());
         Signal pilot = PilotSequence.of(cell.id(), numerology.subcarriers());
         Signal symbol = new Signal(numerology.subcarriers());

@@ -1,16 +1,17 @@
 package starling.server;
+
 import java.util.Arrays;
 import java.util.concurrent.atomic.AtomicIntegerArray;
-import starling.common.config.Cell;
 import java.util.concurrent.locks.LockSupport;
 import org.jspecify.annotations.Nullable;
-import starling.server.work.SharedJob;
+import starling.common.config.Cell;
+import starling.common.runtime.Threads;
 import starling.server.ingest.Slot;
 import starling.server.ingest.SlotAssembler;
+import starling.server.monitor.ThreadMeter;
+import starling.server.work.SharedJob;
 import starling.server.work.Team;
 import starling.server.work.ThreadLayout;
-import starling.server.monitor.ThreadMeter;
-import starling.common.runtime.Threads;
 
 /** The pinned workers. Each claims work for itself: first a share of a slot in progress, then a new slot. */
 final class WorkerPool {
@@ -61,7 +62,13 @@ final class WorkerPool {
     }
 
     /** {@code processor} is null for a worker that only helps. */
-    void start(int worker, int core, Cell.Server settings, SlotAssembler assembler, @Nullable SlotProcessor processor, ThreadMeter meter) {
+    void start(
+            int worker,
+            int core,
+            Cell.Server settings,
+            SlotAssembler assembler,
+            @Nullable SlotProcessor processor,
+            ThreadMeter meter) {
         boolean spin = settings.idle() == Cell.Idle.SPIN;
         threads[worker] = ThreadLayout.thread(meter.name(), core, settings.realtimePriority(), () -> {
             if (!spin) meter.watch(Thread.currentThread());

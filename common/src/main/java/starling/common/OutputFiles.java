@@ -1,4 +1,5 @@
 package starling.common;
+
 import java.nio.file.Files;
 import java.nio.file.Path;
 
@@ -10,7 +11,8 @@ public final class OutputFiles {
         Path folder = file.toAbsolutePath().resolveSibling("");
         if (Files.isDirectory(file)) throw new InputException("cannot write " + what + " " + file + ": it is a folder");
         if (!Files.isDirectory(folder) || !Files.isWritable(Files.exists(file) ? file : folder)) {
-            throw new InputException("cannot write " + what + " " + file + ": its folder is missing, or it is read-only");
+            throw new InputException(
+                    "cannot write " + what + " " + file + ": its folder is missing, or it is read-only");
         }
     }
 }

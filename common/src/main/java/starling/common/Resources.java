@@ -1,9 +1,11 @@
 package starling.common;
+
+import static java.util.Objects.requireNonNull;
+
 import java.io.IOException;
 import java.io.InputStream;
-import java.nio.charset.StandardCharsets;
 import java.io.UncheckedIOException;
-import static java.util.Objects.requireNonNull;
+import java.nio.charset.StandardCharsets;
 
 /** Text files that ship inside Starling's jars. */
 public final class Resources {

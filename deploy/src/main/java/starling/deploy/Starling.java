@@ -1,24 +1,39 @@
 package starling.deploy;
-import starling.testbed.air.AirCommand;
-import starling.testbed.bench.BenchCommand;
-import java.nio.charset.Charset;
-import picocli.CommandLine.Command;
-import picocli.CommandLine;
-import java.util.concurrent.CompletableFuture;
-import starling.server.decode.DecodeCommand;
-import starling.testbed.demo.DemoCommand;
-import starling.common.InputException;
-import starling.testbed.load.LoadCommand;
+
 import java.io.PrintWriter;
+import java.io.UncheckedIOException;
+import java.nio.charset.Charset;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.TimeUnit;
+import picocli.CommandLine;
+import picocli.CommandLine.Command;
+import starling.common.InputException;
+import starling.common.runtime.StopSignal;
 import starling.radio.RadioCommand;
 import starling.server.ServerCommand;
-import starling.common.runtime.StopSignal;
-import java.util.concurrent.TimeUnit;
+import starling.server.decode.DecodeCommand;
+import starling.testbed.air.AirCommand;
+import starling.testbed.bench.BenchCommand;
+import starling.testbed.demo.DemoCommand;
+import starling.testbed.load.LoadCommand;
 import starling.ue.UeCommand;
-import java.io.UncheckedIOException;
 
-@Command(name = "starling", description = "A software massive-MIMO base station.", mixinStandardHelpOptions = true, scope = CommandLine.ScopeType.INHERIT, versionProvider = Starling.Version.class,
-        subcommands = {DemoCommand.class, ServerCommand.class, RadioCommand.class, UeCommand.class, AirCommand.class, DecodeCommand.class, LoadCommand.class, BenchCommand.class})
+@Command(
+        name = "starling",
+        description = "A software massive-MIMO base station.",
+        mixinStandardHelpOptions = true,
+        scope = CommandLine.ScopeType.INHERIT,
+        versionProvider = Starling.Version.class,
+        subcommands = {
+            DemoCommand.class,
+            ServerCommand.class,
+            RadioCommand.class,
+            UeCommand.class,
+            AirCommand.class,
+            DecodeCommand.class,
+            LoadCommand.class,
+            BenchCommand.class
+        })
 public final class Starling {
     private static final int FAILURE = 1;
     private static final int BAD_INPUT = 2;
@@ -40,13 +55,17 @@ public final class Starling {
     /** On Ctrl-C or SIGTERM, lets a long-running command close its files and write its report, and keeps its status. */
     private static void finishOnSignal(CompletableFuture<Integer> status) {
         if (status.isDone() || !StopSignal.terminate()) return;
-        int code = status.completeOnTimeout(FAILURE, STOP_LIMIT_SECONDS, TimeUnit.SECONDS).join();
+        int code = status.completeOnTimeout(FAILURE, STOP_LIMIT_SECONDS, TimeUnit.SECONDS)
+                .join();
         System.out.flush();
         Runtime.getRuntime().halt(code);
     }
 
     static int run(PrintWriter errors, String... arguments) {
-        return new CommandLine(new Starling()).setErr(errors).setExecutionExceptionHandler((exception, command, parsed) -> explain(exception, errors)).execute(arguments);
+        return new CommandLine(new Starling())
+                .setErr(errors)
+                .setExecutionExceptionHandler((exception, command, parsed) -> explain(exception, errors))
+                .execute(arguments);
     }
 
     private static int explain(Exception exception, PrintWriter errors) {

@@ -1,9 +1,10 @@
 package starling.radio;
-import starling.common.fronthaul.IqFormat;
-import starling.common.frame.Numerology;
+
 import starling.common.dsp.Ofdm;
 import starling.common.dsp.Signal;
+import starling.common.frame.Numerology;
 import starling.common.frame.SlotFormat;
+import starling.common.fronthaul.IqFormat;
 import starling.common.fronthaul.WireGrid;
 
 /** A radio's signal processing: cyclic prefix, FFT and scaling, between a slot's time samples and its wire grid. */
@@ -30,7 +31,9 @@ public final class LowPhy {
         received = Signal.array(antennas, numerology.symbolStart(format.uplinkEnd()));
         uplink = new WireGrid(antennas, format.uplinkSymbols(), numerology.blocks(), iq);
         downlink = new WireGrid(antennas, format.downlinkSymbols(), numerology.blocks(), iq);
-        burst = Signal.array(antennas, numerology.symbolStart(format.downlinkEnd()) - numerology.symbolStart(format.downlinkStart()));
+        burst = Signal.array(
+                antennas,
+                numerology.symbolStart(format.downlinkEnd()) - numerology.symbolStart(format.downlinkStart()));
     }
 
     /** Fills {@link #uplink} from {@link #received}, and returns how many samples were clipped. */

@@ -1,6 +1,7 @@
 package starling.radio;
-import starling.common.config.Cell;
+
 import picocli.CommandLine.Command;
+import starling.common.config.Cell;
 import starling.common.device.Node;
 import starling.common.device.NodeCommand;
 import starling.common.device.Station;

@@ -1,14 +1,15 @@
 package starling.radio;
-import starling.common.fronthaul.DatagramCounts;
+
+import com.fasterxml.jackson.databind.node.ObjectNode;
+import java.net.InetSocketAddress;
 import starling.common.config.Cell;
 import starling.common.device.Device;
-import starling.common.frame.Frames;
-import java.net.InetSocketAddress;
 import starling.common.device.Node;
-import com.fasterxml.jackson.databind.node.ObjectNode;
+import starling.common.frame.Frames;
+import starling.common.fronthaul.DatagramCounts;
+import starling.common.fronthaul.Transport;
 import starling.common.report.Report;
 import starling.common.runtime.StopSignal;
-import starling.common.fronthaul.Transport;
 
 /** One radio: each data slot's uplink goes to the server, and the downlink that comes back goes on the air. */
 public final class RadioNode implements Node {
@@ -17,7 +18,7 @@ public final class RadioNode implements Node {
     private final LowPhy phy;
     private final Transport transport;
     private final DatagramCounts counts;
-private final ServerLink link;
+    private final ServerLink link;
     private long uplinkSlots;
     private long clippedSamples;
     private long sentSlots;
@@ -30,7 +31,7 @@ private final ServerLink link;
         phy = new LowPhy(cell.numerology(), cell.slot(), cell.fronthaul().iq(), radio.antennas());
         transport = Transport.named(name + "-network");
         counts = new DatagramCounts(name);
-link = new ServerLink(cell, index, server, transport, counts);
+        link = new ServerLink(cell, index, server, transport, counts);
     }
 
     @Override
@@ -55,7 +56,10 @@ link = new ServerLink(cell, index, server, transport, counts);
             return;
         }
         phy.modulate();
-        device.transmit(slot * cell.numerology().slotSamples() + cell.numerology().symbolStart(cell.slot().downlinkStart()), phy.burst);
+        device.transmit(
+                slot * cell.numerology().slotSamples()
+                        + cell.numerology().symbolStart(cell.slot().downlinkStart()),
+                phy.burst);
         sentSlots++;
     }
 
@@ -64,7 +68,7 @@ link = new ServerLink(cell, index, server, transport, counts);
         ObjectNode json = report.radio(name).put("uplink_slots", uplinkSlots).put("clipped_samples", clippedSamples);
         json.putObject("downlink_slots").put("sent", sentSlots).put("missed", missedSlots);
         counts.writeTo(json.putObject("datagrams"));
-link.writeTo(json.withObjectProperty("datagrams"));
+        link.writeTo(json.withObjectProperty("datagrams"));
     }
 
     @Override

@@ -1,24 +1,25 @@
 package starling.radio;
-import starling.common.config.Addresses;
+
+import com.fasterxml.jackson.databind.node.ObjectNode;
 import io.netty.buffer.ByteBuf;
+import java.net.InetSocketAddress;
+import java.util.concurrent.Semaphore;
+import java.util.concurrent.TimeUnit;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+import starling.common.config.Addresses;
 import starling.common.config.Cell;
+import starling.common.frame.Frames;
 import starling.common.fronthaul.DatagramCounts;
 import starling.common.fronthaul.DownlinkInbox;
 import starling.common.fronthaul.Fate;
-import starling.common.frame.Frames;
-import java.net.InetSocketAddress;
-import org.slf4j.Logger;
-import org.slf4j.LoggerFactory;
-import com.fasterxml.jackson.databind.node.ObjectNode;
 import starling.common.fronthaul.Pacing;
 import starling.common.fronthaul.Packetiser;
-import java.util.concurrent.Semaphore;
-import starling.common.runtime.StopSignal;
-import starling.common.runtime.Throttle;
-import java.util.concurrent.TimeUnit;
 import starling.common.fronthaul.Transport;
 import starling.common.fronthaul.UdpPort;
 import starling.common.fronthaul.WireGrid;
+import starling.common.runtime.StopSignal;
+import starling.common.runtime.Throttle;
 
 /** A radio's end of the fronthaul. In lock-step it also paces itself by the server's replies. */
 public final class ServerLink implements AutoCloseable {
@@ -47,7 +48,11 @@ public final class ServerLink implements AutoCloseable {
         radio = cell.radios().get(index);
         this.counts = counts;
         inbox = new DownlinkInbox(cell, radio, counts);
-        packetiser = Packetiser.uplink(cell.slot(), cell.numerology().blocks(), cell.fronthaul().iq(), Transport.maxDatagramBytes(cell.fronthaul().mtu(), radio.host()));
+        packetiser = Packetiser.uplink(
+                cell.slot(),
+                cell.numerology().blocks(),
+                cell.fronthaul().iq(),
+                Transport.maxDatagramBytes(cell.fronthaul().mtu(), radio.host()));
         port = new UdpPort(transport, new InetSocketAddress(radio.host(), 0), BUFFER_BYTES, false);
         outlet = port.outletTo(server);
         port.start((datagram, sender, unused) -> receive(datagram, sender));
@@ -55,7 +60,8 @@ public final class ServerLink implements AutoCloseable {
 
     private void receive(ByteBuf datagram, InetSocketAddress sender) {
         Pacing pacing = Pacing.of(datagram);
-        if (!sender.getAddress().equals(server.getAddress()) && !server.getAddress().isAnyLocalAddress()) {
+        if (!sender.getAddress().equals(server.getAddress())
+                && !server.getAddress().isAnyLocalAddress()) {
             counts.drop(Fate.FOREIGN, "it is not from the host in fronthaul.server");
         } else if (pacing == null) {
             inbox.receive(datagram);

@@ -1,4 +1,5 @@
 package starling.ue;
+
 import starling.common.dsp.Modulation;
 import starling.common.dsp.Signal;
 

@@ -1,12 +1,13 @@
 package starling.ue;
+
+import com.fasterxml.jackson.databind.node.ObjectNode;
 import java.util.Arrays;
 import starling.common.config.Cell;
-import starling.common.frame.LinkBits;
-import starling.common.report.LinkQuality;
-import com.fasterxml.jackson.databind.node.ObjectNode;
 import starling.common.dsp.Ofdm;
 import starling.common.dsp.Signal;
+import starling.common.frame.LinkBits;
 import starling.common.frame.SlotFormat;
+import starling.common.report.LinkQuality;
 
 /** Turns a slot's downlink samples into bits, with no pilots and no channel estimate. */
 final class DownlinkReceiver {
@@ -35,7 +36,11 @@ final class DownlinkReceiver {
     void receive(long slot, Signal[] samples) {
         for (int antenna = 0; antenna < received.length; antenna++) {
             for (int symbol = 0; symbol < combined.length; symbol++) {
-                ofdm.demodulate(samples[antenna], format.downlinkStart(), format.downlinkPosition(symbol), received[antenna][symbol]);
+                ofdm.demodulate(
+                        samples[antenna],
+                        format.downlinkStart(),
+                        format.downlinkPosition(symbol),
+                        received[antenna][symbol]);
             }
         }
         if (spaceTimeCoded) StlcCombiner.combine(received, combined);
@@ -46,7 +51,8 @@ final class DownlinkReceiver {
             squaredError += link.modulation().demap(combined[symbol], bits, symbol * link.symbolBytes());
         }
         link.scramble(bits);
-        quality.add(8 * bits.length, link.patternErrors(slot, bits), combined.length * combined[0].length(), squaredError);
+        quality.add(
+                8 * bits.length, link.patternErrors(slot, bits), combined.length * combined[0].length(), squaredError);
     }
 
     void writeTo(ObjectNode json) {

@@ -1,4 +1,5 @@
 package starling.ue;
+
 import starling.common.dsp.Signal;
 
 /** The space-time line code's receiver, which needs no channel knowledge. r[i][t] is antenna i in symbol t. */

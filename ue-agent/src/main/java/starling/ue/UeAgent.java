@@ -1,14 +1,15 @@
 package starling.ue;
+
+import com.fasterxml.jackson.databind.node.ObjectNode;
 import starling.common.config.Cell;
 import starling.common.device.Device;
+import starling.common.device.Node;
+import starling.common.dsp.Signal;
 import starling.common.frame.DownlinkSchedule;
 import starling.common.frame.Frames;
-import starling.common.device.Node;
 import starling.common.frame.Numerology;
-import com.fasterxml.jackson.databind.node.ObjectNode;
-import starling.common.report.Report;
-import starling.common.dsp.Signal;
 import starling.common.frame.SlotFormat;
+import starling.common.report.Report;
 import starling.common.runtime.StopSignal;
 
 /** One UE. It takes the device's time as the cell's, and its carrier as exact. */
@@ -42,7 +43,8 @@ public final class UeAgent implements Node {
             device.transmit(start, transmitter.burst(slot));
             boolean served = cell.hasDownlink() && schedule.serves(slot, index) && schedule.pilotSlot(slot) >= first;
             // Asking for no samples still waits for their time to come.
-            if (!(served ? device.receive(start + listenFrom, samples) : device.receive(start + listenTo, nothing))) return;
+            if (!(served ? device.receive(start + listenFrom, samples) : device.receive(start + listenTo, nothing)))
+                return;
             if (served) receiver.receive(slot, samples);
         }
     }

@@ -1,11 +1,13 @@
 package starling.ue;
+
 import static starling.common.frame.Numerology.BLOCK;
+
 import starling.common.config.Cell;
+import starling.common.dsp.Ofdm;
+import starling.common.dsp.Signal;
 import starling.common.frame.LinkBits;
 import starling.common.frame.Numerology;
-import starling.common.dsp.Ofdm;
 import starling.common.frame.PilotSequence;
-import starling.common.dsp.Signal;
 import starling.common.frame.SlotFormat;
 
 /** Builds a UE's uplink: comb pilots from each antenna, and the scrambled test pattern from the first. */

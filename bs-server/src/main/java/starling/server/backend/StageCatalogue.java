@@ -1,17 +1,18 @@
 package starling.server.backend;
-import starling.server.stage.AntennaAllocator;
+
 import java.util.ArrayList;
 import java.util.Arrays;
-import starling.server.stage.Detector;
-import starling.server.stage.Estimator;
-import starling.common.InputException;
-import starling.server.estimation.Interpolation;
 import java.util.List;
 import java.util.Optional;
-import starling.server.stage.Precoder;
 import java.util.ServiceLoader;
-import starling.server.stage.StageContext;
+import starling.common.InputException;
 import starling.common.config.StageNames;
+import starling.server.estimation.Interpolation;
+import starling.server.stage.AntennaAllocator;
+import starling.server.stage.Detector;
+import starling.server.stage.Estimator;
+import starling.server.stage.Precoder;
+import starling.server.stage.StageContext;
 import starling.server.stage.StageProvider;
 
 /** The names of the built-in stages and of those that jars on the class path provide. */
@@ -29,7 +30,12 @@ public final class StageCatalogue implements StageNames {
     @Override
     public List<String> namesFor(String key) {
         return switch (key) {
-            case "estimator" -> names(Arrays.stream(Interpolation.values()).map(Interpolation::label).toList(), Estimator.class);
+            case "estimator" ->
+                names(
+                        Arrays.stream(Interpolation.values())
+                                .map(Interpolation::label)
+                                .toList(),
+                        Estimator.class);
             case "detector" -> names(DETECTORS, Detector.class);
             case "allocation" -> names(ALLOCATORS, AntennaAllocator.class);
             case "precoder" -> names(PRECODERS, Precoder.class);
@@ -42,7 +48,8 @@ public final class StageCatalogue implements StageNames {
         for (StageProvider<?> provider : providers) {
             if (provider.type() != type) continue;
             if (names.contains(provider.name())) {
-                throw new InputException(provider.getClass().getName() + " offers the name '" + provider.name() + "', which is taken");
+                throw new InputException(
+                        provider.getClass().getName() + " offers the name '" + provider.name() + "', which is taken");
             }
             names.add(provider.name());
         }
@@ -50,6 +57,9 @@ public final class StageCatalogue implements StageNames {
     }
 
     <T> Optional<T> provided(Class<T> type, String name, StageContext context) {
-        return providers.stream().filter(provider -> provider.type() == type && provider.name().equals(name)).findFirst().map(provider -> type.cast(provider.create(context)));
+        return providers.stream()
+                .filter(provider -> provider.type() == type && provider.name().equals(name))
+                .findFirst()
+                .map(provider -> type.cast(provider.create(context)));
     }
 }

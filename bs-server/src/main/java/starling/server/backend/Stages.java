@@ -1,33 +1,35 @@
 package starling.server.backend;
-import starling.server.stage.AllocationRequest;
-import starling.server.stage.AntennaAllocator;
+
+import static starling.common.dsp.Simd.LANES;
+
 import java.util.Arrays;
+import java.util.Locale;
+import starling.common.config.Cell;
+import starling.common.report.Report;
+import starling.server.downlink.DownlinkPipeline;
+import starling.server.downlink.DownlinkStages;
+import starling.server.downlink.GreedyAllocator;
+import starling.server.downlink.RandomAllocator;
+import starling.server.downlink.VectorPrecoder;
+import starling.server.estimation.Interpolation;
+import starling.server.estimation.VectorEstimator;
 import starling.server.openblas.BlasDetector;
 import starling.server.openblas.BlasEstimator;
 import starling.server.openblas.BlasPrecoder;
-import starling.common.config.Cell;
-import starling.server.stage.Detector;
-import starling.server.downlink.DownlinkPipeline;
-import starling.server.downlink.DownlinkStages;
-import starling.server.stage.Estimator;
-import starling.server.downlink.GreedyAllocator;
-import starling.server.estimation.Interpolation;
-import static starling.common.dsp.Simd.LANES;
-import java.util.Locale;
-import starling.server.stage.Precoder;
-import starling.server.downlink.RandomAllocator;
 import starling.server.reference.ReferenceDetector;
 import starling.server.reference.ReferenceEstimator;
 import starling.server.reference.ReferencePrecoder;
-import starling.common.report.Report;
-import starling.server.work.StageClock;
+import starling.server.stage.AllocationRequest;
+import starling.server.stage.AntennaAllocator;
+import starling.server.stage.Detector;
+import starling.server.stage.Estimator;
+import starling.server.stage.Precoder;
 import starling.server.stage.StageContext;
-import starling.server.work.Team;
 import starling.server.uplink.UplinkPipeline;
 import starling.server.uplink.UplinkStages;
 import starling.server.uplink.VectorDetector;
-import starling.server.estimation.VectorEstimator;
-import starling.server.downlink.VectorPrecoder;
+import starling.server.work.StageClock;
+import starling.server.work.Team;
 
 /** Makes a cell's stages on its backend. Each call gives a new instance, for one thread. */
 public final class Stages {
@@ -39,12 +41,17 @@ public final class Stages {
 
     public Stages(Cell cell) {
         this.cell = cell;
-        sizes = new Sizes(cell.numerology().fftSize(), cell.numerology().subcarriers(), cell.antennas(), cell.ues().size());
+        sizes = new Sizes(
+                cell.numerology().fftSize(),
+                cell.numerology().subcarriers(),
+                cell.antennas(),
+                cell.ues().size());
     }
 
     public Estimator estimator() {
         String name = cell.uplink().estimator();
-        return catalogue.provided(Estimator.class, name, sizes).orElseGet(() -> switch (cell.server().backend()) {
+        return catalogue.provided(Estimator.class, name, sizes).orElseGet(() -> switch (cell.server()
+                .backend()) {
             case VECTOR -> new VectorEstimator();
             case OPENBLAS -> new BlasEstimator(Interpolation.named(name).orElseThrow(), cell.numerology());
             case REFERENCE -> new ReferenceEstimator(Interpolation.named(name).orElseThrow(), sizes.fftSize());
@@ -54,11 +61,13 @@ public final class Stages {
     public Detector detector() {
         // Samples are scaled to unit noise, so MMSE adds the identity.
         float loading = cell.uplink().detector().equals("zf") ? 0 : 1;
-        return catalogue.provided(Detector.class, cell.uplink().detector(), sizes).orElseGet(() -> switch (cell.server().backend()) {
-            case VECTOR -> new VectorDetector(sizes.ues(), loading);
-            case OPENBLAS -> new BlasDetector(sizes.ues(), loading);
-            case REFERENCE -> new ReferenceDetector(loading);
-        });
+        return catalogue
+                .provided(Detector.class, cell.uplink().detector(), sizes)
+                .orElseGet(() -> switch (cell.server().backend()) {
+                    case VECTOR -> new VectorDetector(sizes.ues(), loading);
+                    case OPENBLAS -> new BlasDetector(sizes.ues(), loading);
+                    case REFERENCE -> new ReferenceDetector(loading);
+                });
     }
 
     public AntennaAllocator allocator() {
@@ -76,8 +85,11 @@ public final class Stages {
 
     public Precoder precoder() {
         Cell.Downlink downlink = cell.downlink();
-        return catalogue.provided(Precoder.class, downlink.precoder(), sizes).orElseGet(() -> switch (cell.server().backend()) {
-            case VECTOR -> new VectorPrecoder(downlink.nullsOtherUes(), sizes.antennas(), downlink.uesPerSlot(), downlink.columnsPerUe());
+        return catalogue.provided(Precoder.class, downlink.precoder(), sizes).orElseGet(() -> switch (cell.server()
+                .backend()) {
+            case VECTOR ->
+                new VectorPrecoder(
+                        downlink.nullsOtherUes(), sizes.antennas(), downlink.uesPerSlot(), downlink.columnsPerUe());
             case OPENBLAS -> new BlasPrecoder(downlink.nullsOtherUes());
             case REFERENCE -> new ReferencePrecoder(downlink.nullsOtherUes());
         });
@@ -101,6 +113,8 @@ public final class Stages {
     }
 
     public static void describe(Cell cell, Report report) {
-        report.root().put("backend", cell.server().backend().name().toLowerCase(Locale.ROOT)).put("lanes", LANES);
+        report.root()
+                .put("backend", cell.server().backend().name().toLowerCase(Locale.ROOT))
+                .put("lanes", LANES);
     }
 }

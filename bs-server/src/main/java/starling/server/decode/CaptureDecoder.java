@@ -1,23 +1,24 @@
 package starling.server.decode;
+
 import io.netty.buffer.ByteBuf;
+import java.io.Closeable;
+import java.io.IOException;
+import java.io.UncheckedIOException;
+import java.nio.file.Path;
+import java.util.OptionalDouble;
+import org.jspecify.annotations.Nullable;
+import starling.common.InputException;
 import starling.common.capture.CaptureReader;
 import starling.common.config.Cell;
-import java.io.Closeable;
 import starling.common.fronthaul.DatagramCounts;
 import starling.common.fronthaul.Fate;
-import java.io.IOException;
-import starling.common.InputException;
-import org.jspecify.annotations.Nullable;
-import java.util.OptionalDouble;
-import java.nio.file.Path;
+import starling.common.fronthaul.UPlaneMessage;
 import starling.common.report.Report;
+import starling.server.backend.Stages;
+import starling.server.estimation.Tuner;
 import starling.server.ingest.Slot;
 import starling.server.ingest.SlotAssembler;
 import starling.server.ingest.SlotCounts;
-import starling.server.backend.Stages;
-import starling.server.estimation.Tuner;
-import starling.common.fronthaul.UPlaneMessage;
-import java.io.UncheckedIOException;
 import starling.server.ingest.UplinkGate;
 import starling.server.monitor.UplinkQuality;
 
@@ -56,7 +57,9 @@ public final class CaptureDecoder {
             throw decoder.cannotWrite(e);
         }
         if (decoder.files == null) {
-            throw new InputException(capture + " has no uplink slot that fits the cell: of its " + summary.frames() + " packets, " + decoder.datagrams.count(Fate.ACCEPTED) + " were accepted, and no antenna came whole. Is --config the cell that it was recorded in?");
+            throw new InputException(capture + " has no uplink slot that fits the cell: of its " + summary.frames()
+                    + " packets, " + decoder.datagrams.count(Fate.ACCEPTED)
+                    + " were accepted, and no antenna came whole. Is --config the cell that it was recorded in?");
         }
         return decoder.report(summary);
     }

@@ -1,16 +1,17 @@
 package starling.server.decode;
-import starling.common.config.Cell;
-import starling.server.stage.Estimator;
+
 import java.util.stream.IntStream;
+import starling.common.config.Cell;
+import starling.common.dsp.Signal;
+import starling.server.backend.Stages;
+import starling.server.estimation.Tuning;
+import starling.server.ingest.Slot;
+import starling.server.stage.Estimator;
+import starling.server.stage.Tile;
 import starling.server.tile.LaneChannel;
 import starling.server.tile.LaneTile;
-import starling.common.dsp.Signal;
-import starling.server.ingest.Slot;
-import starling.server.work.StageClock;
-import starling.server.backend.Stages;
-import starling.server.stage.Tile;
-import starling.server.estimation.Tuning;
 import starling.server.uplink.UplinkPipeline;
+import starling.server.work.StageClock;
 
 /** Decodes slots on the calling thread, and keeps the channel and symbols that the server would only pass through. */
 public final class SlotDecoder {

@@ -1,15 +1,17 @@
 package starling.server.downlink;
-import static starling.common.dsp.Simd.FLOATS;
-import static jdk.incubator.vector.FloatVector.fromArray;
+
 import static jdk.incubator.vector.FloatVector.broadcast;
-import static starling.common.frame.Numerology.BLOCK;
-import jdk.incubator.vector.FloatVector;
+import static jdk.incubator.vector.FloatVector.fromArray;
+import static starling.common.dsp.Simd.FLOATS;
 import static starling.common.dsp.Simd.LANES;
+import static starling.common.frame.Numerology.BLOCK;
+
+import jdk.incubator.vector.FloatVector;
+import jdk.incubator.vector.VectorMask;
+import starling.common.dsp.Simd;
 import starling.server.tile.LaneChannel;
 import starling.server.tile.LaneTile;
 import starling.server.tile.Lanes;
-import starling.common.dsp.Simd;
-import jdk.incubator.vector.VectorMask;
 
 /** The steps between a precoder and the encoder. */
 final class DownlinkKernels {
@@ -24,28 +26,52 @@ final class DownlinkKernels {
     private DownlinkKernels() {}
 
     /** Writes one entry of a channel in plain form: turned, and multiplied by {@code scale}. */
-    static void resolve(float[] h, int from, int termStride, float scale, float[] turn, int turnAt, float[] out, int to) {
+    static void resolve(
+            float[] h, int from, int termStride, float scale, float[] turn, int turnAt, float[] out, int to) {
         for (int term = 0, i = from; term != LaneTile.ENTRY; term += TERM, i += termStride) {
-            Simd.storeProduct(fromArray(FLOATS, h, i).mul(scale), fromArray(FLOATS, h, i + LANES).mul(scale), fromArray(FLOATS, turn, turnAt + term), fromArray(FLOATS, turn, turnAt + term + LANES), out, to + term, LANES);
+            Simd.storeProduct(
+                    fromArray(FLOATS, h, i).mul(scale),
+                    fromArray(FLOATS, h, i + LANES).mul(scale),
+                    fromArray(FLOATS, turn, turnAt + term),
+                    fromArray(FLOATS, turn, turnAt + term + LANES),
+                    out,
+                    to + term,
+                    LANES);
         }
     }
 
     /** The same from a quadratic's three coefficients. */
-    static void resolveQuadratic(float[] c, int from, int termStride, float scale, float[] turn, int turnAt, float[] out, int to) {
-        FloatVector re0 = fromArray(FLOATS, c, from).mul(scale), im0 = fromArray(FLOATS, c, from + LANES).mul(scale);
-        FloatVector re1 = fromArray(FLOATS, c, from + termStride).mul(scale), im1 = fromArray(FLOATS, c, from + termStride + LANES).mul(scale);
-        FloatVector re2 = fromArray(FLOATS, c, from + 2 * termStride).mul(scale), im2 = fromArray(FLOATS, c, from + 2 * termStride + LANES).mul(scale);
+    static void resolveQuadratic(
+            float[] c, int from, int termStride, float scale, float[] turn, int turnAt, float[] out, int to) {
+        FloatVector re0 = fromArray(FLOATS, c, from).mul(scale),
+                im0 = fromArray(FLOATS, c, from + LANES).mul(scale);
+        FloatVector re1 = fromArray(FLOATS, c, from + termStride).mul(scale),
+                im1 = fromArray(FLOATS, c, from + termStride + LANES).mul(scale);
+        FloatVector re2 = fromArray(FLOATS, c, from + 2 * termStride).mul(scale),
+                im2 = fromArray(FLOATS, c, from + 2 * termStride + LANES).mul(scale);
         for (int term = 0; term < BLOCK; term++) {
             FloatVector t = broadcast(FLOATS, LaneChannel.position(term));
-            Simd.storeProduct(re2.fma(t, re1).fma(t, re0), im2.fma(t, im1).fma(t, im0), fromArray(FLOATS, turn, turnAt + term * TERM), fromArray(FLOATS, turn, turnAt + term * TERM + LANES), out, to + term * TERM, LANES);
+            Simd.storeProduct(
+                    re2.fma(t, re1).fma(t, re0),
+                    im2.fma(t, im1).fma(t, im0),
+                    fromArray(FLOATS, turn, turnAt + term * TERM),
+                    fromArray(FLOATS, turn, turnAt + term * TERM + LANES),
+                    out,
+                    to + term * TERM,
+                    LANES);
         }
     }
 
     /** Sums Re(h conj(g)), |g|^2 and |h|^2 over a column's rows, for one term, into three vectors of {@code sums}. */
     static void addSums(float[] h, float[] g, int from, int rows, int rowStride, float[] sums, int at) {
-        FloatVector gain = fromArray(FLOATS, sums, at), weightPower = fromArray(FLOATS, sums, at + LANES), channelPower = fromArray(FLOATS, sums, at + 2 * LANES);
+        FloatVector gain = fromArray(FLOATS, sums, at),
+                weightPower = fromArray(FLOATS, sums, at + LANES),
+                channelPower = fromArray(FLOATS, sums, at + 2 * LANES);
         for (int i = from, end = from + rows * rowStride; i != end; i += rowStride) {
-            FloatVector hRe = fromArray(FLOATS, h, i), hIm = fromArray(FLOATS, h, i + LANES), gRe = fromArray(FLOATS, g, i), gIm = fromArray(FLOATS, g, i + LANES);
+            FloatVector hRe = fromArray(FLOATS, h, i),
+                    hIm = fromArray(FLOATS, h, i + LANES),
+                    gRe = fromArray(FLOATS, g, i),
+                    gIm = fromArray(FLOATS, g, i + LANES);
             gain = gain.add(hRe.fma(gRe, hIm.mul(gIm)));
             weightPower = weightPower.add(gRe.fma(gRe, gIm.mul(gIm)));
             channelPower = channelPower.add(hRe.fma(hRe, hIm.mul(hIm)));
@@ -63,8 +89,11 @@ final class DownlinkKernels {
         FloatVector zero = broadcast(FLOATS, 0);
         FloatVector power = zero;
         for (int term = 0, at = 0; term != LaneTile.ENTRY; term += TERM, at += SUMS) {
-            FloatVector gain = fromArray(FLOATS, sums, at), weightPower = fromArray(FLOATS, sums, at + LANES), channelPower = fromArray(FLOATS, sums, at + 2 * LANES);
-            VectorMask<Float> usable = weightPower.mul(channelPower).mul(LEAST_GAIN_SHARE).lt(gain.mul(gain));
+            FloatVector gain = fromArray(FLOATS, sums, at),
+                    weightPower = fromArray(FLOATS, sums, at + LANES),
+                    channelPower = fromArray(FLOATS, sums, at + 2 * LANES);
+            VectorMask<Float> usable =
+                    weightPower.mul(channelPower).mul(LEAST_GAIN_SHARE).lt(gain.mul(gain));
             FloatVector inverse = broadcast(FLOATS, 1).div(gain);
             zero.blend(inverse, usable).intoArray(out, to + term);
             power = power.add(zero.blend(weightPower.mul(inverse).mul(inverse), usable));

@@ -1,13 +1,14 @@
 package starling.server.downlink;
+
 import java.util.Arrays;
 import starling.common.config.Cell;
 import starling.common.fronthaul.IqFormat;
+import starling.common.fronthaul.WireGrid;
 import starling.server.estimation.LanePilots;
-import starling.server.tile.LaneTile;
 import starling.server.ingest.Slot;
+import starling.server.tile.LaneTile;
 import starling.server.work.Stage;
 import starling.server.work.Team;
-import starling.common.fronthaul.WireGrid;
 
 /** One pipeline for every scheme: choose each UE's antennas, compute weights, set powers, encode. */
 public final class DownlinkPipeline {
@@ -34,9 +35,15 @@ public final class DownlinkPipeline {
         symbols = cell.slot().downlinkSymbols();
         turn = new Turn(cell);
         tiles = new WeightedTile[LaneTile.tilesFor(blocks)];
-        Arrays.setAll(tiles, tile -> new WeightedTile(cell.antennas(), turn.ues(), cell.downlink().columnsPerUe()));
+        Arrays.setAll(
+                tiles,
+                tile -> new WeightedTile(
+                        cell.antennas(), turn.ues(), cell.downlink().columnsPerUe()));
         plain = new WireGrid(cell.antennas(), symbols, blocks, IqFormat.INT16);
-        wire = cell.fronthaul().iq() == IqFormat.INT16 ? plain : new WireGrid(cell.antennas(), symbols, blocks, cell.fronthaul().iq());
+        wire = cell.fronthaul().iq() == IqFormat.INT16
+                ? plain
+                : new WireGrid(
+                        cell.antennas(), symbols, blocks, cell.fronthaul().iq());
     }
 
     /** The samples of a downlink slot, for the antennas that the pilots came from. Valid until the next call. */
@@ -84,7 +91,8 @@ public final class DownlinkPipeline {
         for (WeightedTile tile : tiles) clipped += tile.clipped;
         for (int row = 0; wire != plain && row < slot.rows(); row++) {
             int antenna = slot.antenna(row);
-            for (int symbol = 0; symbol < symbols; symbol++) wire.compress(antenna, symbol, plain.bytes(), plain.offset(antenna, symbol, 0));
+            for (int symbol = 0; symbol < symbols; symbol++)
+                wire.compress(antenna, symbol, plain.bytes(), plain.offset(antenna, symbol, 0));
         }
     }
 

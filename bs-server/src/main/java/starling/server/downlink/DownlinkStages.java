@@ -1,23 +1,25 @@
 package starling.server.downlink;
-import starling.server.tile.Transposer;
-import java.util.Arrays;
-import starling.server.stage.AntennaAllocator;
-import static starling.common.frame.Numerology.BLOCK;
-import starling.common.config.Cell;
-import starling.server.tile.EntryKernels;
-import starling.server.stage.Estimator;
-import starling.common.fronthaul.IqFormat;
+
 import static starling.common.dsp.Simd.LANES;
-import starling.server.tile.LaneChannel;
-import starling.server.estimation.LanePilots;
-import starling.server.tile.LaneTile;
-import starling.server.stage.Precoder;
-import starling.server.tile.Products;
+import static starling.common.frame.Numerology.BLOCK;
+
+import java.util.Arrays;
+import starling.common.config.Cell;
 import starling.common.dsp.Signal;
+import starling.common.fronthaul.IqFormat;
+import starling.common.fronthaul.WireGrid;
+import starling.server.estimation.LanePilots;
 import starling.server.ingest.Slot;
+import starling.server.stage.AntennaAllocator;
+import starling.server.stage.Estimator;
+import starling.server.stage.Precoder;
+import starling.server.tile.EntryKernels;
+import starling.server.tile.LaneChannel;
+import starling.server.tile.LaneTile;
+import starling.server.tile.Products;
+import starling.server.tile.Transposer;
 import starling.server.work.Stage;
 import starling.server.work.StageClock;
-import starling.common.fronthaul.WireGrid;
 
 /** One thread's downlink stages and scratch tiles. */
 public final class DownlinkStages {
@@ -35,14 +37,15 @@ public final class DownlinkStages {
     private final float[] sums = new float[BLOCK * DownlinkKernels.SUMS];
     private final Transposer transposer;
 
-    public DownlinkStages(Cell cell, Estimator estimator, AntennaAllocator allocator, Precoder precoder, StageClock clock) {
+    public DownlinkStages(
+            Cell cell, Estimator estimator, AntennaAllocator allocator, Precoder precoder, StageClock clock) {
         this.estimator = estimator;
         this.allocator = allocator;
         this.precoder = precoder;
         this.clock = clock;
         bandBlocks = cell.numerology().blocks();
         transposer = new Transposer(bandBlocks);
-width = cell.downlink().columnsPerUe();
+        width = cell.downlink().columnsPerUe();
         int columns = cell.downlink().uesPerSlot() * width;
         estimate = new LaneChannel(cell.antennas(), columns);
         channel = LaneTile.byEntry(cell.antennas(), columns);
@@ -71,9 +74,25 @@ width = cell.downlink().columnsPerUe();
             for (int column = 0; column < channel.columns(); column++) {
                 float factor = turn.lacks(column) ? 0 : scale;
                 if (estimate.isQuadratic()) {
-                    DownlinkKernels.resolveQuadratic(estimate.data, estimate.at(row, column), estimate.termStride, factor, estimate.turn(column), estimate.turnOffset(), channel.data, channel.at(row, column));
+                    DownlinkKernels.resolveQuadratic(
+                            estimate.data,
+                            estimate.at(row, column),
+                            estimate.termStride,
+                            factor,
+                            estimate.turn(column),
+                            estimate.turnOffset(),
+                            channel.data,
+                            channel.at(row, column));
                 } else {
-                    DownlinkKernels.resolve(estimate.data, estimate.at(row, column), estimate.termStride, factor, estimate.turn(column), estimate.turnOffset(), channel.data, channel.at(row, column));
+                    DownlinkKernels.resolve(
+                            estimate.data,
+                            estimate.at(row, column),
+                            estimate.termStride,
+                            factor,
+                            estimate.turn(column),
+                            estimate.turnOffset(),
+                            channel.data,
+                            channel.at(row, column));
                 }
             }
         }
@@ -84,10 +103,18 @@ width = cell.downlink().columnsPerUe();
             Arrays.fill(sums, 0);
             for (int column = place * width; column < (place + 1) * width; column++) {
                 for (int term = 0; term < BLOCK; term++) {
-                    DownlinkKernels.addSums(channel.data, out.weights.data, channel.at(0, column, term), rows, channel.rowStride, sums, term * DownlinkKernels.SUMS);
+                    DownlinkKernels.addSums(
+                            channel.data,
+                            out.weights.data,
+                            channel.at(0, column, term),
+                            rows,
+                            channel.rowStride,
+                            sums,
+                            term * DownlinkKernels.SUMS);
                 }
             }
-            out.power[place] = DownlinkKernels.flatten(sums, channel.blocks(), out.flattening.data, out.flattening.at(place, 0));
+            out.power[place] =
+                    DownlinkKernels.flatten(sums, channel.blocks(), out.flattening.data, out.flattening.at(place, 0));
         }
         clock.lap(Stage.PRECODE);
     }
@@ -102,7 +129,8 @@ width = cell.downlink().columnsPerUe();
             for (int term = 0; term < BLOCK; term++) Products.conjugateRowsTimes(weights, row, streams, term, samples);
             for (int i = 0; i < Math.min(2, weights.rows() - row); i++) {
                 for (int symbol = 0; symbol < samples.columns(); symbol++) {
-                    tile.clipped += transposer.pack(samples, i, symbol, weights.index(), out, slot.antenna(row + i), symbol);
+                    tile.clipped +=
+                            transposer.pack(samples, i, symbol, weights.index(), out, slot.antenna(row + i), symbol);
                 }
             }
         }
@@ -134,7 +162,16 @@ width = cell.downlink().columnsPerUe();
         }
     }
 
-    private void stream(int source, float reFactor, float imFactor, WeightedTile tile, int place, int column, int symbol) {
-        EntryKernels.scale(symbols.data, symbols.at(0, source), reFactor, imFactor, tile.flattening.data, tile.flattening.at(place, 0), streams.data, streams.at(column, symbol));
+    private void stream(
+            int source, float reFactor, float imFactor, WeightedTile tile, int place, int column, int symbol) {
+        EntryKernels.scale(
+                symbols.data,
+                symbols.at(0, source),
+                reFactor,
+                imFactor,
+                tile.flattening.data,
+                tile.flattening.at(place, 0),
+                streams.data,
+                streams.at(column, symbol));
     }
 }

@@ -1,8 +1,9 @@
 package starling.server.downlink;
-import starling.server.stage.AllocationRequest;
-import starling.server.stage.AntennaAllocator;
+
 import java.util.Arrays;
 import starling.common.config.Cell;
+import starling.server.stage.AllocationRequest;
+import starling.server.stage.AntennaAllocator;
 
 /** The STLC paper's allocators. Each antenna goes to one UE, and the UEs' counts differ by at most one. */
 public final class GreedyAllocator implements AntennaAllocator {

@@ -1,7 +1,8 @@
 package starling.server.downlink;
+
+import java.util.Random;
 import starling.server.stage.AllocationRequest;
 import starling.server.stage.AntennaAllocator;
-import java.util.Random;
 
 /** Deals the antennas evenly in an order that depends only on the slot's number, so that runs repeat. */
 public final class RandomAllocator implements AntennaAllocator {

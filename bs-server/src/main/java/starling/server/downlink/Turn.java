@@ -1,13 +1,14 @@
 package starling.server.downlink;
-import starling.server.stage.AllocationRequest;
+
 import java.util.Arrays;
-import starling.common.config.Cell;
-import starling.common.frame.DownlinkSchedule;
-import java.util.stream.IntStream;
-import starling.server.estimation.LanePilots;
-import starling.common.frame.LinkBits;
 import java.util.List;
+import java.util.stream.IntStream;
+import starling.common.config.Cell;
 import starling.common.dsp.Signal;
+import starling.common.frame.DownlinkSchedule;
+import starling.common.frame.LinkBits;
+import starling.server.estimation.LanePilots;
+import starling.server.stage.AllocationRequest;
 
 /** The UEs that one downlink slot serves, by their place in it, with their antennas, symbols and amplitudes. */
 final class Turn implements AllocationRequest {
@@ -37,7 +38,10 @@ final class Turn implements AllocationRequest {
         gains = new float[places][cell.antennas()];
         amplitudes = new float[places];
         symbols = new Signal[places][];
-        Arrays.setAll(symbols, place -> Signal.array(cell.slot().downlinkSymbols(), cell.numerology().subcarriers()));
+        Arrays.setAll(
+                symbols,
+                place -> Signal.array(
+                        cell.slot().downlinkSymbols(), cell.numerology().subcarriers()));
         links = IntStream.range(0, cellUes.size()).mapToObj(cell::downlinkBits).toArray(LinkBits[]::new);
         bits = new byte[Arrays.stream(links).mapToInt(LinkBits::slotBytes).max().orElse(0)];
     }
@@ -51,7 +55,8 @@ final class Turn implements AllocationRequest {
             Arrays.fill(gains[place], 0);
             for (int i = 0; i < width; i++) {
                 ports[place * width + i] = ue.firstPort() + Math.min(i, ue.antennas() - 1);
-                for (int row = 0; i < ue.antennas() && row < antennas; row++) gains[place][row] += pilots.gain(row, ue.firstPort() + i);
+                for (int row = 0; i < ue.antennas() && row < antennas; row++)
+                    gains[place][row] += pilots.gain(row, ue.firstPort() + i);
             }
         }
     }

@@ -1,13 +1,15 @@
 package starling.server.downlink;
-import java.util.Arrays;
+
 import static starling.common.frame.Numerology.BLOCK;
+
+import java.util.Arrays;
+import starling.common.dsp.Simd;
+import starling.server.stage.Precoder;
+import starling.server.stage.Tile;
 import starling.server.tile.Cholesky;
 import starling.server.tile.EntryKernels;
 import starling.server.tile.LaneTile;
-import starling.server.stage.Precoder;
 import starling.server.tile.Products;
-import starling.common.dsp.Simd;
-import starling.server.stage.Tile;
 
 /**
  * Weights on the vector path: each UE's channel on its own antennas, which is STLC or MRT. With nulling, the part that
@@ -60,14 +62,28 @@ public final class VectorPrecoder implements Precoder {
         }
         channel.copy(row, column, weights, row, column);
         if (nulling) {
-            EntryKernels.eliminate(weights.data, weights.at(row, column), channel.data, channel.at(row, 0), channel.columnStride, EntryKernels.PLAIN, overlap.data, overlap.at(0, column % width), overlap.rowStride, channel.columns(), Cholesky.ONES, Simd.ORIGIN);
+            EntryKernels.eliminate(
+                    weights.data,
+                    weights.at(row, column),
+                    channel.data,
+                    channel.at(row, 0),
+                    channel.columnStride,
+                    EntryKernels.PLAIN,
+                    overlap.data,
+                    overlap.at(0, column % width),
+                    overlap.rowStride,
+                    channel.columns(),
+                    Cholesky.ONES,
+                    Simd.ORIGIN);
         }
     }
 
     private void computeGram(LaneTile channel, boolean[] serving) {
         int rows = 0;
         for (int row = 0; row < channel.rows(); row++) {
-            if (serving[row]) System.arraycopy(channel.data, channel.at(row, 0), masked.data, masked.at(rows++, 0), channel.rowStride);
+            if (serving[row])
+                System.arraycopy(
+                        channel.data, channel.at(row, 0), masked.data, masked.at(rows++, 0), channel.rowStride);
         }
         for (int term = 0; term < BLOCK; term++) Products.gram(masked, term, 0, rows, gram, term, false);
     }
@@ -84,7 +100,16 @@ public final class VectorPrecoder implements Precoder {
                 int column = ue * width + c;
                 if (own) overlap.clear(i, c);
                 else if (i > column) gram.copy(i, column, overlap, i, c);
-                else EntryKernels.scale(gram.data, gram.at(column, i), 1, -1, Cholesky.ONES, Simd.ORIGIN, overlap.data, overlap.at(i, c));
+                else
+                    EntryKernels.scale(
+                            gram.data,
+                            gram.at(column, i),
+                            1,
+                            -1,
+                            Cholesky.ONES,
+                            Simd.ORIGIN,
+                            overlap.data,
+                            overlap.at(i, c));
             }
         }
         others.factor(BOOST, LOADING);

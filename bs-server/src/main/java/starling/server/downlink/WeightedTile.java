@@ -1,4 +1,5 @@
 package starling.server.downlink;
+
 import starling.server.tile.LaneTile;
 
 /** One tile's downlink weights, kept from when they are computed until the band's power is known. */

@@ -1,7 +1,8 @@
 package starling.server.estimation;
-import java.util.function.Function;
+
 import java.util.LinkedHashMap;
 import java.util.Map;
+import java.util.function.Function;
 
 /** Keeps the most recently used results of a costly design. One thread at a time. */
 public final class Cache<K, V> {
@@ -14,7 +15,8 @@ public final class Cache<K, V> {
 
     public V get(K key, Function<K, V> design) {
         V value = entries.computeIfAbsent(key, design);
-        if (entries.size() > capacity) entries.remove(entries.keySet().iterator().next());
+        if (entries.size() > capacity)
+            entries.remove(entries.keySet().iterator().next());
         return value;
     }
 }

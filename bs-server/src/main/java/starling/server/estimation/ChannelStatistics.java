@@ -1,7 +1,8 @@
 package starling.server.estimation;
-import starling.common.dsp.Decibels;
-import java.util.stream.IntStream;
+
 import java.util.OptionalDouble;
+import java.util.stream.IntStream;
+import starling.common.dsp.Decibels;
 
 /** What changes slowly about the uplink. It is never modified once made, so threads share it freely. */
 public final class ChannelStatistics {
@@ -37,7 +38,13 @@ public final class ChannelStatistics {
 
     /** The port's SNR on one antenna, averaged over the array. */
     public double meanSnrDb(int port) {
-        return Decibels.of(Math.max(1e-6, IntStream.range(0, noise.length).filter(this::knows).mapToDouble(antenna -> snr[antenna][port]).average().orElse(0)));
+        return Decibels.of(Math.max(
+                1e-6,
+                IntStream.range(0, noise.length)
+                        .filter(this::knows)
+                        .mapToDouble(antenna -> snr[antenna][port])
+                        .average()
+                        .orElse(0)));
     }
 
     public double designSnrDb(int antenna, int port) {

@@ -1,11 +1,13 @@
 package starling.server.estimation;
-import static starling.common.dsp.Simd.FLOATS;
-import static jdk.incubator.vector.FloatVector.fromArray;
+
 import static jdk.incubator.vector.FloatVector.broadcast;
-import jdk.incubator.vector.FloatVector;
+import static jdk.incubator.vector.FloatVector.fromArray;
+import static starling.common.dsp.Simd.FLOATS;
 import static starling.common.dsp.Simd.LANES;
-import starling.common.dsp.Simd;
+
+import jdk.incubator.vector.FloatVector;
 import jdk.incubator.vector.VectorOperators;
+import starling.common.dsp.Simd;
 
 /** Work on pilot planes, whose imaginary parts lie {@code plane} floats after the real ones. */
 final class FilterKernels {
@@ -13,7 +15,14 @@ final class FilterKernels {
 
     static void rotate(float[] pilots, int at, int plane, float[] rotation, int count) {
         for (int i = 0; i != count; i += LANES) {
-            Simd.storeProduct(fromArray(FLOATS, pilots, at + i), fromArray(FLOATS, pilots, at + plane + i), fromArray(FLOATS, rotation, Simd.ORIGIN + i), fromArray(FLOATS, rotation, Simd.ORIGIN + count + i), pilots, at + i, plane);
+            Simd.storeProduct(
+                    fromArray(FLOATS, pilots, at + i),
+                    fromArray(FLOATS, pilots, at + plane + i),
+                    fromArray(FLOATS, rotation, Simd.ORIGIN + i),
+                    fromArray(FLOATS, rotation, Simd.ORIGIN + count + i),
+                    pilots,
+                    at + i,
+                    plane);
         }
     }
 
@@ -27,11 +36,22 @@ final class FilterKernels {
     }
 
     /** Three terms of an estimate: term r = sum over taps t of weights[t][r] pilots[t]. */
-    static void filter(float[] pilots, int from, int plane, int taps, float[] weights, int weightsAt, float[] out, int at, int termStride) {
+    static void filter(
+            float[] pilots,
+            int from,
+            int plane,
+            int taps,
+            float[] weights,
+            int weightsAt,
+            float[] out,
+            int at,
+            int termStride) {
         FloatVector re0 = broadcast(FLOATS, 0), im0 = re0, re1 = re0, im1 = re0, re2 = re0, im2 = re0;
         for (int i = from, w = weightsAt, end = from + taps; i != end; i++, w += 3 * LANES) {
             FloatVector re = fromArray(FLOATS, pilots, i), im = fromArray(FLOATS, pilots, i + plane);
-            FloatVector weight0 = fromArray(FLOATS, weights, w), weight1 = fromArray(FLOATS, weights, w + LANES), weight2 = fromArray(FLOATS, weights, w + 2 * LANES);
+            FloatVector weight0 = fromArray(FLOATS, weights, w),
+                    weight1 = fromArray(FLOATS, weights, w + LANES),
+                    weight2 = fromArray(FLOATS, weights, w + 2 * LANES);
             re0 = re.fma(weight0, re0);
             im0 = im.fma(weight0, im0);
             re1 = re.fma(weight1, re1);
@@ -40,10 +60,10 @@ final class FilterKernels {
             im2 = im.fma(weight2, im2);
         }
         re0.intoArray(out, at);
-im0.intoArray(out, at + LANES);
+        im0.intoArray(out, at + LANES);
         re1.intoArray(out, at + termStride);
-im1.intoArray(out, at + termStride + LANES);
+        im1.intoArray(out, at + termStride + LANES);
         re2.intoArray(out, at + 2 * termStride);
-im2.intoArray(out, at + 2 * termStride + LANES);
+        im2.intoArray(out, at + 2 * termStride + LANES);
     }
 }

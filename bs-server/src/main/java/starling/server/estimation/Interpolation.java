@@ -1,10 +1,12 @@
 package starling.server.estimation;
-import java.util.Arrays;
+
 import static starling.common.frame.Numerology.BLOCK;
-import org.ejml.data.DMatrixRMaj;
+
+import java.util.Arrays;
 import java.util.HashMap;
 import java.util.Map;
 import java.util.Optional;
+import org.ejml.data.DMatrixRMaj;
 
 /** The built-in estimators, each as a real linear filter from one port's pilots to every subcarrier. */
 public enum Interpolation {
@@ -73,7 +75,10 @@ public enum Interpolation {
             int anchor = anchor(k, combOffset);
             int block = (this == THREE_WEIGHTS ? anchor - combOffset : k) / BLOCK;
             int first = Math.max(0, Math.min(blocks - count, block - (count - 1) / 2));
-            return new Taps(first, byDistance.computeIfAbsent(anchor - combOffset - BLOCK * first, distance -> weights(model, inverse, distance)));
+            return new Taps(
+                    first,
+                    byDistance.computeIfAbsent(
+                            anchor - combOffset - BLOCK * first, distance -> weights(model, inverse, distance)));
         });
         return taps;
     }

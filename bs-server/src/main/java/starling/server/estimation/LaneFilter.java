@@ -1,12 +1,14 @@
 package starling.server.estimation;
-import java.util.Arrays;
-import static starling.common.frame.Numerology.BLOCK;
-import org.ejml.dense.row.CommonOps_DDRM;
-import org.ejml.data.DMatrixRMaj;
+
 import static starling.common.dsp.Simd.LANES;
+import static starling.common.frame.Numerology.BLOCK;
+
+import java.util.Arrays;
+import org.ejml.data.DMatrixRMaj;
+import org.ejml.dense.row.CommonOps_DDRM;
+import starling.common.dsp.Simd;
 import starling.server.tile.LaneChannel;
 import starling.server.tile.LaneTile;
-import starling.common.dsp.Simd;
 
 /**
  * An estimator's weights for one comb in the lane layout. In each tile, tap t multiplies the pilots that lie
@@ -58,7 +60,8 @@ final class LaneFilter {
                 double share = fit.unsafe_get(term, k % BLOCK);
                 for (int i = 0; share != 0 && i < subcarriers[k].weights.length; i++) {
                     int tap = term / TERMS_PER_PASS * taps[tile] + first + i;
-                    sums[(tap * TERMS_PER_PASS + term % TERMS_PER_PASS) * LANES + block % LANES] += share * subcarriers[k].weights[i];
+                    sums[(tap * TERMS_PER_PASS + term % TERMS_PER_PASS) * LANES + block % LANES] +=
+                            share * subcarriers[k].weights[i];
                 }
             }
         }
@@ -70,7 +73,8 @@ final class LaneFilter {
     private static DMatrixRMaj quadraticFit() {
         DMatrixRMaj powers = new DMatrixRMaj(BLOCK, LaneChannel.QUADRATIC_TERMS);
         for (int term = 0; term < BLOCK; term++) {
-            for (int power = 0; power < powers.numCols; power++) powers.set(term, power, Math.pow(LaneChannel.position(term), power));
+            for (int power = 0; power < powers.numCols; power++)
+                powers.set(term, power, Math.pow(LaneChannel.position(term), power));
         }
         DMatrixRMaj fit = new DMatrixRMaj(powers.numCols, BLOCK);
         CommonOps_DDRM.pinv(powers, fit);

@@ -1,14 +1,16 @@
 package starling.server.estimation;
-import static starling.common.frame.Numerology.BLOCK;
+
+import static java.util.Objects.requireNonNull;
 import static starling.common.dsp.Simd.LANES;
-import starling.server.tile.LaneTile;
-import org.jspecify.annotations.Nullable;
+import static starling.common.frame.Numerology.BLOCK;
+
 import java.util.Objects;
-import starling.server.stage.Pilots;
+import org.jspecify.annotations.Nullable;
 import starling.common.dsp.Simd;
 import starling.server.ingest.Slot;
+import starling.server.stage.Pilots;
+import starling.server.tile.LaneTile;
 import starling.server.tile.Transposer;
-import static java.util.Objects.requireNonNull;
 
 /**
  * A slot's pilots for the whole band, with a real and an imaginary plane for each row and port. A plane has one value
@@ -63,7 +65,17 @@ public final class LanePilots implements Pilots {
         for (int port = 0; port < ports; port += BLOCK) {
             int combs = Math.min(BLOCK, ports - port);
             for (int tile = 0; tile < tiles; tile++) {
-                transposer.unpack(slot().grid(), antenna, port / BLOCK, tile, combs, scale, data, at(row, port) + tile * LANES, portStride, plane);
+                transposer.unpack(
+                        slot().grid(),
+                        antenna,
+                        port / BLOCK,
+                        tile,
+                        combs,
+                        scale,
+                        data,
+                        at(row, port) + tile * LANES,
+                        portStride,
+                        plane);
             }
         }
     }
@@ -71,7 +83,8 @@ public final class LanePilots implements Pilots {
     /** Turns a row's received pilots into least-squares estimates. */
     public void removePilotSequence(int row) {
         float[][] rotations = tuning().rotations;
-        for (int port = 0; port < ports; port++) FilterKernels.rotate(data, at(row, port), plane, rotations[port], tiles * LANES);
+        for (int port = 0; port < ports; port++)
+            FilterKernels.rotate(data, at(row, port), plane, rotations[port], tiles * LANES);
     }
 
     /** The channel's mean power on a row, without the noise, in wire units. */

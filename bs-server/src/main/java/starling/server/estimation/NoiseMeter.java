@@ -1,9 +1,11 @@
 package starling.server.estimation;
+
 import static starling.common.frame.Numerology.BLOCK;
+
 import java.util.Arrays;
 import starling.common.dsp.Fft;
-import starling.common.frame.Numerology;
 import starling.common.dsp.Signal;
+import starling.common.frame.Numerology;
 
 /** Measures each antenna's noise: on the combs that no port uses, or failing that at delays where no echo lies. */
 final class NoiseMeter {
@@ -92,6 +94,6 @@ final class NoiseMeter {
     private static double quarterMean(double[] power, int start) {
         double sum = 0;
         for (int i = 0; i < power.length / 4; i++) sum += power[(start + i) & (power.length - 1)];
-        return sum / (power.length / 4);
+        return 4 * sum / power.length;
     }
 }

@@ -1,13 +1,15 @@
 package starling.server.estimation;
-import java.util.Arrays;
+
 import static starling.common.frame.Numerology.BLOCK;
-import starling.common.config.Cell;
+
+import java.util.Arrays;
 import java.util.List;
-import org.jspecify.annotations.Nullable;
-import starling.common.frame.Numerology;
 import java.util.Optional;
-import starling.common.frame.PilotSequence;
+import org.jspecify.annotations.Nullable;
+import starling.common.config.Cell;
 import starling.common.dsp.Signal;
+import starling.common.frame.Numerology;
+import starling.common.frame.PilotSequence;
 import starling.common.fronthaul.WireGrid;
 
 /** Measures {@link ChannelStatistics} on one slot's pilots. One thread at a time. */
@@ -45,7 +47,8 @@ final class PilotAnalyser {
         double[][] snr = new double[leastSquares.length][ports];
         for (int antenna = 0; antenna < noise.length; antenna++) {
             noise[antenna] = previous == null ? Double.NaN : previous.noiseVariance(antenna);
-            for (int port = 0; previous != null && port < ports; port++) snr[antenna][port] = previous.snr(antenna, port);
+            for (int port = 0; previous != null && port < ports; port++)
+                snr[antenna][port] = previous.snr(antenna, port);
         }
         for (int antenna : antennas) separateCombs(grid, antenna);
         noiseMeter.measure(leastSquares, antennas, noise);
@@ -76,7 +79,8 @@ final class PilotAnalyser {
     }
 
     private DelayWindow window(Cell.Ue ue, int[] antennas, double[] noise, double[][] snr) {
-        if (settings.taps().isPresent()) return new DelayWindow(0, settings.taps().getAsDouble());
+        if (settings.taps().isPresent())
+            return new DelayWindow(0, settings.taps().getAsDouble());
         search.clear();
         double snrSum = 0;
         for (int antenna : antennas) {
@@ -85,6 +89,7 @@ final class PilotAnalyser {
                 snrSum += snr[antenna][port];
             }
         }
-        return search.best(settings.designSnrDb().orElse(ChannelStatistics.toDesignSnrDb(snrSum / (antennas.length * ue.antennas()))));
+        return search.best(settings.designSnrDb()
+                .orElse(ChannelStatistics.toDesignSnrDb(snrSum / (antennas.length * ue.antennas()))));
     }
 }

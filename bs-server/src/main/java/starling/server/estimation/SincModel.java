@@ -1,7 +1,9 @@
 package starling.server.estimation;
+
 import static starling.common.frame.Numerology.BLOCK;
-import org.ejml.dense.row.CommonOps_DDRM;
+
 import org.ejml.data.DMatrixRMaj;
+import org.ejml.dense.row.CommonOps_DDRM;
 import starling.common.dsp.Decibels;
 
 /**

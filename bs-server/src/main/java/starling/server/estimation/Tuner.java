@@ -1,15 +1,16 @@
 package starling.server.estimation;
-import java.util.concurrent.atomic.AtomicBoolean;
-import starling.common.config.Cell;
-import starling.common.frame.Frames;
-import java.util.stream.IntStream;
+
 import java.lang.management.ManagementFactory;
-import org.jspecify.annotations.Nullable;
 import java.util.Optional;
 import java.util.concurrent.Semaphore;
-import starling.server.ingest.Slot;
-import starling.common.runtime.StopSignal;
 import java.util.concurrent.TimeUnit;
+import java.util.concurrent.atomic.AtomicBoolean;
+import java.util.stream.IntStream;
+import org.jspecify.annotations.Nullable;
+import starling.common.config.Cell;
+import starling.common.frame.Frames;
+import starling.common.runtime.StopSignal;
+import starling.server.ingest.Slot;
 
 /**
  * Keeps the {@link Tuning} current. The first slot is measured before it is decoded. After that, a cell that waits for
@@ -70,7 +71,8 @@ public final class Tuner {
     /** Measures this slot now, whatever was known before. */
     public synchronized Tuning tune(Slot slot) {
         int[] antennas = IntStream.range(0, slot.rows()).map(slot::antenna).toArray();
-        Tuning tuning = designer.design(analyser.analyse(slot.grid(), antennas, statistics().orElse(null)));
+        Tuning tuning = designer.design(
+                analyser.analyse(slot.grid(), antennas, statistics().orElse(null)));
         current = tuning;
         tunedRun = slot.run();
         tunedFrame = frameOf(slot);

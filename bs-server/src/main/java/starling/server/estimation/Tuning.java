@@ -19,7 +19,13 @@ public final class Tuning {
     /** Whether a quadratic across each block holds every port's estimate. */
     final boolean quadratic;
 
-    Tuning(ChannelStatistics statistics, float[] whitening, float[][] rotations, float[][] turns, LaneFilter[][] filters, boolean quadratic) {
+    Tuning(
+            ChannelStatistics statistics,
+            float[] whitening,
+            float[][] rotations,
+            float[][] turns,
+            LaneFilter[][] filters,
+            boolean quadratic) {
         this.statistics = statistics;
         this.whitening = whitening;
         this.rotations = rotations;

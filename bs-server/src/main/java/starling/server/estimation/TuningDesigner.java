@@ -1,15 +1,17 @@
 package starling.server.estimation;
-import java.util.Arrays;
-import static starling.common.frame.Numerology.BLOCK;
-import starling.common.config.Cell;
-import java.util.stream.IntStream;
+
 import static starling.common.dsp.Simd.LANES;
-import starling.server.tile.LaneTile;
+import static starling.common.frame.Numerology.BLOCK;
+
+import java.util.Arrays;
+import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
-import starling.common.frame.Numerology;
-import starling.common.frame.PilotSequence;
+import starling.common.config.Cell;
 import starling.common.dsp.Signal;
 import starling.common.dsp.Simd;
+import starling.common.frame.Numerology;
+import starling.common.frame.PilotSequence;
+import starling.server.tile.LaneTile;
 
 /** Makes a {@link Tuning} for some statistics, reusing the tables of earlier ones. One thread at a time. */
 final class TuningDesigner {
@@ -34,7 +36,9 @@ final class TuningDesigner {
         antennas = cell.antennas();
         ports = cell.ports();
         pilot = PilotSequence.of(cell.id(), numerology.subcarriers());
-        vectorised = cell.server().backend() == Cell.Backend.VECTOR ? Interpolation.named(cell.uplink().estimator()).orElse(null) : null;
+        vectorised = cell.server().backend() == Cell.Backend.VECTOR
+                ? Interpolation.named(cell.uplink().estimator()).orElse(null)
+                : null;
         filters = new Cache<>(vectorised == Interpolation.FULL_LMMSE ? 8 * BLOCK : 64 * BLOCK);
     }
 
@@ -50,7 +54,8 @@ final class TuningDesigner {
         LaneFilter[][] portFilters = new LaneFilter[ports][0];
         for (int port = 0; port < ports; port++) {
             boolean centred = vectorised != null && vectorised.usesWindow();
-            PhaseKey phase = new PhaseKey(port % BLOCK, centred ? statistics.window(port).centre() : 0);
+            PhaseKey phase =
+                    new PhaseKey(port % BLOCK, centred ? statistics.window(port).centre() : 0);
             portRotations[port] = rotations.get(phase, this::rotation);
             portTurns[port] = turns.get(phase, this::turn);
             if (vectorised != null) portFilters[port] = filters(vectorised, statistics, port, quadratic);
@@ -62,13 +67,23 @@ final class TuningDesigner {
         return statistics.window(port).length() / numerology.fftSize();
     }
 
-    private LaneFilter[] filters(Interpolation interpolation, ChannelStatistics statistics, int port, boolean quadratic) {
+    private LaneFilter[] filters(
+            Interpolation interpolation, ChannelStatistics statistics, int port, boolean quadratic) {
         LaneFilter[] byAntenna = new LaneFilter[antennas];
-        Arrays.setAll(byAntenna, antenna -> filters.get(
-                interpolation.usesWindow()
-                        ? new FilterKey(port % BLOCK, windowShare(statistics, port), statistics.designSnrDb(antenna, port), quadratic)
-                        : new FilterKey(port % BLOCK, 0, 0, false),
-                key -> new LaneFilter(interpolation.design(numerology.blocks(), key.combOffset(), key.windowShare(), key.snrDb()), key.quadratic())));
+        Arrays.setAll(
+                byAntenna,
+                antenna -> filters.get(
+                        interpolation.usesWindow()
+                                ? new FilterKey(
+                                        port % BLOCK,
+                                        windowShare(statistics, port),
+                                        statistics.designSnrDb(antenna, port),
+                                        quadratic)
+                                : new FilterKey(port % BLOCK, 0, 0, false),
+                        key -> new LaneFilter(
+                                interpolation.design(
+                                        numerology.blocks(), key.combOffset(), key.windowShare(), key.snrDb()),
+                                key.quadratic())));
         return byAntenna;
     }
 

@@ -1,12 +1,14 @@
 package starling.server.estimation;
-import static starling.common.frame.Numerology.BLOCK;
-import starling.server.stage.Estimator;
+
 import static starling.common.dsp.Simd.LANES;
-import starling.server.tile.LaneChannel;
-import starling.server.stage.Pilots;
+import static starling.common.frame.Numerology.BLOCK;
+
 import starling.common.dsp.Simd;
 import starling.server.ingest.Slot;
+import starling.server.stage.Estimator;
+import starling.server.stage.Pilots;
 import starling.server.stage.Tile;
+import starling.server.tile.LaneChannel;
 
 /** Every built-in estimator on the vector path. Which one it is lies in the filters of the slot's {@link Tuning}. */
 public final class VectorEstimator implements Estimator {
@@ -26,7 +28,16 @@ public final class VectorEstimator implements Estimator {
                 int taps = filter.taps[tile];
                 int from = pilots.at(row, ports[column]) + tile * LANES + filter.firstTap[tile];
                 for (int term = 0; term < terms; term += LaneFilter.TERMS_PER_PASS) {
-                    FilterKernels.filter(pilots.data, from, pilots.plane, taps, filter.weights[tile], Simd.ORIGIN + term * taps * LANES, channel.data, channel.at(row, column, term), channel.termStride);
+                    FilterKernels.filter(
+                            pilots.data,
+                            from,
+                            pilots.plane,
+                            taps,
+                            filter.weights[tile],
+                            Simd.ORIGIN + term * taps * LANES,
+                            channel.data,
+                            channel.at(row, column, term),
+                            channel.termStride);
                 }
             }
         }

@@ -1,10 +1,12 @@
 package starling.server.estimation;
-import java.util.Arrays;
+
 import static starling.common.frame.Numerology.BLOCK;
-import org.ejml.dense.row.CommonOps_DDRM;
+
+import java.util.Arrays;
 import org.ejml.data.DMatrixRMaj;
-import starling.common.frame.Numerology;
+import org.ejml.dense.row.CommonOps_DDRM;
 import starling.common.dsp.Signal;
+import starling.common.frame.Numerology;
 
 /**
  * Finds the delay window that gives the smallest estimation error. A filter w that estimates pilot m has the error
@@ -80,7 +82,9 @@ final class WindowSearch {
         }
         Candidate chosen = bestCentre(numerology.fftSize() / 2048.0, designSnrDb);
         double least = chosen.error();
-        for (double length = chosen.window().length() * LENGTH_RATIO; length <= numerology.prefixSamples(1); length *= LENGTH_RATIO) {
+        for (double length = chosen.window().length() * LENGTH_RATIO;
+                length <= numerology.prefixSamples(1);
+                length *= LENGTH_RATIO) {
             Candidate candidate = bestCentre(length, designSnrDb);
             least = Math.min(least, candidate.error());
             if (candidate.error() <= least + MARGIN) chosen = candidate;
@@ -109,13 +113,18 @@ final class WindowSearch {
                 best = centre;
             }
         }
-        double centreSamples = (best < 2 * CENTRES / 3 ? best : best - CENTRES) * (double) numerology.fftSize() / (BLOCK * CENTRES);
-        return new Candidate(new DelayWindow(centreSamples - length / 2, length), least / ((double) combs * positions) + criterion.constant());
+        double centreSamples =
+                (best < 2 * CENTRES / 3 ? best : best - CENTRES) * (double) numerology.fftSize() / (BLOCK * CENTRES);
+        return new Candidate(
+                new DelayWindow(centreSamples - length / 2, length),
+                least / ((double) combs * positions) + criterion.constant());
     }
 
     private double turnedSum(double[] re, double[] im, int centre) {
         double sum = 0;
-        for (int lag = 1, angle = centre; lag < taps; lag++, angle += angle + centre < CENTRES ? centre : centre - CENTRES) {
+        for (int lag = 1, angle = centre;
+                lag < taps;
+                lag++, angle += angle + centre < CENTRES ? centre : centre - CENTRES) {
             sum += re[lag] * cosines[angle] - im[lag] * sines[angle];
         }
         return sum;

@@ -1,28 +1,28 @@
 package starling.server.ingest;
+
+import io.netty.buffer.ByteBuf;
+import io.netty.channel.EventLoop;
+import java.net.InetSocketAddress;
 import java.util.ArrayList;
 import java.util.Arrays;
-import java.util.concurrent.atomic.AtomicBoolean;
-import io.netty.buffer.ByteBuf;
-import starling.common.config.Cell;
 import java.util.Collections;
-import starling.common.fronthaul.DatagramCounts;
-import starling.common.fronthaul.Fate;
-import java.net.InetSocketAddress;
 import java.util.List;
-import org.slf4j.Logger;
-import org.slf4j.LoggerFactory;
-import org.jspecify.annotations.Nullable;
-import starling.common.fronthaul.Pacing;
-import starling.common.fronthaul.Packetiser;
-import starling.common.capture.PcapRecorder;
 import java.util.concurrent.ThreadFactory;
 import java.util.concurrent.TimeUnit;
+import java.util.concurrent.atomic.AtomicBoolean;
+import org.jspecify.annotations.Nullable;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+import starling.common.capture.PcapRecorder;
+import starling.common.config.Cell;
+import starling.common.fronthaul.DatagramCounts;
+import starling.common.fronthaul.Fate;
+import starling.common.fronthaul.Pacing;
+import starling.common.fronthaul.Packetiser;
 import starling.common.fronthaul.Transport;
 import starling.common.fronthaul.UPlaneMessage;
 import starling.common.fronthaul.UdpPort;
 import starling.common.fronthaul.WireGrid;
-
-import io.netty.channel.EventLoop;
 
 /** The server's end of the fronthaul: a socket for each ingest thread, all on one port. */
 public final class FronthaulEndpoint implements AutoCloseable {
@@ -44,19 +44,29 @@ public final class FronthaulEndpoint implements AutoCloseable {
     private final List<UdpPort> ports = new ArrayList<>();
     private final AtomicBoolean timerSet = new AtomicBoolean();
 
-    public FronthaulEndpoint(Cell cell, SlotAssembler assembler, DatagramCounts counts, @Nullable PcapRecorder recorder) {
+    public FronthaulEndpoint(
+            Cell cell, SlotAssembler assembler, DatagramCounts counts, @Nullable PcapRecorder recorder) {
         this.cell = cell;
         this.assembler = assembler;
         this.counts = counts;
         this.recorder = recorder;
-        peers = cell.radios().stream().map(radio -> new RadioPeer(radio, recorder)).toArray(RadioPeer[]::new);
-        peerByAntenna = Arrays.stream(peers).flatMap(peer -> Collections.nCopies(peer.radio.antennas(), peer).stream()).toArray(RadioPeer[]::new);
-        packetiser = Packetiser.downlink(cell.slot(), cell.numerology().blocks(), cell.fronthaul().iq(), Transport.maxDatagramBytes(cell.fronthaul().mtu(), cell.fronthaul().server().getAddress()));
+        peers = cell.radios().stream()
+                .map(radio -> new RadioPeer(radio, recorder))
+                .toArray(RadioPeer[]::new);
+        peerByAntenna = Arrays.stream(peers)
+                .flatMap(peer -> Collections.nCopies(peer.radio.antennas(), peer).stream())
+                .toArray(RadioPeer[]::new);
+        packetiser = Packetiser.downlink(
+                cell.slot(),
+                cell.numerology().blocks(),
+                cell.fronthaul().iq(),
+                Transport.maxDatagramBytes(
+                        cell.fronthaul().mtu(), cell.fronthaul().server().getAddress()));
     }
 
     /** Opens a socket on a thread from each factory, and starts to receive. */
     public void open(List<ThreadFactory> threads) {
-        
+
         int wanted = (int) Math.max(1 << 20, BUFFERED_SLOTS * cell.uplinkSlotBytes() / threads.size());
         InetSocketAddress address = cell.fronthaul().server();
         for (ThreadFactory thread : threads) {
@@ -66,10 +76,14 @@ public final class FronthaulEndpoint implements AutoCloseable {
             if (ports.isEmpty() && threads.size() > 1) new UdpPort(transport, address, wanted, false).close();
             ports.add(new UdpPort(transport, ports.isEmpty() ? address : address(), wanted, threads.size() > 1));
         }
-        for (int i = 0; i < ports.size(); i++) ports.get(i).start(new Listener(transports.get(i).loop().next()));
+        for (int i = 0; i < ports.size(); i++)
+            ports.get(i).start(new Listener(transports.get(i).loop().next()));
         int granted = ports.get(0).kernel().bufferBytes();
         if (granted < wanted / 4) {
-            LOG.warn("The socket buffer is {} kB, which a brief stall overflows at the air rate; run: sysctl -w net.core.rmem_max={}", granted / 1024, wanted);
+            LOG.warn(
+                    "The socket buffer is {} kB, which a brief stall overflows at the air rate; run: sysctl -w net.core.rmem_max={}",
+                    granted / 1024,
+                    wanted);
         }
     }
 
@@ -111,10 +125,7 @@ public final class FronthaulEndpoint implements AutoCloseable {
     private final class Listener implements UdpPort.Receiver {
         private final UplinkGate gate = new UplinkGate(cell, assembler, counts);
         private final EventLoop loop;
-        private final Runnable onTimer = () -> {
-            timerSet.set(false);
-            closeOverdue();
-        };
+        private final Runnable onTimer = this::timerFired;
 
         Listener(EventLoop loop) {
             this.loop = loop;
@@ -134,7 +145,13 @@ public final class FronthaulEndpoint implements AutoCloseable {
             RadioPeer peer = peerByAntenna[message.eaxc()];
             if (isForeign(sender, peer)) return;
             if (recorder != null) {
-                recorder.record(sender, port.address(), datagram, datagram.readerIndex(), datagram.readableBytes(), peer.pacedSlot == message.wireSlot());
+                recorder.record(
+                        sender,
+                        port.address(),
+                        datagram,
+                        datagram.readerIndex(),
+                        datagram.readableBytes(),
+                        peer.pacedSlot == message.wireSlot());
             }
             peer.heardFrom(port, sender);
             gate.admit(false, System.nanoTime());
@@ -165,9 +182,14 @@ public final class FronthaulEndpoint implements AutoCloseable {
             }
         }
 
+        private void timerFired() {
+            timerSet.set(false);
+            closeOverdue();
+        }
+
         @SuppressWarnings("FutureReturnValueIgnored")
         private void closeOverdue() {
-            
+
             long delay = assembler.closeOverdue(System.nanoTime());
             if (delay >= 0 && !loop.isShuttingDown() && timerSet.compareAndSet(false, true)) {
                 loop.schedule(onTimer, Math.max(SHORTEST_TIMER_NANOS, delay), TimeUnit.NANOSECONDS);

@@ -1,13 +1,15 @@
 package starling.server.ingest;
+
+import static java.util.Objects.requireNonNull;
+
 import io.netty.buffer.ByteBuf;
-import starling.common.config.Cell;
 import java.net.InetSocketAddress;
 import org.jspecify.annotations.Nullable;
+import starling.common.capture.PcapRecorder;
+import starling.common.config.Cell;
 import starling.common.fronthaul.Pacing;
 import starling.common.fronthaul.Packetiser;
-import starling.common.capture.PcapRecorder;
 import starling.common.fronthaul.UdpPort;
-import static java.util.Objects.requireNonNull;
 
 /** The way back to one radio: the address that its uplink last came from, through the socket that it came to. */
 final class RadioPeer implements Packetiser.Outlet {

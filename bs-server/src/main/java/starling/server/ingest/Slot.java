@@ -1,9 +1,10 @@
 package starling.server.ingest;
-import starling.common.fronthaul.Arrivals;
+
+import java.util.Objects;
+import java.util.stream.IntStream;
 import starling.common.config.Cell;
 import starling.common.frame.Frames;
-import java.util.stream.IntStream;
-import java.util.Objects;
+import starling.common.fronthaul.Arrivals;
 import starling.common.fronthaul.WireGrid;
 
 /** A buffer for one slot's uplink. Once closed, its rows are the antennas that came whole. */
@@ -29,7 +30,11 @@ public final class Slot {
     /** Starts with every antenna present, for callers that fill the grid themselves. */
     public Slot(Cell cell) {
         int symbols = cell.slot().uplinkSymbols();
-        grid = new WireGrid(cell.antennas(), symbols, cell.numerology().blocks(), cell.fronthaul().iq());
+        grid = new WireGrid(
+                cell.antennas(),
+                symbols,
+                cell.numerology().blocks(),
+                cell.fronthaul().iq());
         arrivals = new Arrivals(cell.antennas(), symbols, cell.numerology().blocks());
         antennas = IntStream.range(0, cell.antennas()).toArray();
         rows = antennas.length;

@@ -1,15 +1,16 @@
 package starling.server.ingest;
+
 import java.util.ArrayDeque;
 import java.util.ArrayList;
-import starling.common.config.Cell;
 import java.util.Deque;
-import starling.common.fronthaul.Fate;
-import starling.common.frame.Frames;
 import java.util.List;
-import org.jspecify.annotations.Nullable;
 import java.util.OptionalDouble;
-import starling.common.runtime.Throttle;
+import org.jspecify.annotations.Nullable;
+import starling.common.config.Cell;
+import starling.common.frame.Frames;
+import starling.common.fronthaul.Fate;
 import starling.common.fronthaul.UPlaneMessage;
+import starling.common.runtime.Throttle;
 
 /**
  * Gathers messages into a fixed pool of slots, and queues those that are complete or have waited long enough. It has
@@ -44,8 +45,8 @@ public final class SlotAssembler {
     private final List<Slot> taken = new ArrayList<>(POOL_SLOTS);
     private final Throttle overloadWarning = new Throttle();
     private final int poolSlots;
-private volatile int readyCount;
-private long typicalWorkNanos = Frames.SLOT_NANOS / 4;
+    private volatile int readyCount;
+    private long typicalWorkNanos = Frames.SLOT_NANOS / 4;
     private long lastUseNanos;
     private int run;
 
@@ -56,7 +57,7 @@ private long typicalWorkNanos = Frames.SLOT_NANOS / 4;
         this.onReady = onReady;
         timeline = new Timeline(counts);
         poolSlots = (int) Math.max(LEAST_POOL_SLOTS, Math.min(POOL_SLOTS, POOL_BYTES / cell.uplinkSlotBytes()));
-for (int i = 0; i < poolSlots; i++) free.push(new Slot(cell));
+        for (int i = 0; i < poolSlots; i++) free.push(new Slot(cell));
     }
 
     /** Places a message that has been checked to fit the cell; {@code symbol} is its uplink index. */
@@ -129,7 +130,7 @@ for (int i = 0; i < poolSlots; i++) free.push(new Slot(cell));
             return;
         }
         timeline.closed(slot.number);
-        
+
         ready.add(slot);
         readyCount = ready.size();
         onReady.run();
@@ -218,6 +219,8 @@ for (int i = 0; i < poolSlots; i++) free.push(new Slot(cell));
 
     /** Whether the slot is still being gathered, queued or decoded. */
     public synchronized boolean holds(int wireSlot) {
-        return find(open, wireSlot) != null || find(taken, wireSlot) != null || ready.stream().anyMatch(slot -> slot.number == wireSlot);
+        return find(open, wireSlot) != null
+                || find(taken, wireSlot) != null
+                || ready.stream().anyMatch(slot -> slot.number == wireSlot);
     }
 }

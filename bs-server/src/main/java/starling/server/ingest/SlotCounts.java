@@ -1,13 +1,15 @@
 package starling.server.ingest;
-import java.util.Arrays;
-import java.util.concurrent.atomic.AtomicLong;
-import java.util.EnumMap;
-import starling.common.frame.Frames;
-import java.util.Locale;
-import java.util.concurrent.atomic.LongAdder;
-import java.util.Map;
-import starling.common.report.Report;
+
 import static java.util.Objects.requireNonNull;
+
+import java.util.Arrays;
+import java.util.EnumMap;
+import java.util.Locale;
+import java.util.Map;
+import java.util.concurrent.atomic.AtomicLong;
+import java.util.concurrent.atomic.LongAdder;
+import starling.common.frame.Frames;
+import starling.common.report.Report;
 
 /** What became of each data slot in the air time covered. Every one has exactly one outcome. */
 public final class SlotCounts {
@@ -53,7 +55,10 @@ public final class SlotCounts {
     }
 
     public long dropped() {
-        return Arrays.stream(Outcome.values()).filter(Outcome::isDrop).mapToLong(this::count).sum();
+        return Arrays.stream(Outcome.values())
+                .filter(Outcome::isDrop)
+                .mapToLong(this::count)
+                .sum();
     }
 
     public long total() {
@@ -70,7 +75,10 @@ public final class SlotCounts {
     }
 
     public void writeTo(Report report) {
-        report.section("slots").put("complete", count(Outcome.COMPLETE)).put("partial", count(Outcome.PARTIAL)).put("dropped", dropped());
+        report.section("slots")
+                .put("complete", count(Outcome.COMPLETE))
+                .put("partial", count(Outcome.PARTIAL))
+                .put("dropped", dropped());
         for (Outcome outcome : Outcome.values()) {
             if (outcome.isDrop()) report.section("dropped_slots").put(outcome.label(), count(outcome));
         }

@@ -1,4 +1,5 @@
 package starling.server.ingest;
+
 import java.util.BitSet;
 import starling.common.frame.Frames;
 

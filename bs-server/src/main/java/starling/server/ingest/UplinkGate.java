@@ -1,11 +1,12 @@
 package starling.server.ingest;
+
 import io.netty.buffer.ByteBuf;
-import starling.common.config.Cell;
-import starling.common.fronthaul.DatagramCounts;
-import starling.common.fronthaul.Fate;
-import starling.common.frame.Frames;
 import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
+import starling.common.config.Cell;
+import starling.common.frame.Frames;
+import starling.common.fronthaul.DatagramCounts;
+import starling.common.fronthaul.Fate;
 import starling.common.fronthaul.UPlaneMessage;
 
 /** Checks each datagram against the cell and passes the good ones to the assembler. One thread an instance. */
@@ -20,7 +21,9 @@ public final class UplinkGate {
         this.assembler = assembler;
         this.counts = counts;
         message = new UPlaneMessage(cell.fronthaul().iq(), cell.numerology().blocks());
-        uplinkIndexByPosition = IntStream.range(0, Frames.SYMBOLS_PER_SLOT).map(cell.slot()::uplinkIndex).toArray();
+        uplinkIndexByPosition = IntStream.range(0, Frames.SYMBOLS_PER_SLOT)
+                .map(cell.slot()::uplinkIndex)
+                .toArray();
         antennas = cell.antennas();
     }
 

@@ -1,20 +1,7 @@
 package starling.server.monitor;
-import starling.common.config.Addresses;
-import java.io.IOException;
-import java.net.InetSocketAddress;
-import org.slf4j.Logger;
-import org.slf4j.LoggerFactory;
-import java.util.Map;
-import java.nio.charset.StandardCharsets;
-import java.util.function.Supplier;
-import java.util.concurrent.ThreadFactory;
-import starling.common.runtime.Threads;
-import java.util.concurrent.TimeUnit;
-import java.util.TreeSet;
-import java.io.UncheckedIOException;
-import io.netty.buffer.Unpooled;
 
 import io.netty.bootstrap.ServerBootstrap;
+import io.netty.buffer.Unpooled;
 import io.netty.channel.Channel;
 import io.netty.channel.ChannelFuture;
 import io.netty.channel.ChannelFutureListener;
@@ -36,6 +23,19 @@ import io.netty.handler.codec.http.HttpServerCodec;
 import io.netty.handler.codec.http.HttpVersion;
 import io.netty.handler.codec.http.QueryStringDecoder;
 import io.netty.handler.timeout.ReadTimeoutHandler;
+import java.io.IOException;
+import java.io.UncheckedIOException;
+import java.net.InetSocketAddress;
+import java.nio.charset.StandardCharsets;
+import java.util.Map;
+import java.util.TreeSet;
+import java.util.concurrent.ThreadFactory;
+import java.util.concurrent.TimeUnit;
+import java.util.function.Supplier;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+import starling.common.config.Addresses;
+import starling.common.runtime.Threads;
 
 /** A read-only HTTP server on one thread of its own. */
 public final class HttpPort implements AutoCloseable {
@@ -46,22 +46,34 @@ public final class HttpPort implements AutoCloseable {
 
     public record Page(String contentType, Supplier<String> body) {}
 
-    private final EventLoopGroup group = new MultiThreadIoEventLoopGroup(1, (ThreadFactory) task -> Threads.daemon("http", task), NioIoHandler.newFactory());
+    private final EventLoopGroup group = new MultiThreadIoEventLoopGroup(
+            1, (ThreadFactory) task -> Threads.daemon("http", task), NioIoHandler.newFactory());
     private final InetSocketAddress address;
 
     /** Binds, or throws {@link UncheckedIOException}. */
     public HttpPort(InetSocketAddress local, Map<String, Page> pages) {
-        ChannelFuture bound = new ServerBootstrap().group(group).channel(NioServerSocketChannel.class)
+        ChannelFuture bound = new ServerBootstrap()
+                .group(group)
+                .channel(NioServerSocketChannel.class)
                 .childHandler(new ChannelInitializer<Channel>() {
                     @Override
                     protected void initChannel(Channel channel) {
-                        channel.pipeline().addLast(new ReadTimeoutHandler(IDLE_SECONDS), new HttpServerCodec(), new HttpObjectAggregator(MAX_REQUEST_BYTES), new Handler(pages));
+                        channel.pipeline()
+                                .addLast(
+                                        new ReadTimeoutHandler(IDLE_SECONDS),
+                                        new HttpServerCodec(),
+                                        new HttpObjectAggregator(MAX_REQUEST_BYTES),
+                                        new Handler(pages));
                     }
                 })
-                .bind(local).awaitUninterruptibly();
+                .bind(local)
+                .awaitUninterruptibly();
         if (!bound.isSuccess()) {
             group.shutdownGracefully(0, 1, TimeUnit.SECONDS).awaitUninterruptibly();
-            throw new UncheckedIOException("cannot open HTTP " + Addresses.format(local) + ": " + bound.cause().getMessage(), new IOException(bound.cause()));
+            throw new UncheckedIOException(
+                    "cannot open HTTP " + Addresses.format(local) + ": "
+                            + bound.cause().getMessage(),
+                    new IOException(bound.cause()));
         }
         address = (InetSocketAddress) bound.channel().localAddress();
     }
@@ -89,18 +101,25 @@ public final class HttpPort implements AutoCloseable {
         }
 
         private FullHttpResponse answer(FullHttpRequest request) {
-            if (!request.decoderResult().isSuccess()) return response(HttpResponseStatus.BAD_REQUEST, TEXT, "Bad request\n");
+            if (!request.decoderResult().isSuccess())
+                return response(HttpResponseStatus.BAD_REQUEST, TEXT, "Bad request\n");
             if (!request.method().equals(HttpMethod.GET) && !request.method().equals(HttpMethod.HEAD)) {
                 return response(HttpResponseStatus.METHOD_NOT_ALLOWED, TEXT, "This port is read-only\n");
             }
             Page page = pages.get(new QueryStringDecoder(request.uri()).rawPath());
-            if (page == null) return response(HttpResponseStatus.NOT_FOUND, TEXT, "Try " + new TreeSet<>(pages.keySet()) + "\n");
-            return response(HttpResponseStatus.OK, page.contentType(), page.body().get());
+            if (page == null)
+                return response(HttpResponseStatus.NOT_FOUND, TEXT, "Try " + new TreeSet<>(pages.keySet()) + "\n");
+            return response(
+                    HttpResponseStatus.OK, page.contentType(), page.body().get());
         }
 
         private static FullHttpResponse response(HttpResponseStatus status, String type, String body) {
-            FullHttpResponse response = new DefaultFullHttpResponse(HttpVersion.HTTP_1_1, status, Unpooled.copiedBuffer(body, StandardCharsets.UTF_8));
-            response.headers().set(HttpHeaderNames.CONTENT_TYPE, type).setInt(HttpHeaderNames.CONTENT_LENGTH, response.content().readableBytes()).set(HttpHeaderNames.CONNECTION, "close");
+            FullHttpResponse response = new DefaultFullHttpResponse(
+                    HttpVersion.HTTP_1_1, status, Unpooled.copiedBuffer(body, StandardCharsets.UTF_8));
+            response.headers()
+                    .set(HttpHeaderNames.CONTENT_TYPE, type)
+                    .setInt(HttpHeaderNames.CONTENT_LENGTH, response.content().readableBytes())
+                    .set(HttpHeaderNames.CONNECTION, "close");
             return response;
         }
 

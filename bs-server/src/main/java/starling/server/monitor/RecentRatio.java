@@ -1,4 +1,5 @@
 package starling.server.monitor;
+
 import java.util.function.LongSupplier;
 
 /** The ratio of two growing totals over the time since it was last read, or a little longer if that was just now. */

@@ -1,16 +1,16 @@
 package starling.server.monitor;
-import starling.common.config.Cell;
-import java.util.concurrent.CopyOnWriteArrayList;
-import starling.common.fronthaul.DatagramCounts;
+
 import java.util.List;
+import java.util.concurrent.CopyOnWriteArrayList;
 import java.util.concurrent.atomic.LongAdder;
 import java.util.function.LongConsumer;
+import org.HdrHistogram.Histogram;
+import starling.common.config.Cell;
+import starling.common.fronthaul.DatagramCounts;
 import starling.common.report.Report;
+import starling.server.estimation.Tuner;
 import starling.server.ingest.SlotCounts;
 import starling.server.work.Stage;
-import starling.server.estimation.Tuner;
-
-import org.HdrHistogram.Histogram;
 
 /** The one catalogue of the server's counts. The hot path adds to them; reports and metrics read them. */
 public final class Telemetry {
@@ -60,7 +60,10 @@ public final class Telemetry {
             report.section("duty_cycle").put(thread.name(), thread.busyNanos() / airNanos);
             for (Stage stage : Stage.values()) {
                 long nanos = thread.clock().nanos(stage);
-                if (nanos > 0) report.section("stage_duty_cycle").withObjectProperty(thread.name()).put(stage.label(), nanos / airNanos);
+                if (nanos > 0)
+                    report.section("stage_duty_cycle")
+                            .withObjectProperty(thread.name())
+                            .put(stage.label(), nanos / airNanos);
             }
         }
         writeLatency(report);

@@ -1,9 +1,10 @@
 package starling.server.monitor;
-import java.util.concurrent.atomic.AtomicLong;
+
 import java.lang.management.ManagementFactory;
+import java.lang.management.ThreadMXBean;
+import java.util.concurrent.atomic.AtomicLong;
 import org.jspecify.annotations.Nullable;
 import starling.server.work.StageClock;
-import java.lang.management.ThreadMXBean;
 
 /** A thread's busy time. It is CPU time, so other processes on the same core do not count. */
 public final class ThreadMeter {

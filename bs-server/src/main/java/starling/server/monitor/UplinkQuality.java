@@ -1,10 +1,11 @@
 package starling.server.monitor;
-import starling.common.config.Cell;
-import starling.server.estimation.DelayWindow;
-import starling.common.report.LinkQuality;
-import java.util.List;
+
 import com.fasterxml.jackson.databind.node.ObjectNode;
+import java.util.List;
+import starling.common.config.Cell;
+import starling.common.report.LinkQuality;
 import starling.common.report.Report;
+import starling.server.estimation.DelayWindow;
 import starling.server.estimation.Tuner;
 import starling.server.uplink.UplinkPipeline;
 
@@ -30,13 +31,17 @@ public final class UplinkQuality {
 
     /** On one antenna, averaged over the array; NaN before the first slot. */
     double snrDb(int ue) {
-        return tuner.statistics().map(known -> known.meanSnrDb(ues.get(ue).firstPort())).orElse(Double.NaN);
+        return tuner.statistics()
+                .map(known -> known.meanSnrDb(ues.get(ue).firstPort()))
+                .orElse(Double.NaN);
     }
 
     public void writeTo(Report report) {
         for (int i = 0; i < links.length; i++) {
             Cell.Ue ue = ues.get(i);
-            ObjectNode json = report.ue(ue.name()).putObject("uplink").put("modulation", ue.uplink().label());
+            ObjectNode json = report.ue(ue.name())
+                    .putObject("uplink")
+                    .put("modulation", ue.uplink().label());
             links[i].writeTo(json);
             tuner.statistics().ifPresent(known -> {
                 DelayWindow window = known.window(ue.firstPort());

@@ -1,8 +1,8 @@
 package starling.server.openblas;
-import starling.common.InputException;
 
 import com.sun.jna.Native;
 import com.sun.jna.NativeLibrary;
+import starling.common.InputException;
 
 /** The system's OpenBLAS and LAPACKE, loaded on first use. */
 public final class Blas {
@@ -31,7 +31,8 @@ public final class Blas {
         try {
             return NativeLibrary.getInstance(file);
         } catch (UnsatisfiedLinkError e) {
-            throw new InputException("server.backend: openblas needs " + file + ". Install it (Debian and Ubuntu: apt install " + debianPackage + "), or use the vector backend");
+            throw new InputException("server.backend: openblas needs " + file
+                    + ". Install it (Debian and Ubuntu: apt install " + debianPackage + "), or use the vector backend");
         }
     }
 
@@ -53,21 +54,52 @@ public final class Blas {
     }
 
     private static void gemm(int form, float[] alpha, BlasMatrix a, BlasMatrix b, float[] beta, BlasMatrix c) {
-        Cblas.cblas_cgemm(COLUMN_MAJOR, form, AS_IS, c.rows, c.columns, b.rows, alpha, a.address(), a.rows, b.address(), b.rows, beta, c.address(), c.rows);
+        Cblas.cblas_cgemm(
+                COLUMN_MAJOR,
+                form,
+                AS_IS,
+                c.rows,
+                c.columns,
+                b.rows,
+                alpha,
+                a.address(),
+                a.rows,
+                b.address(),
+                b.rows,
+                beta,
+                c.address(),
+                c.rows);
     }
 
     /** Replaces B with A^-1 B and A with its Cholesky factor. Returns false if A is not positive definite. */
     static boolean solve(BlasMatrix a, BlasMatrix b) {
-        return Lapacke.LAPACKE_cposv_work(COLUMN_MAJOR, (byte) 'L', a.rows, b.columns, a.address(), a.rows, b.address(), b.rows) == 0;
+        return Lapacke.LAPACKE_cposv_work(
+                        COLUMN_MAJOR, (byte) 'L', a.rows, b.columns, a.address(), a.rows, b.address(), b.rows)
+                == 0;
     }
 
     private static final class Cblas {
         static native void openblas_set_num_threads(int threads);
 
-        static native void cblas_cgemm(int order, int formA, int formB, int m, int n, int k, float[] alpha, long a, int lda, long b, int ldb, float[] beta, long c, int ldc);
+        static native void cblas_cgemm(
+                int order,
+                int formA,
+                int formB,
+                int m,
+                int n,
+                int k,
+                float[] alpha,
+                long a,
+                int lda,
+                long b,
+                int ldb,
+                float[] beta,
+                long c,
+                int ldc);
     }
 
     private static final class Lapacke {
-        static native int LAPACKE_cposv_work(int order, byte triangle, int n, int columns, long a, int lda, long b, int ldb);
+        static native int LAPACKE_cposv_work(
+                int order, byte triangle, int n, int columns, long a, int lda, long b, int ldb);
     }
 }

@@ -1,9 +1,10 @@
 package starling.server.openblas;
-import starling.server.tile.Cholesky;
+
 import starling.server.stage.Detector;
-import starling.server.uplink.Erasure;
 import starling.server.stage.SymbolTile;
 import starling.server.stage.Tile;
+import starling.server.tile.Cholesky;
+import starling.server.uplink.Erasure;
 
 /** Two cgemm and one cposv for each subcarrier: MMSE with loading 1, zero forcing with 0. */
 public final class BlasDetector implements Detector {

@@ -1,14 +1,16 @@
 package starling.server.openblas;
-import java.util.Arrays;
+
 import static starling.common.frame.Numerology.BLOCK;
-import starling.server.estimation.Cache;
-import java.util.stream.Collectors;
-import starling.server.stage.Estimator;
-import java.util.stream.IntStream;
-import starling.server.estimation.Interpolation;
+
+import java.util.Arrays;
 import java.util.List;
 import java.util.Map;
+import java.util.stream.Collectors;
+import java.util.stream.IntStream;
 import starling.common.frame.Numerology;
+import starling.server.estimation.Cache;
+import starling.server.estimation.Interpolation;
+import starling.server.stage.Estimator;
 import starling.server.stage.Pilots;
 import starling.server.stage.Tile;
 
@@ -36,9 +38,15 @@ public final class BlasEstimator implements Estimator {
     public void estimate(Pilots pilots, int[] ports, Tile channel) {
         for (int column = 0; column < ports.length; column++) {
             int port = ports[column];
-            Map<Double, List<Integer>> rowsBySnr = IntStream.range(0, channel.rows()).boxed().collect(Collectors.groupingBy(row -> pilots.designSnrDb(row, port)));
+            Map<Double, List<Integer>> rowsBySnr = IntStream.range(0, channel.rows())
+                    .boxed()
+                    .collect(Collectors.groupingBy(row -> pilots.designSnrDb(row, port)));
             for (Map.Entry<Double, List<Integer>> group : rowsBySnr.entrySet()) {
-                Design design = new Design(port % BLOCK, pilots.windowStartSamples(port), pilots.windowLengthSamples(port), group.getKey());
+                Design design = new Design(
+                        port % BLOCK,
+                        pilots.windowStartSamples(port),
+                        pilots.windowLengthSamples(port),
+                        group.getKey());
                 BlockWeights[] weights = designs.get(design, this::weights);
                 for (int k = 0; k < channel.subcarriers(); k += BLOCK) {
                     estimateBlock(weights[(channel.firstSubcarrier() + k) / BLOCK], pilots, port, group.getValue());
@@ -61,26 +69,36 @@ public final class BlasEstimator implements Estimator {
 
     private void store(List<Integer> rows, int column, int firstSubcarrier, Tile channel) {
         for (int n = 0; n < rows.size(); n++) {
-            for (int j = 0; j < BLOCK; j++) channel.set(rows.get(n), column, firstSubcarrier + j, estimates.re(j, n), estimates.im(j, n));
+            for (int j = 0; j < BLOCK; j++)
+                channel.set(rows.get(n), column, firstSubcarrier + j, estimates.re(j, n), estimates.im(j, n));
         }
     }
 
     private BlockWeights[] weights(Design design) {
-        Interpolation.Taps[] taps = kind.design(numerology.blocks(), design.combOffset(), design.length() / numerology.fftSize(), design.snrDb());
-        double slope = kind.usesWindow() ? -2 * Math.PI * (design.start() + design.length() / 2) / numerology.fftSize() : 0;
+        Interpolation.Taps[] taps = kind.design(
+                numerology.blocks(), design.combOffset(), design.length() / numerology.fftSize(), design.snrDb());
+        double slope =
+                kind.usesWindow() ? -2 * Math.PI * (design.start() + design.length() / 2) / numerology.fftSize() : 0;
         BlockWeights[] blocks = new BlockWeights[numerology.blocks()];
         for (int block = 0; block < blocks.length; block++) {
             List<Interpolation.Taps> own = Arrays.asList(taps).subList(block * BLOCK, (block + 1) * BLOCK);
             int first = own.get(0).firstPilot;
             BlasMatrix matrix = new BlasMatrix();
-            matrix.reshape(BLOCK, own.stream().mapToInt(t -> t.firstPilot + t.weights.length).max().orElseThrow() - first);
+            matrix.reshape(
+                    BLOCK,
+                    own.stream()
+                                    .mapToInt(t -> t.firstPilot + t.weights.length)
+                                    .max()
+                                    .orElseThrow()
+                            - first);
             for (int j = 0; j < BLOCK; j++) {
                 int anchor = kind.anchor(block * BLOCK + j, design.combOffset());
                 for (int i = 0; i < own.get(j).weights.length; i++) {
                     int pilot = own.get(j).firstPilot + i;
                     double angle = slope * (anchor - BLOCK * pilot - design.combOffset());
                     double weight = own.get(j).weights[i];
-                    matrix.set(j, pilot - first, (float) (weight * Math.cos(angle)), (float) (weight * Math.sin(angle)));
+                    matrix.set(
+                            j, pilot - first, (float) (weight * Math.cos(angle)), (float) (weight * Math.sin(angle)));
                 }
             }
             blocks[block] = new BlockWeights(first, matrix);

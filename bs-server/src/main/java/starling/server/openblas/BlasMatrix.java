@@ -1,11 +1,11 @@
 package starling.server.openblas;
+
+import com.sun.jna.Native;
+import com.sun.jna.Pointer;
 import java.nio.ByteBuffer;
 import java.nio.ByteOrder;
 import java.nio.FloatBuffer;
 import starling.server.stage.Tile;
-
-import com.sun.jna.Native;
-import com.sun.jna.Pointer;
 
 /** A column-major complex matrix in native memory, which can take any shape that fits. */
 final class BlasMatrix {
@@ -19,7 +19,8 @@ final class BlasMatrix {
         columns = newColumns;
         if (values.capacity() >= 2 * rows * columns) return;
         // Some OpenBLAS kernels read a vector past the end.
-        ByteBuffer memory = ByteBuffer.allocateDirect(2 * Float.BYTES * rows * columns + 256).order(ByteOrder.nativeOrder());
+        ByteBuffer memory = ByteBuffer.allocateDirect(2 * Float.BYTES * rows * columns + 256)
+                .order(ByteOrder.nativeOrder());
         values = memory.asFloatBuffer().limit(2 * rows * columns).slice();
         address = Pointer.nativeValue(Native.getDirectBufferPointer(memory));
     }
@@ -27,7 +28,8 @@ final class BlasMatrix {
     void read(Tile tile, int subcarrier) {
         reshape(tile.rows(), tile.columns());
         for (int column = 0; column < columns; column++) {
-            for (int row = 0; row < rows; row++) set(row, column, tile.re(row, column, subcarrier), tile.im(row, column, subcarrier));
+            for (int row = 0; row < rows; row++)
+                set(row, column, tile.re(row, column, subcarrier), tile.im(row, column, subcarrier));
         }
     }
 

@@ -1,7 +1,8 @@
 package starling.server.openblas;
+
+import starling.server.downlink.VectorPrecoder;
 import starling.server.stage.Precoder;
 import starling.server.stage.Tile;
-import starling.server.downlink.VectorPrecoder;
 
 /** Each UE's channel on its own antennas; with nulling, less its projection on the other UEs' channels. */
 public final class BlasPrecoder implements Precoder {
@@ -39,14 +40,16 @@ public final class BlasPrecoder implements Precoder {
             int target = isOwn ? column - firstOwn : column < firstOwn ? column : column - own.columns;
             for (int row = 0; row < channel.rows(); row++) {
                 float mask = serving[row] ? 1 : 0;
-                (isOwn ? own : others).set(row, target, mask * channel.re(row, column, k), mask * channel.im(row, column, k));
+                (isOwn ? own : others)
+                        .set(row, target, mask * channel.re(row, column, k), mask * channel.im(row, column, k));
             }
         }
     }
 
     private void project() {
         Blas.multiplyAdjoint(others, others, gram);
-        for (int i = 0; i < gram.rows; i++) gram.set(i, i, gram.re(i, i) * VectorPrecoder.BOOST + VectorPrecoder.LOADING, 0);
+        for (int i = 0; i < gram.rows; i++)
+            gram.set(i, i, gram.re(i, i) * VectorPrecoder.BOOST + VectorPrecoder.LOADING, 0);
         Blas.multiplyAdjoint(others, own, overlap);
         if (Blas.solve(gram, overlap)) {
             Blas.subtractProduct(others, overlap, own);

@@ -1,7 +1,8 @@
 package starling.server.reference;
+
+import org.ejml.data.ZMatrixRMaj;
 import org.ejml.dense.row.CommonOps_ZDRM;
 import starling.server.stage.Tile;
-import org.ejml.data.ZMatrixRMaj;
 
 /** Matrix notation for the reference stages. */
 final class Matrices {

@@ -1,11 +1,12 @@
 package starling.server.reference;
-import starling.server.tile.Cholesky;
-import starling.server.stage.Detector;
-import starling.server.uplink.Erasure;
+
 import java.util.stream.IntStream;
+import org.ejml.data.ZMatrixRMaj;
+import starling.server.stage.Detector;
 import starling.server.stage.SymbolTile;
 import starling.server.stage.Tile;
-import org.ejml.data.ZMatrixRMaj;
+import starling.server.tile.Cholesky;
+import starling.server.uplink.Erasure;
 
 /** x = (H^H H + loading I)^-1 H^H y, divided by each UE's gain: MMSE with loading 1, zero forcing with 0. */
 public final class ReferenceDetector implements Detector {
@@ -41,6 +42,8 @@ public final class ReferenceDetector implements Detector {
 
     /** 1 / (A_uu [A^-1]_uu) is the share of UE u's channel that the other UEs' channels do not span. */
     private static boolean isRegular(ZMatrixRMaj system, ZMatrixRMaj inverse) {
-        return IntStream.range(0, system.numRows).mapToDouble(u -> 1 / (system.getReal(u, u) * inverse.getReal(u, u))).allMatch(share -> share > Cholesky.SINGULAR && share < 2);
+        return IntStream.range(0, system.numRows)
+                .mapToDouble(u -> 1 / (system.getReal(u, u) * inverse.getReal(u, u)))
+                .allMatch(share -> share > Cholesky.SINGULAR && share < 2);
     }
 }

@@ -1,13 +1,15 @@
 package starling.server.reference;
+
 import static starling.common.frame.Numerology.BLOCK;
-import starling.server.estimation.Cache;
+
 import org.ejml.data.Complex_F64;
+import org.ejml.data.ZMatrixRMaj;
 import starling.common.dsp.Decibels;
-import starling.server.stage.Estimator;
+import starling.server.estimation.Cache;
 import starling.server.estimation.Interpolation;
+import starling.server.stage.Estimator;
 import starling.server.stage.Pilots;
 import starling.server.stage.Tile;
-import org.ejml.data.ZMatrixRMaj;
 
 /** The built-in estimators with complex weights W = R[outputs, pilots] (R[pilots, pilots] + I / snr)^-1. */
 public final class ReferenceEstimator implements Estimator {
@@ -55,22 +57,32 @@ public final class ReferenceEstimator implements Estimator {
         int before = distance / BLOCK;
         int after = Math.min(before + 1, pilots.count() - 1);
         double share = distance % BLOCK / (double) BLOCK;
-        return new Complex_F64((1 - share) * pilots.re(row, port, before) + share * pilots.re(row, port, after), (1 - share) * pilots.im(row, port, before) + share * pilots.im(row, port, after));
+        return new Complex_F64(
+                (1 - share) * pilots.re(row, port, before) + share * pilots.re(row, port, after),
+                (1 - share) * pilots.im(row, port, before) + share * pilots.im(row, port, after));
     }
 
     private Complex_F64 lmmse(Pilots pilots, int row, int port, int distance, int wantedFirst, int wantedCount) {
         int count = Math.min(wantedCount, pilots.count());
         int first = Math.max(0, Math.min(pilots.count() - count, wantedFirst));
-        Model model = new Model(pilots.windowStartSamples(port), pilots.windowLengthSamples(port), pilots.designSnrDb(row, port), count);
+        Model model = new Model(
+                pilots.windowStartSamples(port),
+                pilots.windowLengthSamples(port),
+                pilots.designSnrDb(row, port),
+                count);
         ZMatrixRMaj weights = rows.get(new Row(model, distance - BLOCK * first), this::weights);
         ZMatrixRMaj leastSquares = new ZMatrixRMaj(count, 1);
-        for (int i = 0; i < count; i++) leastSquares.set(i, 0, pilots.re(row, port, first + i), pilots.im(row, port, first + i));
+        for (int i = 0; i < count; i++)
+            leastSquares.set(i, 0, pilots.re(row, port, first + i), pilots.im(row, port, first + i));
         ZMatrixRMaj h = Matrices.times(weights, leastSquares);
         return new Complex_F64(h.getReal(0, 0), h.getImag(0, 0));
     }
 
     private ZMatrixRMaj weights(Row row) {
-        ZMatrixRMaj inverse = inverses.get(row.model(), model -> Matrices.inverse(Matrices.loaded(correlation(model, 0, model.pilots()), 1, 1 / Decibels.toPower(model.snrDb()))));
+        ZMatrixRMaj inverse = inverses.get(
+                row.model(),
+                model -> Matrices.inverse(Matrices.loaded(
+                        correlation(model, 0, model.pilots()), 1, 1 / Decibels.toPower(model.snrDb()))));
         return Matrices.times(correlation(row.model(), row.distance(), 1), inverse);
     }
 

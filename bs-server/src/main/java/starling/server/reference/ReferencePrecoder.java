@@ -1,10 +1,11 @@
 package starling.server.reference;
-import org.ejml.dense.row.CommonOps_ZDRM;
+
 import java.util.stream.IntStream;
+import org.ejml.data.ZMatrixRMaj;
+import org.ejml.dense.row.CommonOps_ZDRM;
+import starling.server.downlink.VectorPrecoder;
 import starling.server.stage.Precoder;
 import starling.server.stage.Tile;
-import starling.server.downlink.VectorPrecoder;
-import org.ejml.data.ZMatrixRMaj;
 
 /** G = H on the UE's own antennas; with nulling, G = H - B (B^H B)^-1 B^H H, where B has the other UEs' columns. */
 public final class ReferencePrecoder implements Precoder {
@@ -20,17 +21,22 @@ public final class ReferencePrecoder implements Precoder {
         for (int ue = 0; ue < serves.length; ue++) {
             int first = ue * width;
             int[] own = IntStream.range(first, first + width).toArray();
-            int[] others = IntStream.range(0, channel.columns()).filter(c -> c < first || c >= first + width).toArray();
+            int[] others = IntStream.range(0, channel.columns())
+                    .filter(c -> c < first || c >= first + width)
+                    .toArray();
             for (int k = 0; k < channel.subcarriers(); k++) {
                 ZMatrixRMaj g = select(channel, k, serves[ue], own);
                 if (nulling && others.length > 0) {
                     ZMatrixRMaj b = select(channel, k, serves[ue], others);
-                    ZMatrixRMaj gram = Matrices.loaded(Matrices.times(Matrices.adjoint(b), b), VectorPrecoder.BOOST, VectorPrecoder.LOADING);
-                    ZMatrixRMaj overlap = Matrices.times(Matrices.inverse(gram), Matrices.times(Matrices.adjoint(b), g));
+                    ZMatrixRMaj gram = Matrices.loaded(
+                            Matrices.times(Matrices.adjoint(b), b), VectorPrecoder.BOOST, VectorPrecoder.LOADING);
+                    ZMatrixRMaj overlap =
+                            Matrices.times(Matrices.inverse(gram), Matrices.times(Matrices.adjoint(b), g));
                     CommonOps_ZDRM.subtract(g, Matrices.times(b, overlap), g);
                 }
                 for (int row = 0; row < g.numRows; row++) {
-                    for (int i = 0; i < width; i++) weights.set(row, own[i], k, (float) g.getReal(row, i), (float) g.getImag(row, i));
+                    for (int i = 0; i < width; i++)
+                        weights.set(row, own[i], k, (float) g.getReal(row, i), (float) g.getImag(row, i));
                 }
             }
         }

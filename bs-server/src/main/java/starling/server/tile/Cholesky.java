@@ -1,4 +1,5 @@
 package starling.server.tile;
+
 import java.util.Arrays;
 import starling.common.dsp.Simd;
 
@@ -40,7 +41,19 @@ public final class Cholesky {
         for (int j = 0; j < size; j++) {
             EntryKernels.pivot(l, matrix.at(j, j), j, boost, loading, SINGULAR, healthy);
             for (int i = j + 1; i < size; i++) {
-                EntryKernels.eliminate(l, matrix.at(i, j), l, matrix.at(j, 0), ENTRY, EntryKernels.CONJUGATE, l, matrix.at(i, 0), ENTRY, j, l, matrix.at(j, j));
+                EntryKernels.eliminate(
+                        l,
+                        matrix.at(i, j),
+                        l,
+                        matrix.at(j, 0),
+                        ENTRY,
+                        EntryKernels.CONJUGATE,
+                        l,
+                        matrix.at(i, 0),
+                        ENTRY,
+                        j,
+                        l,
+                        matrix.at(j, j));
             }
         }
     }
@@ -51,13 +64,37 @@ public final class Cholesky {
         for (int column = 0; column < b.columns(); column++) {
             for (int i = 0; i < size; i++) substituteForward(b, column, 0, i);
             for (int i = size - 1; i >= 0; i--) {
-                EntryKernels.eliminate(b.data, b.at(i, column), l, matrix.at(i + 1, i), matrix.rowStride, EntryKernels.CONJUGATE, b.data, b.at(i + 1, column), b.rowStride, size - 1 - i, l, matrix.at(i, i));
+                EntryKernels.eliminate(
+                        b.data,
+                        b.at(i, column),
+                        l,
+                        matrix.at(i + 1, i),
+                        matrix.rowStride,
+                        EntryKernels.CONJUGATE,
+                        b.data,
+                        b.at(i + 1, column),
+                        b.rowStride,
+                        size - 1 - i,
+                        l,
+                        matrix.at(i, i));
             }
         }
     }
 
     private void substituteForward(LaneTile b, int column, int firstRow, int row) {
-        EntryKernels.eliminate(b.data, b.at(row, column), matrix.data, matrix.at(row, firstRow), ENTRY, EntryKernels.PLAIN, b.data, b.at(firstRow, column), b.rowStride, row - firstRow, matrix.data, matrix.at(row, row));
+        EntryKernels.eliminate(
+                b.data,
+                b.at(row, column),
+                matrix.data,
+                matrix.at(row, firstRow),
+                ENTRY,
+                EntryKernels.PLAIN,
+                b.data,
+                b.at(firstRow, column),
+                b.rowStride,
+                row - firstRow,
+                matrix.data,
+                matrix.at(row, row));
     }
 
     /** Writes the diagonal of A^-1, the power of each column of L^-1, to the real parts of a one-column tile. */

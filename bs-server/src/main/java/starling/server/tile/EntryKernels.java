@@ -1,11 +1,13 @@
 package starling.server.tile;
-import static starling.common.dsp.Simd.FLOATS;
-import static jdk.incubator.vector.FloatVector.fromArray;
+
 import static jdk.incubator.vector.FloatVector.broadcast;
-import jdk.incubator.vector.FloatVector;
+import static jdk.incubator.vector.FloatVector.fromArray;
+import static starling.common.dsp.Simd.FLOATS;
 import static starling.common.dsp.Simd.LANES;
-import starling.common.dsp.Simd;
+
+import jdk.incubator.vector.FloatVector;
 import jdk.incubator.vector.VectorMask;
+import starling.common.dsp.Simd;
 
 /** Arithmetic on whole entries of {@link LaneTile#byEntry} tiles: 12 independent terms, which hides latency. */
 public final class EntryKernels {
@@ -20,7 +22,19 @@ public final class EntryKernels {
     private EntryKernels() {}
 
     /** target = (target - sum over n of x[n] y[n]) times the real part of scale. */
-    public static void eliminate(float[] target, int at, float[] x, int xAt, int xStep, float conjugation, float[] y, int yAt, int yStep, int count, float[] scale, int scaleAt) {
+    public static void eliminate(
+            float[] target,
+            int at,
+            float[] x,
+            int xAt,
+            int xStep,
+            float conjugation,
+            float[] y,
+            int yAt,
+            int yStep,
+            int count,
+            float[] scale,
+            int scaleAt) {
         FloatVector sign = broadcast(FLOATS, conjugation);
         FloatVector negativeSign = broadcast(FLOATS, -conjugation);
         int span = count * xStep;
@@ -46,11 +60,15 @@ public final class EntryKernels {
             int t = at + term;
             FloatVector factor = fromArray(FLOATS, scale, scaleAt + term);
             imIm0.fma(sign, fromArray(FLOATS, target, t).sub(reRe0)).mul(factor).intoArray(target, t);
-imRe0.fma(negativeSign, fromArray(FLOATS, target, t + LANES).sub(reIm0)).mul(factor).intoArray(target, t + LANES);
+            imRe0.fma(negativeSign, fromArray(FLOATS, target, t + LANES).sub(reIm0))
+                    .mul(factor)
+                    .intoArray(target, t + LANES);
             t += TERM;
             factor = fromArray(FLOATS, scale, scaleAt + term + TERM);
             imIm1.fma(sign, fromArray(FLOATS, target, t).sub(reRe1)).mul(factor).intoArray(target, t);
-imRe1.fma(negativeSign, fromArray(FLOATS, target, t + LANES).sub(reIm1)).mul(factor).intoArray(target, t + LANES);
+            imRe1.fma(negativeSign, fromArray(FLOATS, target, t + LANES).sub(reIm1))
+                    .mul(factor)
+                    .intoArray(target, t + LANES);
         }
     }
 
@@ -61,13 +79,14 @@ imRe1.fma(negativeSign, fromArray(FLOATS, target, t + LANES).sub(reIm1)).mul(fac
     static void pivot(float[] matrix, int at, int count, float boost, float loading, float tolerance, float[] healthy) {
         FloatVector zero = broadcast(FLOATS, 0);
         for (int term = 0; term < ENTRY; term += TERM) {
-            FloatVector diagonal = fromArray(FLOATS, matrix, at + term).fma(broadcast(FLOATS, boost), broadcast(FLOATS, loading));
+            FloatVector diagonal =
+                    fromArray(FLOATS, matrix, at + term).fma(broadcast(FLOATS, boost), broadcast(FLOATS, loading));
             FloatVector used = zero;
             for (int i = at + term - count * ENTRY; i != at + term; i += ENTRY) used = Lanes.addPower(matrix, i, used);
             FloatVector left = diagonal.sub(used);
             VectorMask<Float> regular = diagonal.mul(tolerance).lt(left);
             zero.blend(broadcast(FLOATS, 1).div(left.sqrt()), regular).intoArray(matrix, at + term);
-zero.intoArray(matrix, at + term + LANES);
+            zero.intoArray(matrix, at + term + LANES);
             zero.blend(fromArray(FLOATS, healthy, Simd.ORIGIN + term), regular).intoArray(healthy, Simd.ORIGIN + term);
         }
     }
@@ -82,11 +101,12 @@ zero.intoArray(matrix, at + term + LANES);
     }
 
     /** out = (reFactor Re x + j imFactor Im x) times the real part of scale. */
-    public static void scale(float[] x, int from, float reFactor, float imFactor, float[] scale, int scaleAt, float[] out, int at) {
+    public static void scale(
+            float[] x, int from, float reFactor, float imFactor, float[] scale, int scaleAt, float[] out, int at) {
         for (int term = 0; term < ENTRY; term += TERM) {
             FloatVector factor = fromArray(FLOATS, scale, scaleAt + term);
             fromArray(FLOATS, x, from + term).mul(factor).mul(reFactor).intoArray(out, at + term);
-fromArray(FLOATS, x, from + term + LANES).mul(factor).mul(imFactor).intoArray(out, at + term + LANES);
+            fromArray(FLOATS, x, from + term + LANES).mul(factor).mul(imFactor).intoArray(out, at + term + LANES);
         }
     }
 }

@@ -1,7 +1,9 @@
 package starling.server.tile;
-import java.util.Arrays;
-import static starling.common.frame.Numerology.BLOCK;
+
 import static starling.common.dsp.Simd.LANES;
+import static starling.common.frame.Numerology.BLOCK;
+
+import java.util.Arrays;
 import starling.common.dsp.Simd;
 
 /**
@@ -71,12 +73,14 @@ public final class LaneChannel extends LaneTile {
 
     @Override
     public float re(int row, int column, int subcarrier) {
-        return stored(row, column, subcarrier, 0) * turn(column, subcarrier, 0) - stored(row, column, subcarrier, LANES) * turn(column, subcarrier, LANES);
+        return stored(row, column, subcarrier, 0) * turn(column, subcarrier, 0)
+                - stored(row, column, subcarrier, LANES) * turn(column, subcarrier, LANES);
     }
 
     @Override
     public float im(int row, int column, int subcarrier) {
-        return stored(row, column, subcarrier, 0) * turn(column, subcarrier, LANES) + stored(row, column, subcarrier, LANES) * turn(column, subcarrier, 0);
+        return stored(row, column, subcarrier, 0) * turn(column, subcarrier, LANES)
+                + stored(row, column, subcarrier, LANES) * turn(column, subcarrier, 0);
     }
 
     private float turn(int column, int subcarrier, int part) {

@@ -1,5 +1,7 @@
 package starling.server.tile;
+
 import static starling.common.frame.Numerology.BLOCK;
+
 import starling.server.stage.SymbolTile;
 
 /** Detected symbols. Their noise variances are the real parts of one entry for each UE. */

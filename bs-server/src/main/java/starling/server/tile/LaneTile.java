@@ -1,7 +1,9 @@
 package starling.server.tile;
-import java.util.Arrays;
-import static starling.common.frame.Numerology.BLOCK;
+
 import static starling.common.dsp.Simd.LANES;
+import static starling.common.frame.Numerology.BLOCK;
+
+import java.util.Arrays;
 import java.util.Objects;
 import starling.common.dsp.Simd;
 import starling.server.stage.Tile;

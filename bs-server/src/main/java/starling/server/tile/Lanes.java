@@ -1,20 +1,22 @@
 package starling.server.tile;
-import static starling.common.dsp.Simd.FLOATS;
-import static jdk.incubator.vector.FloatVector.fromArray;
+
 import static jdk.incubator.vector.FloatVector.broadcast;
+import static jdk.incubator.vector.FloatVector.fromArray;
+import static starling.common.dsp.Simd.FLOATS;
+import static starling.common.dsp.Simd.LANES;
+
 import jdk.incubator.vector.FloatVector;
 import jdk.incubator.vector.IntVector;
-import static starling.common.dsp.Simd.LANES;
 import jdk.incubator.vector.VectorMask;
 import jdk.incubator.vector.VectorOperators;
 
 /** Shorthands for the server's kernels, which the JVM flags force inline. */
 public final class Lanes {
     /** A term to start sums from. Choosing between arrays is free; choosing between vectors makes C2 box them. */
+    @SuppressWarnings("MutablePublicArray")
     public static final float[] ZEROS = new float[2 * LANES];
 
     private static final float[] NUMBERS = new float[LANES];
-    
 
     static {
         for (int lane = 0; lane < LANES; lane++) NUMBERS[lane] = lane;
@@ -38,14 +40,13 @@ public final class Lanes {
         return re.fma(re, im.fma(im, sum));
     }
 
-    
-
     /** For each byte's level: its Gray code, XORed with {@code inverted}, spread over the even bits. */
     public static IntVector spreadGray(IntVector levels, IntVector inverted) {
-        IntVector code = levels.lanewise(VectorOperators.XOR, levels.lanewise(VectorOperators.LSHR, 1).and(0x07070707)).lanewise(VectorOperators.XOR, inverted);
+        IntVector code = levels.lanewise(
+                        VectorOperators.XOR,
+                        levels.lanewise(VectorOperators.LSHR, 1).and(0x07070707))
+                .lanewise(VectorOperators.XOR, inverted);
         code = code.or(code.lanewise(VectorOperators.LSHL, 2)).and(0x33333333);
         return code.or(code.lanewise(VectorOperators.LSHL, 1)).and(0x55555555);
     }
-
-    
 }

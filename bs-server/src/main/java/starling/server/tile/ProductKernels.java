@@ -1,9 +1,11 @@
 package starling.server.tile;
-import static starling.common.dsp.Simd.FLOATS;
-import static jdk.incubator.vector.FloatVector.fromArray;
+
 import static jdk.incubator.vector.FloatVector.broadcast;
-import jdk.incubator.vector.FloatVector;
+import static jdk.incubator.vector.FloatVector.fromArray;
+import static starling.common.dsp.Simd.FLOATS;
 import static starling.common.dsp.Simd.LANES;
+
+import jdk.incubator.vector.FloatVector;
 
 /**
  * Sums of conj(a) b in blocks of 2 x 2, which gives the eight independent sums that keep both FMA units busy. The
@@ -13,10 +15,27 @@ public final class ProductKernels {
     private ProductKernels() {}
 
     /** out[i][j] = sum over n of conj(a[i][n]) b[j][n], added to what is there if {@code add} is set. */
-    public static void block(float[] a, int aAt, int aNext, int aStep, float[] b, int bAt, int bNext, int bStep, int count, float[] out, int at, int rowNext, int columnNext, boolean add) {
+    public static void block(
+            float[] a,
+            int aAt,
+            int aNext,
+            int aStep,
+            float[] b,
+            int bAt,
+            int bNext,
+            int bStep,
+            int count,
+            float[] out,
+            int at,
+            int rowNext,
+            int columnNext,
+            boolean add) {
         float[] start = add ? out : Lanes.ZEROS;
         int keep = add ? -1 : 0;
-        int at00 = at & keep, at01 = (at + columnNext) & keep, at10 = (at + rowNext) & keep, at11 = (at + rowNext + columnNext) & keep;
+        int at00 = at & keep,
+                at01 = (at + columnNext) & keep,
+                at10 = (at + rowNext) & keep,
+                at11 = (at + rowNext + columnNext) & keep;
         FloatVector re00 = fromArray(FLOATS, start, at00), im00 = fromArray(FLOATS, start, at00 + LANES);
         FloatVector re01 = fromArray(FLOATS, start, at01), im01 = fromArray(FLOATS, start, at01 + LANES);
         FloatVector re10 = fromArray(FLOATS, start, at10), im10 = fromArray(FLOATS, start, at10 + LANES);
@@ -38,21 +57,33 @@ public final class ProductKernels {
             im11 = aRe.fma(b1Im, aNegIm.fma(b1Re, im11));
         }
         re00.intoArray(out, at);
-im00.intoArray(out, at + LANES);
+        im00.intoArray(out, at + LANES);
         re01.intoArray(out, at + columnNext);
-im01.intoArray(out, at + columnNext + LANES);
+        im01.intoArray(out, at + columnNext + LANES);
         re10.intoArray(out, at + rowNext);
-im10.intoArray(out, at + rowNext + LANES);
+        im10.intoArray(out, at + rowNext + LANES);
         re11.intoArray(out, at + rowNext + columnNext);
-im11.intoArray(out, at + rowNext + columnNext + LANES);
+        im11.intoArray(out, at + rowNext + columnNext + LANES);
     }
 
     /** The lower triangle of {@link #block} with b = a, at half its cost. The diagonal's imaginary parts are left. */
-    public static void diagonalBlock(float[] a, int aAt, int aNext, int aStep, int count, float[] out, int at, int rowNext, int columnNext, boolean add) {
+    public static void diagonalBlock(
+            float[] a,
+            int aAt,
+            int aNext,
+            int aStep,
+            int count,
+            float[] out,
+            int at,
+            int rowNext,
+            int columnNext,
+            boolean add) {
         float[] start = add ? out : Lanes.ZEROS;
         int keep = add ? -1 : 0;
-        FloatVector reRe0 = fromArray(FLOATS, start, at & keep), reRe1 = fromArray(FLOATS, start, (at + rowNext + columnNext) & keep);
-        FloatVector reRe = fromArray(FLOATS, start, (at + rowNext) & keep), reIm = fromArray(FLOATS, start, (at + rowNext + LANES) & keep);
+        FloatVector reRe0 = fromArray(FLOATS, start, at & keep),
+                reRe1 = fromArray(FLOATS, start, (at + rowNext + columnNext) & keep);
+        FloatVector reRe = fromArray(FLOATS, start, (at + rowNext) & keep),
+                reIm = fromArray(FLOATS, start, (at + rowNext + LANES) & keep);
         FloatVector imIm0 = broadcast(FLOATS, 0), imIm1 = imIm0, imIm = imIm0, imRe = imIm0;
         for (int i = aAt, end = aAt + count * aStep; i != end; i += aStep) {
             FloatVector re0 = fromArray(FLOATS, a, i), im0 = fromArray(FLOATS, a, i + LANES);
@@ -67,7 +98,7 @@ im11.intoArray(out, at + rowNext + columnNext + LANES);
             imRe = im1.fma(re0, imRe);
         }
         reRe.add(imIm).intoArray(out, at + rowNext);
-reIm.sub(imRe).intoArray(out, at + rowNext + LANES);
+        reIm.sub(imRe).intoArray(out, at + rowNext + LANES);
         reRe0.add(imIm0).intoArray(out, at);
         reRe1.add(imIm1).intoArray(out, at + rowNext + columnNext);
     }

@@ -13,19 +13,58 @@ public final class Products {
             int next = pair * a.columnStride;
             int rowNext = pair * out.rowStride;
             for (int j = 0; j < i; j += 2) {
-                ProductKernels.block(a.data, from, next, a.rowStride, a.data, a.at(firstRow, j, term), a.columnStride, a.rowStride, rows, out.data, out.at(i, j, outTerm), rowNext, out.columnStride, add);
+                ProductKernels.block(
+                        a.data,
+                        from,
+                        next,
+                        a.rowStride,
+                        a.data,
+                        a.at(firstRow, j, term),
+                        a.columnStride,
+                        a.rowStride,
+                        rows,
+                        out.data,
+                        out.at(i, j, outTerm),
+                        rowNext,
+                        out.columnStride,
+                        add);
             }
-            ProductKernels.diagonalBlock(a.data, from, next, a.rowStride, rows, out.data, out.at(i, i, outTerm), rowNext, pair * out.columnStride, add);
+            ProductKernels.diagonalBlock(
+                    a.data,
+                    from,
+                    next,
+                    a.rowStride,
+                    rows,
+                    out.data,
+                    out.at(i, i, outTerm),
+                    rowNext,
+                    pair * out.columnStride,
+                    add);
         }
     }
 
     /** A^H B over rows {@code firstRow} on. */
-    public static void adjointTimes(LaneTile a, LaneTile b, int term, int firstRow, int rows, LaneTile out, boolean add) {
+    public static void adjointTimes(
+            LaneTile a, LaneTile b, int term, int firstRow, int rows, LaneTile out, boolean add) {
         for (int i = 0; i < a.columns(); i += 2) {
             int aPair = i + 1 < a.columns() ? 1 : 0;
             for (int j = 0; j < b.columns(); j += 2) {
                 int bPair = j + 1 < b.columns() ? 1 : 0;
-                ProductKernels.block(a.data, a.at(firstRow, i, term), aPair * a.columnStride, a.rowStride, b.data, b.at(firstRow, j, term), bPair * b.columnStride, b.rowStride, rows, out.data, out.at(i, j, term), aPair * out.rowStride, bPair * out.columnStride, add);
+                ProductKernels.block(
+                        a.data,
+                        a.at(firstRow, i, term),
+                        aPair * a.columnStride,
+                        a.rowStride,
+                        b.data,
+                        b.at(firstRow, j, term),
+                        bPair * b.columnStride,
+                        b.rowStride,
+                        rows,
+                        out.data,
+                        out.at(i, j, term),
+                        aPair * out.rowStride,
+                        bPair * out.columnStride,
+                        add);
             }
         }
     }
@@ -35,7 +74,21 @@ public final class Products {
         int aPair = row + 1 < a.rows() ? 1 : 0;
         for (int j = 0; j < b.columns(); j += 2) {
             int bPair = j + 1 < b.columns() ? 1 : 0;
-            ProductKernels.block(a.data, a.at(row, 0, term), aPair * a.rowStride, a.columnStride, b.data, b.at(0, j, term), bPair * b.columnStride, b.rowStride, a.columns(), out.data, out.at(0, j, term), aPair * out.rowStride, bPair * out.columnStride, false);
+            ProductKernels.block(
+                    a.data,
+                    a.at(row, 0, term),
+                    aPair * a.rowStride,
+                    a.columnStride,
+                    b.data,
+                    b.at(0, j, term),
+                    bPair * b.columnStride,
+                    b.rowStride,
+                    a.columns(),
+                    out.data,
+                    out.at(0, j, term),
+                    aPair * out.rowStride,
+                    bPair * out.columnStride,
+                    false);
         }
     }
 }

@@ -1,19 +1,21 @@
 package starling.server.tile;
-import static starling.common.dsp.Simd.FLOATS;
-import static jdk.incubator.vector.FloatVector.fromArray;
+
 import static jdk.incubator.vector.FloatVector.broadcast;
+import static jdk.incubator.vector.FloatVector.fromArray;
+import static starling.common.dsp.Simd.FLOATS;
+import static starling.common.dsp.Simd.INTS;
+import static starling.common.dsp.Simd.LANES;
+import static starling.common.dsp.Simd.loadInts;
+import static starling.common.frame.Numerology.BLOCK;
+
 import java.util.Arrays;
 import java.util.function.IntBinaryOperator;
-import static starling.common.frame.Numerology.BLOCK;
-import jdk.incubator.vector.FloatVector;
-import static starling.common.dsp.Simd.INTS;
 import java.util.stream.IntStream;
+import jdk.incubator.vector.FloatVector;
 import jdk.incubator.vector.IntVector;
-import static starling.common.dsp.Simd.LANES;
-import starling.common.dsp.Simd;
 import jdk.incubator.vector.VectorMask;
 import jdk.incubator.vector.VectorShuffle;
-import static starling.common.dsp.Simd.loadInts;
+import starling.common.dsp.Simd;
 
 /**
  * Wire samples, in subcarrier order, to and from the lane layout. A block is three quads of four samples. Three
@@ -21,7 +23,6 @@ import static starling.common.dsp.Simd.loadInts;
  * of its vector: selects alone gather them. Four groups then trade samples as in a 4 x 4 transpose.
  */
 final class TransposeKernels {
-    
 
     private static final int VECTOR_BYTES = LANES * Integer.BYTES;
     private static final int GROUP_BYTES = 3 * VECTOR_BYTES;
@@ -33,19 +34,29 @@ final class TransposeKernels {
     private static final int[] IN_SECOND = masks(3, (quad, lane) -> (LANES + lane) / 4 % 3 == quad);
     /** By sample of the quad: the lanes that hold it in group 1 or 3, and those that hold it in group 2 or 3. */
     private static final int[] FROM_ODD_GROUP = masks(4, (sample, lane) -> ((sample ^ lane) & 1) != 0);
+
     private static final int[] FROM_UPPER_GROUP = masks(4, (sample, lane) -> ((sample ^ lane) & 2) != 0);
 
     /** Sample s of group g moves to place s XOR g of its quad, where no other group's sample s is. */
     private static final VectorShuffle<Integer>[] SKEWS = shuffles(4, (group, lane) -> lane ^ group);
 
     /** By subcarrier of the block: the shuffle that puts the blocks back in order. */
-    private static final VectorShuffle<Integer>[] BLOCK_ORDER = shuffles(BLOCK, (term, block) -> 4 * ((3 * (block % GROUP_BLOCKS) + term / 4) % GROUP_BLOCKS) + ((term % 4) ^ (block / GROUP_BLOCKS)));
+    private static final VectorShuffle<Integer>[] BLOCK_ORDER = shuffles(
+            BLOCK,
+            (term, block) -> 4 * ((3 * (block % GROUP_BLOCKS) + term / 4) % GROUP_BLOCKS)
+                    + ((term % 4) ^ (block / GROUP_BLOCKS)));
 
     /** The inverses of {@link #BLOCK_ORDER}. */
-    private static final VectorShuffle<Integer>[] QUAD_ORDER = shuffles(BLOCK, (term, lane) -> IntStream.range(0, LANES).filter(block -> BLOCK_ORDER[term].laneSource(block) == lane).findFirst().orElseThrow());
+    private static final VectorShuffle<Integer>[] QUAD_ORDER = shuffles(
+            BLOCK,
+            (term, lane) -> IntStream.range(0, LANES)
+                    .filter(block -> BLOCK_ORDER[term].laneSource(block) == lane)
+                    .findFirst()
+                    .orElseThrow());
 
     /** By vector of a group: the lanes that belong to a block's first quad, and those that belong to its second. */
     private static final int[] OF_FIRST_QUAD = masks(3, (vector, lane) -> (vector * LANES + lane) / 4 % 3 == 0);
+
     private static final int[] OF_SECOND_QUAD = masks(3, (vector, lane) -> (vector * LANES + lane) / 4 % 3 == 1);
 
     private interface LaneTest {
@@ -55,7 +66,9 @@ final class TransposeKernels {
     private TransposeKernels() {}
 
     private static int[] masks(int vectors, LaneTest test) {
-        return IntStream.range(-Simd.ORIGIN, vectors * LANES).map(i -> i >= 0 && test.holds(i / LANES, i % LANES) ? -1 : 0).toArray();
+        return IntStream.range(-Simd.ORIGIN, vectors * LANES)
+                .map(i -> i >= 0 && test.holds(i / LANES, i % LANES) ? -1 : 0)
+                .toArray();
     }
 
     @SuppressWarnings({"unchecked", "rawtypes"})
@@ -68,11 +81,15 @@ final class TransposeKernels {
     /** Sorts a tile's wire samples by quad: {@code quads} gets a vector for each quad and group, in that order. */
     static void gatherQuads(byte[] wire, int from, int[] quads) {
         for (int group = 0, at = from; group != 4; group++, at += GROUP_BYTES) {
-            IntVector first = loadInts(wire, at), second = loadInts(wire, at + VECTOR_BYTES), third = loadInts(wire, at + 2 * VECTOR_BYTES);
+            IntVector first = loadInts(wire, at),
+                    second = loadInts(wire, at + VECTOR_BYTES),
+                    third = loadInts(wire, at + 2 * VECTOR_BYTES);
             VectorShuffle<Integer> skew = SKEWS[group];
             for (int quad = 0; quad < 3; quad++) {
                 IntVector rest = Simd.select(loadInts(IN_SECOND, Simd.ORIGIN + quad * LANES), second, third);
-                Simd.select(loadInts(IN_FIRST, Simd.ORIGIN + quad * LANES), first, rest).rearrange(skew).intoArray(quads, Simd.ORIGIN + (4 * quad + group) * LANES);
+                Simd.select(loadInts(IN_FIRST, Simd.ORIGIN + quad * LANES), first, rest)
+                        .rearrange(skew)
+                        .intoArray(quads, Simd.ORIGIN + (4 * quad + group) * LANES);
             }
         }
     }
@@ -84,8 +101,10 @@ final class TransposeKernels {
             int sample = Simd.ORIGIN + (term & 3) * LANES;
             IntVector odd = loadInts(FROM_ODD_GROUP, sample);
             IntVector lower = Simd.select(odd, loadInts(quads, group0 + LANES), loadInts(quads, group0));
-            IntVector upper = Simd.select(odd, loadInts(quads, group0 + 3 * LANES), loadInts(quads, group0 + 2 * LANES));
-            IntVector pairs = Simd.swapBytes(Simd.select(loadInts(FROM_UPPER_GROUP, sample), upper, lower).rearrange(BLOCK_ORDER[term]));
+            IntVector upper =
+                    Simd.select(odd, loadInts(quads, group0 + 3 * LANES), loadInts(quads, group0 + 2 * LANES));
+            IntVector pairs = Simd.swapBytes(Simd.select(loadInts(FROM_UPPER_GROUP, sample), upper, lower)
+                    .rearrange(BLOCK_ORDER[term]));
             Simd.lowHalves(pairs).mul(scale).intoArray(out, at);
             Simd.highHalves(pairs).mul(scale).intoArray(out, at + im);
         }
@@ -101,7 +120,9 @@ final class TransposeKernels {
             FloatVector re = fromArray(FLOATS, entry, from + term * LaneTile.TERM);
             FloatVector im = fromArray(FLOATS, entry, from + term * LaneTile.TERM + LANES);
             clipped += high.lt(re.abs()).or(high.lt(im.abs())).and(inUse).trueCount();
-            Simd.toWire(Simd.clamp(re, low, high), Simd.clamp(im, low, high)).rearrange(QUAD_ORDER[term]).intoArray(terms, Simd.ORIGIN + term * LANES);
+            Simd.toWire(Simd.clamp(re, low, high), Simd.clamp(im, low, high))
+                    .rearrange(QUAD_ORDER[term])
+                    .intoArray(terms, Simd.ORIGIN + term * LANES);
         }
         return clipped;
     }
@@ -113,8 +134,11 @@ final class TransposeKernels {
             int group = Simd.ORIGIN + (index & 3) * LANES;
             IntVector odd = loadInts(FROM_ODD_GROUP, group);
             IntVector lower = Simd.select(odd, loadInts(terms, sample0 + LANES), loadInts(terms, sample0));
-            IntVector upper = Simd.select(odd, loadInts(terms, sample0 + 3 * LANES), loadInts(terms, sample0 + 2 * LANES));
-            Simd.select(loadInts(FROM_UPPER_GROUP, group), upper, lower).rearrange(SKEWS[index & 3]).intoArray(quads, Simd.ORIGIN + index * LANES);
+            IntVector upper =
+                    Simd.select(odd, loadInts(terms, sample0 + 3 * LANES), loadInts(terms, sample0 + 2 * LANES));
+            Simd.select(loadInts(FROM_UPPER_GROUP, group), upper, lower)
+                    .rearrange(SKEWS[index & 3])
+                    .intoArray(quads, Simd.ORIGIN + index * LANES);
         }
     }
 
@@ -125,8 +149,11 @@ final class TransposeKernels {
             IntVector ofSecond = loadInts(OF_SECOND_QUAD, Simd.ORIGIN + vector * LANES);
             for (int group = 0; group < 4; group++) {
                 int first = Simd.ORIGIN + group * LANES;
-                IntVector rest = Simd.select(ofSecond, loadInts(quads, first + 4 * LANES), loadInts(quads, first + 8 * LANES));
-                Simd.select(ofFirst, loadInts(quads, first), rest).reinterpretAsBytes().intoArray(wire, to + group * GROUP_BYTES + vector * VECTOR_BYTES);
+                IntVector rest =
+                        Simd.select(ofSecond, loadInts(quads, first + 4 * LANES), loadInts(quads, first + 8 * LANES));
+                Simd.select(ofFirst, loadInts(quads, first), rest)
+                        .reinterpretAsBytes()
+                        .intoArray(wire, to + group * GROUP_BYTES + vector * VECTOR_BYTES);
             }
         }
     }

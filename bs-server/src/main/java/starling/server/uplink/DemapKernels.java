@@ -1,21 +1,23 @@
 package starling.server.uplink;
-import static starling.common.dsp.Simd.FLOATS;
-import static jdk.incubator.vector.FloatVector.fromArray;
+
 import static jdk.incubator.vector.FloatVector.broadcast;
-import static starling.common.frame.Numerology.BLOCK;
+import static jdk.incubator.vector.FloatVector.fromArray;
+import static starling.common.dsp.Simd.FLOATS;
+import static starling.common.dsp.Simd.INTS;
+import static starling.common.dsp.Simd.LANES;
 import static starling.common.dsp.Simd.loadInts;
+import static starling.common.frame.Numerology.BLOCK;
+
+import java.lang.invoke.MethodHandles;
+import java.lang.invoke.VarHandle;
 import java.nio.ByteOrder;
 import jdk.incubator.vector.FloatVector;
-import static starling.common.dsp.Simd.INTS;
 import jdk.incubator.vector.IntVector;
-import static starling.common.dsp.Simd.LANES;
-import starling.server.tile.LaneTile;
-import starling.server.tile.Lanes;
-import java.lang.invoke.MethodHandles;
+import jdk.incubator.vector.VectorOperators;
 import starling.common.dsp.Modulation;
 import starling.common.dsp.Simd;
-import java.lang.invoke.VarHandle;
-import jdk.incubator.vector.VectorOperators;
+import starling.server.tile.LaneTile;
+import starling.server.tile.Lanes;
 
 /** Hard decisions in the lane layout, by the same rule as {@link Modulation#demap}. Four symbols fill whole bytes. */
 final class DemapKernels {
@@ -38,20 +40,26 @@ final class DemapKernels {
         // Whatever these start with is shifted out before it is used.
         IntVector levelsI = loadInts(levels, 0), levelsQ = levelsI;
         for (int term = 0; term != BLOCK; term++) {
-            FloatVector exactI = fromArray(FLOATS, symbols, at + term * LaneTile.TERM).fma(slope, middle);
-            FloatVector exactQ = fromArray(FLOATS, symbols, at + term * LaneTile.TERM + LANES).fma(slope, middle);
+            FloatVector exactI =
+                    fromArray(FLOATS, symbols, at + term * LaneTile.TERM).fma(slope, middle);
+            FloatVector exactQ = fromArray(FLOATS, symbols, at + term * LaneTile.TERM + LANES)
+                    .fma(slope, middle);
             FloatVector roundedI = Simd.clamp(exactI, zero, highest).add(Simd.ROUNDER);
             FloatVector roundedQ = Simd.clamp(exactQ, zero, highest).add(Simd.ROUNDER);
             FloatVector offI = exactI.sub(roundedI.sub(Simd.ROUNDER));
             FloatVector offQ = exactQ.sub(roundedQ.sub(Simd.ROUNDER));
             errorI = offI.fma(offI, errorI);
             errorQ = offQ.fma(offQ, errorQ);
-            levelsI = levelsI.lanewise(VectorOperators.LSHL, 8).or(roundedI.reinterpretAsInts().and(0xF));
-            levelsQ = levelsQ.lanewise(VectorOperators.LSHL, 8).or(roundedQ.reinterpretAsInts().and(0xF));
+            levelsI = levelsI.lanewise(VectorOperators.LSHL, 8)
+                    .or(roundedI.reinterpretAsInts().and(0xF));
+            levelsQ = levelsQ.lanewise(VectorOperators.LSHL, 8)
+                    .or(roundedQ.reinterpretAsInts().and(0xF));
             levelsI.intoArray(levels, (term >> 2) * LANES);
             levelsQ.intoArray(levels, (WORDS_PER_BLOCK + (term >> 2)) * LANES);
         }
-        errorI.add(errorQ).fma(broadcast(FLOATS, modulation.step() * modulation.step()), fromArray(FLOATS, squaredErrors, 0)).intoArray(squaredErrors, 0);
+        errorI.add(errorQ)
+                .fma(broadcast(FLOATS, modulation.step() * modulation.step()), fromArray(FLOATS, squaredErrors, 0))
+                .intoArray(squaredErrors, 0);
     }
 
     /** Replaces each vector of I levels with the four symbols' bits, at the top of a word. */
@@ -59,9 +67,16 @@ final class DemapKernels {
         int bits = modulation.bits();
         IntVector inverted = IntVector.broadcast(INTS, (modulation.levels() / 2 - 1) * 0x01010101);
         for (int at = 0; at != WORDS_PER_BLOCK * LANES; at += LANES) {
-            IntVector labels = Lanes.spreadGray(loadInts(levels, at), inverted).lanewise(VectorOperators.LSHL, 1).or(Lanes.spreadGray(loadInts(levels, WORDS_PER_BLOCK * LANES + at), inverted));
-            IntVector pairs = labels.and(0xFF00FF00).lanewise(VectorOperators.LSHR, 8 - bits).or(labels.and(0x00FF00FF));
-            pairs.and(0xFFFF0000).lanewise(VectorOperators.LSHL, 16 - 2 * bits).or(pairs.and(0xFFFF).lanewise(VectorOperators.LSHL, 32 - 4 * bits)).intoArray(levels, at);
+            IntVector labels = Lanes.spreadGray(loadInts(levels, at), inverted)
+                    .lanewise(VectorOperators.LSHL, 1)
+                    .or(Lanes.spreadGray(loadInts(levels, WORDS_PER_BLOCK * LANES + at), inverted));
+            IntVector pairs = labels.and(0xFF00FF00)
+                    .lanewise(VectorOperators.LSHR, 8 - bits)
+                    .or(labels.and(0x00FF00FF));
+            pairs.and(0xFFFF0000)
+                    .lanewise(VectorOperators.LSHL, 16 - 2 * bits)
+                    .or(pairs.and(0xFFFF).lanewise(VectorOperators.LSHL, 32 - 4 * bits))
+                    .intoArray(levels, at);
         }
     }
 

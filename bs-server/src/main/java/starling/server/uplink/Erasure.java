@@ -1,4 +1,5 @@
 package starling.server.uplink;
+
 import starling.server.stage.SymbolTile;
 
 /** When a linear detector gives up on a symbol, the same for every backend. */

@@ -1,12 +1,14 @@
 package starling.server.uplink;
-import static starling.common.dsp.Simd.FLOATS;
-import static jdk.incubator.vector.FloatVector.fromArray;
+
 import static jdk.incubator.vector.FloatVector.broadcast;
-import jdk.incubator.vector.FloatVector;
+import static jdk.incubator.vector.FloatVector.fromArray;
+import static starling.common.dsp.Simd.FLOATS;
 import static starling.common.dsp.Simd.LANES;
-import starling.server.tile.LaneTile;
-import starling.common.dsp.Simd;
+
+import jdk.incubator.vector.FloatVector;
 import jdk.incubator.vector.VectorMask;
+import starling.common.dsp.Simd;
+import starling.server.tile.LaneTile;
 
 /** The last step of linear detection, on one UE's entries. */
 final class UnbiasKernels {
@@ -18,20 +20,32 @@ final class UnbiasKernels {
      * With d = [(H^H H + loading I)^-1]_uu in {@code noise}, the UE's symbols have gain 1 - loading d and, once divided
      * by it, noise variance d / gain. This divides, removes the channel's turn, and erases what is singular.
      */
-    static void unbias(float[] symbols, int at, int count, float[] noise, int noiseAt, float loading, float[] healthy, float[] turn, int turnAt) {
+    static void unbias(
+            float[] symbols,
+            int at,
+            int count,
+            float[] noise,
+            int noiseAt,
+            float loading,
+            float[] healthy,
+            float[] turn,
+            int turnAt) {
         FloatVector zero = broadcast(FLOATS, 0);
         for (int term = 0; term < LaneTile.ENTRY; term += TERM) {
             FloatVector d = fromArray(FLOATS, noise, noiseAt + term);
             FloatVector gain = d.fma(broadcast(FLOATS, -loading), broadcast(FLOATS, 1));
-            VectorMask<Float> usable = broadcast(FLOATS, Erasure.LEAST_GAIN).lt(gain.mul(fromArray(FLOATS, healthy, Simd.ORIGIN + term)));
+            VectorMask<Float> usable =
+                    broadcast(FLOATS, Erasure.LEAST_GAIN).lt(gain.mul(fromArray(FLOATS, healthy, Simd.ORIGIN + term)));
             FloatVector inverse = broadcast(FLOATS, 1).div(gain);
-            broadcast(FLOATS, Float.POSITIVE_INFINITY).blend(d.mul(inverse), usable).intoArray(noise, noiseAt + term);
+            broadcast(FLOATS, Float.POSITIVE_INFINITY)
+                    .blend(d.mul(inverse), usable)
+                    .intoArray(noise, noiseAt + term);
             FloatVector turnRe = fromArray(FLOATS, turn, turnAt + term).mul(inverse);
             FloatVector turnIm = fromArray(FLOATS, turn, turnAt + term + LANES).mul(inverse);
             for (int i = at + term, end = i + count * LaneTile.ENTRY; i != end; i += LaneTile.ENTRY) {
                 FloatVector re = fromArray(FLOATS, symbols, i), im = fromArray(FLOATS, symbols, i + LANES);
                 zero.blend(re.fma(turnRe, im.mul(turnIm)), usable).intoArray(symbols, i);
-zero.blend(im.mul(turnRe).sub(re.mul(turnIm)), usable).intoArray(symbols, i + LANES);
+                zero.blend(im.mul(turnRe).sub(re.mul(turnIm)), usable).intoArray(symbols, i + LANES);
             }
         }
     }

@@ -1,18 +1,19 @@
 package starling.server.uplink;
+
 import java.util.Arrays;
-import starling.common.config.Cell;
 import java.util.function.Consumer;
 import java.util.stream.IntStream;
-import starling.server.estimation.LanePilots;
-import starling.server.tile.LaneTile;
+import starling.common.config.Cell;
 import starling.common.frame.LinkBits;
 import starling.common.report.LinkQuality;
+import starling.server.estimation.LanePilots;
+import starling.server.estimation.Tuning;
 import starling.server.ingest.Slot;
+import starling.server.stage.SymbolTile;
+import starling.server.tile.LaneTile;
 import starling.server.work.Stage;
 import starling.server.work.StageClock;
-import starling.server.stage.SymbolTile;
 import starling.server.work.Team;
-import starling.server.estimation.Tuning;
 
 /** Takes one slot at a time from wire bytes to descrambled bits, sharing the work with a team. */
 public final class UplinkPipeline {
@@ -34,7 +35,10 @@ public final class UplinkPipeline {
         pilots = new LanePilots(cell.antennas(), cell.ports(), cell.numerology().blocks());
         links = IntStream.range(0, cell.ues().size()).mapToObj(cell::uplinkBits).toArray(LinkBits[]::new);
         bits = Arrays.stream(links).map(link -> new byte[link.slotBytes()]).toArray(byte[][]::new);
-        squaredErrorByTile = new float[cell.slot().dataSymbols() == 0 ? 0 : LaneTile.tilesFor(cell.numerology().blocks())][links.length];
+        squaredErrorByTile = new float
+                [cell.slot().dataSymbols() == 0
+                        ? 0
+                        : LaneTile.tilesFor(cell.numerology().blocks())][links.length];
     }
 
     /** Shows each tile's symbols to {@code newObserver}, on the thread that detected them. */
@@ -53,7 +57,8 @@ public final class UplinkPipeline {
     }
 
     private void preparePilots(int member, int item) {
-        members[member].preparePilots(pilots, item * ROWS_PER_ITEM, Math.min(pilots.rows(), (item + 1) * ROWS_PER_ITEM));
+        members[member].preparePilots(
+                pilots, item * ROWS_PER_ITEM, Math.min(pilots.rows(), (item + 1) * ROWS_PER_ITEM));
     }
 
     private void decodeTile(int member, int tile) {
@@ -78,6 +83,10 @@ public final class UplinkPipeline {
         double squaredError = 0;
         for (float[] tile : squaredErrorByTile) squaredError += tile[ue];
         int count = 8 * bits[ue].length;
-        quality.add(count, links[ue].patternErrors(pilots.slot().number(), bits[ue]), count / links[ue].modulation().bits(), squaredError);
+        quality.add(
+                count,
+                links[ue].patternErrors(pilots.slot().number(), bits[ue]),
+                count / links[ue].modulation().bits(),
+                squaredError);
     }
 }

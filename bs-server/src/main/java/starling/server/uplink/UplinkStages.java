@@ -1,21 +1,23 @@
 package starling.server.uplink;
-import java.util.Arrays;
+
+import static starling.common.dsp.Simd.LANES;
 import static starling.common.frame.Numerology.BLOCK;
+
+import java.util.Arrays;
 import starling.common.config.Cell;
+import starling.common.dsp.Modulation;
+import starling.common.frame.LinkBits;
+import starling.server.estimation.LanePilots;
+import starling.server.estimation.Tuning;
+import starling.server.ingest.Slot;
 import starling.server.stage.Detector;
 import starling.server.stage.Estimator;
-import static starling.common.dsp.Simd.LANES;
 import starling.server.tile.LaneChannel;
-import starling.server.estimation.LanePilots;
 import starling.server.tile.LaneSymbols;
 import starling.server.tile.LaneTile;
-import starling.common.frame.LinkBits;
-import starling.common.dsp.Modulation;
-import starling.server.ingest.Slot;
+import starling.server.tile.Transposer;
 import starling.server.work.Stage;
 import starling.server.work.StageClock;
-import starling.server.estimation.Tuning;
-import starling.server.tile.Transposer;
 
 /** One thread's uplink stages and scratch tiles. */
 public final class UplinkStages {
@@ -76,7 +78,17 @@ public final class UplinkStages {
         for (int row = 0; row < slot.rows(); row++) {
             int antenna = slot.antenna(row);
             for (int symbol = 0; symbol < received.columns(); symbol++) {
-                transposer.unpack(slot.grid(), antenna, pilotSymbols + symbol, tile, BLOCK, tuning.whitening(antenna), received.data, received.at(row, symbol), received.termStride, LANES);
+                transposer.unpack(
+                        slot.grid(),
+                        antenna,
+                        pilotSymbols + symbol,
+                        tile,
+                        BLOCK,
+                        tuning.whitening(antenna),
+                        received.data,
+                        received.at(row, symbol),
+                        received.termStride,
+                        LANES);
             }
         }
     }
@@ -88,7 +100,12 @@ public final class UplinkStages {
         for (int symbol = 0; symbol < symbols.columns(); symbol++) {
             DemapKernels.decide(symbols.data, symbols.at(ue, symbol), modulation, words, squaredErrors);
             DemapKernels.label(words, modulation);
-DemapKernels.store(words, symbols.blocks(), modulation.bits() / 2, bits, symbol * link.symbolBytes() + symbols.firstSubcarrier() * modulation.bits() / 8);
+            DemapKernels.store(
+                    words,
+                    symbols.blocks(),
+                    modulation.bits() / 2,
+                    bits,
+                    symbol * link.symbolBytes() + symbols.firstSubcarrier() * modulation.bits() / 8);
         }
         float error = 0;
         for (int lane = 0; lane < symbols.blocks(); lane++) error += squaredErrors[lane];

@@ -1,14 +1,16 @@
 package starling.server.uplink;
-import static starling.common.frame.Numerology.BLOCK;
-import starling.server.tile.Cholesky;
-import starling.server.stage.Detector;
+
 import static starling.common.dsp.Simd.LANES;
+import static starling.common.frame.Numerology.BLOCK;
+
+import starling.server.stage.Detector;
+import starling.server.stage.SymbolTile;
+import starling.server.stage.Tile;
+import starling.server.tile.Cholesky;
 import starling.server.tile.LaneChannel;
 import starling.server.tile.LaneSymbols;
 import starling.server.tile.LaneTile;
 import starling.server.tile.Products;
-import starling.server.stage.SymbolTile;
-import starling.server.stage.Tile;
 
 /** Solves (H^H H + loading I) x = H^H y by Cholesky on every subcarrier: MMSE with loading 1, zero forcing with 0. */
 public final class VectorDetector implements Detector {
@@ -54,7 +56,16 @@ public final class VectorDetector implements Detector {
         cholesky.solve(symbols);
         cholesky.inverseDiagonal(symbols.noise);
         for (int ue = 0; ue < symbols.rows(); ue++) {
-            UnbiasKernels.unbias(symbols.data, symbols.at(ue, 0), symbols.columns(), symbols.noise.data, symbols.noise.at(ue, 0), loading, cholesky.healthy, channel.turn(ue), channel.turnOffset());
+            UnbiasKernels.unbias(
+                    symbols.data,
+                    symbols.at(ue, 0),
+                    symbols.columns(),
+                    symbols.noise.data,
+                    symbols.noise.at(ue, 0),
+                    loading,
+                    cholesky.healthy,
+                    channel.turn(ue),
+                    channel.turnOffset());
         }
     }
 
@@ -66,7 +77,14 @@ public final class VectorDetector implements Detector {
                 continue;
             }
             for (int ue = 0; ue < channel.columns(); ue++) {
-                QuadraticKernels.evaluate(channel.data, channel.at(first, ue), channel.termStride, rows, t, channelAtNode.data, channelAtNode.at(0, ue));
+                QuadraticKernels.evaluate(
+                        channel.data,
+                        channel.at(first, ue),
+                        channel.termStride,
+                        rows,
+                        t,
+                        channelAtNode.data,
+                        channelAtNode.at(0, ue));
             }
             Products.gram(channelAtNode, 0, 0, rows, gramAtNodes, node, first > 0);
         }
@@ -79,7 +97,21 @@ public final class VectorDetector implements Detector {
                 int toMirror = BLOCK - 1 - 2 * term;
                 float t = LaneChannel.position(term);
                 for (int ue = 0; ue < channel.columns(); ue++) {
-                    QuadraticKernels.match(channel.data, channel.at(first, ue), channel.termStride, rows, t, received.data, received.at(first, symbol, term), pair * received.columnStride, toMirror * received.termStride, out.data, out.at(ue, symbol, term), pair * out.columnStride, toMirror * out.termStride, first > 0);
+                    QuadraticKernels.match(
+                            channel.data,
+                            channel.at(first, ue),
+                            channel.termStride,
+                            rows,
+                            t,
+                            received.data,
+                            received.at(first, symbol, term),
+                            pair * received.columnStride,
+                            toMirror * received.termStride,
+                            out.data,
+                            out.at(ue, symbol, term),
+                            pair * out.columnStride,
+                            toMirror * out.termStride,
+                            first > 0);
                 }
             }
         }
@@ -89,9 +121,15 @@ public final class VectorDetector implements Detector {
         LaneTile gram = cholesky.matrix;
         for (int i = 0; i < gram.rows(); i++) {
             for (int j = 0; j <= i; j++) {
-                QuadraticKernels.interpolate(gramAtNodes.data, gramAtNodes.at(i, j), gramAtNodes.termStride, gram.data, gram.at(i, j));
+                QuadraticKernels.interpolate(
+                        gramAtNodes.data, gramAtNodes.at(i, j), gramAtNodes.termStride, gram.data, gram.at(i, j));
                 if (j == i) continue;
-                QuadraticKernels.interpolate(gramAtNodes.data, gramAtNodes.at(i, j) + LANES, gramAtNodes.termStride, gram.data, gram.at(i, j) + LANES);
+                QuadraticKernels.interpolate(
+                        gramAtNodes.data,
+                        gramAtNodes.at(i, j) + LANES,
+                        gramAtNodes.termStride,
+                        gram.data,
+                        gram.at(i, j) + LANES);
             }
         }
     }

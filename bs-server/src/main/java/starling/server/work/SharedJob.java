@@ -1,4 +1,5 @@
 package starling.server.work;
+
 import java.util.concurrent.atomic.AtomicInteger;
 import java.util.function.IntConsumer;
 import org.jspecify.annotations.Nullable;
@@ -29,6 +30,7 @@ public final class SharedJob implements Team {
     }
 
     @Override
+    @SuppressWarnings("ThreadPriorityCheck")
     public void run(Task step, int items) {
         task = step;
         failure = null;

@@ -1,4 +1,5 @@
 package starling.server.work;
+
 import java.util.Locale;
 
 /** The parts of a slot's work that are timed. */

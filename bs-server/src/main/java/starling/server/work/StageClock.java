@@ -1,4 +1,5 @@
 package starling.server.work;
+
 import java.util.concurrent.atomic.AtomicLongArray;
 
 /** One thread's time in each stage. That thread writes, and any may read. */

@@ -1,9 +1,10 @@
 package starling.server.work;
+
 import java.util.ArrayList;
-import starling.common.config.Cell;
 import java.util.List;
-import starling.common.runtime.Scheduler;
 import java.util.stream.Stream;
+import starling.common.config.Cell;
+import starling.common.runtime.Scheduler;
 import starling.common.runtime.Threads;
 
 /** The server's ingest and worker threads, each with its core or {@link #UNPINNED}. */
@@ -23,14 +24,19 @@ public record ThreadLayout(List<Integer> ingestCores, List<Integer> workerCores)
         free.removeAll(settings.ingestCores());
         free.removeAll(settings.workerCores());
         int cores = cpus.isEmpty() ? Runtime.getRuntime().availableProcessors() : cpus.size();
-        int wanted = Math.min(cell.radios().size(), (cell.antennas() + ANTENNAS_PER_INGEST_THREAD - 1) / ANTENNAS_PER_INGEST_THREAD);
+        int wanted = Math.min(
+                cell.radios().size(), (cell.antennas() + ANTENNAS_PER_INGEST_THREAD - 1) / ANTENNAS_PER_INGEST_THREAD);
         int ingest = settings.ingestThreads().orElse(Math.max(1, Math.min(wanted, cores / 3)));
-        List<Integer> ingestCores = settings.ingestCores().isEmpty() ? deal(free, ingest, cpus) : settings.ingestCores();
+        List<Integer> ingestCores =
+                settings.ingestCores().isEmpty() ? deal(free, ingest, cpus) : settings.ingestCores();
         // From four cores on, one stays free for the JVM's own threads and the metrics.
         int spare = cores - ingestCores.size() - (cores >= 4 ? 1 : 0);
-        int useful = cell.server().backend() == Cell.Backend.VECTOR ? Math.max(4, cell.antennas() * cell.ues().size() / PAIRS_PER_WORKER) : spare;
+        int useful = cell.server().backend() == Cell.Backend.VECTOR
+                ? Math.max(4, cell.antennas() * cell.ues().size() / PAIRS_PER_WORKER)
+                : spare;
         int workers = settings.workers().orElse(Math.max(1, Math.min(spare, useful)));
-        return new ThreadLayout(ingestCores, settings.workerCores().isEmpty() ? deal(free, workers, cpus) : settings.workerCores());
+        return new ThreadLayout(
+                ingestCores, settings.workerCores().isEmpty() ? deal(free, workers, cpus) : settings.workerCores());
     }
 
     /** Takes free cores while there are any, then shares from the worst core on. */
@@ -44,7 +50,10 @@ public record ThreadLayout(List<Integer> ingestCores, List<Integer> workerCores)
     }
 
     public boolean sharesCores() {
-        return Stream.concat(ingestCores.stream(), workerCores.stream()).distinct().count() < ingestCores.size() + workerCores.size();
+        return Stream.concat(ingestCores.stream(), workerCores.stream())
+                        .distinct()
+                        .count()
+                < ingestCores.size() + workerCores.size();
     }
 
     /** A thread that settles on its core, at its priority, before it runs the task. */

@@ -1,16 +1,17 @@
 package starling.common.capture;
-import java.io.BufferedInputStream;
+
 import io.netty.buffer.ByteBuf;
-import java.util.function.Consumer;
+import io.netty.buffer.Unpooled;
+import java.io.BufferedInputStream;
 import java.io.EOFException;
-import java.nio.file.Files;
 import java.io.IOException;
-import starling.common.InputException;
 import java.io.InputStream;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.function.Consumer;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
-import java.nio.file.Path;
-import io.netty.buffer.Unpooled;
+import starling.common.InputException;
 
 /** Streams the eCPRI messages of a capture, whether they travel in UDP or directly in Ethernet. */
 public final class CaptureReader {
@@ -29,7 +30,8 @@ public final class CaptureReader {
             PcapFrames frames = new PcapFrames(in, file.toString());
             LinkLayers layers = new LinkLayers();
             for (; frames.next(); count++) {
-                ByteBuf payload = layers.payload(frames.linkType(), Unpooled.wrappedBuffer(frames.frame(), 0, frames.frameBytes()));
+                ByteBuf payload = layers.payload(
+                        frames.linkType(), Unpooled.wrappedBuffer(frames.frame(), 0, frames.frameBytes()));
                 if (payload != null && looksLikeIq(payload)) split(payload, messages);
                 else other++;
             }

@@ -1,12 +1,12 @@
 package starling.common.capture;
-import java.util.BitSet;
+
 import io.netty.buffer.ByteBuf;
+import io.netty.buffer.ByteBufUtil;
+import io.netty.buffer.Unpooled;
+import java.util.BitSet;
 import java.util.LinkedHashMap;
 import java.util.Map;
 import org.jspecify.annotations.Nullable;
-import io.netty.buffer.Unpooled;
-
-import io.netty.buffer.ByteBufUtil;
 
 /** Reassembles IP datagrams, forgetting the oldest unfinished one when too many are open. */
 final class Fragments {
@@ -26,10 +26,12 @@ final class Fragments {
     }
 
     /** The whole datagram, once this fragment completes it. */
-    @Nullable ByteBuf add(String key, int offset, boolean last, ByteBuf fragment) {
+    @Nullable
+    ByteBuf add(String key, int offset, boolean last, ByteBuf fragment) {
         int end = offset + fragment.readableBytes();
         if (end > MAX_DATAGRAM) return null;
-        if (open.size() == MAX_OPEN && !open.containsKey(key)) open.remove(open.keySet().iterator().next());
+        if (open.size() == MAX_OPEN && !open.containsKey(key))
+            open.remove(open.keySet().iterator().next());
         Datagram datagram = open.computeIfAbsent(key, unused -> new Datagram());
         datagram.bytes.setBytes(offset, fragment, fragment.readableBytes());
         datagram.present.set(offset, end);

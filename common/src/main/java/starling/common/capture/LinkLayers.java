@@ -1,7 +1,8 @@
 package starling.common.capture;
+
 import io.netty.buffer.ByteBuf;
-import starling.common.InputException;
 import org.jspecify.annotations.Nullable;
+import starling.common.InputException;
 
 /** Finds the UDP payload or raw eCPRI message in a captured frame, putting IP fragments together. */
 final class LinkLayers {
@@ -16,7 +17,8 @@ final class LinkLayers {
     private final Fragments fragments = new Fragments();
 
     /** Null for other traffic, and for a fragment that does not complete its datagram. */
-    @Nullable ByteBuf payload(int linkType, ByteBuf frame) {
+    @Nullable
+    ByteBuf payload(int linkType, ByteBuf frame) {
         try {
             int protocol = skipLinkHeader(linkType, frame);
             while (protocol == 0x8100 || protocol == 0x88A8 || protocol == 0x9100) {
@@ -40,7 +42,9 @@ final class LinkLayers {
             case 276 -> frame.skipBytes(20).getUnsignedShort(0); // tcpdump -i any, version 2
             case 0, 108 -> ipVersion(frame.skipBytes(4)); // BSD loopback
             case 12, 101, 228, 229 -> ipVersion(frame); // bare IP
-            default -> throw new InputException("the capture has link type " + linkType + "; Ethernet, Linux cooked, loopback and raw IP are supported");
+            default ->
+                throw new InputException("the capture has link type " + linkType
+                        + "; Ethernet, Linux cooked, loopback and raw IP are supported");
         };
     }
 

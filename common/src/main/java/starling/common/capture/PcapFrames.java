@@ -1,12 +1,13 @@
 package starling.common.capture;
-import java.util.ArrayList;
-import java.nio.ByteBuffer;
-import java.nio.ByteOrder;
+
 import java.io.EOFException;
 import java.io.IOException;
-import starling.common.InputException;
 import java.io.InputStream;
+import java.nio.ByteBuffer;
+import java.nio.ByteOrder;
+import java.util.ArrayList;
 import java.util.List;
+import starling.common.InputException;
 
 /** Streams the link-layer frames of a pcap or pcapng file, in either byte order. */
 final class PcapFrames {

@@ -1,21 +1,22 @@
 package starling.common.capture;
-import java.util.concurrent.ArrayBlockingQueue;
-import java.util.concurrent.BlockingQueue;
+
 import io.netty.buffer.ByteBuf;
-import java.nio.ByteBuffer;
-import java.nio.channels.FileChannel;
 import java.io.IOException;
 import java.net.Inet4Address;
 import java.net.Inet6Address;
 import java.net.InetAddress;
 import java.net.InetSocketAddress;
-import starling.common.InputException;
-import java.util.List;
-import org.slf4j.Logger;
-import org.slf4j.LoggerFactory;
-import java.util.concurrent.atomic.LongAdder;
+import java.nio.ByteBuffer;
+import java.nio.channels.FileChannel;
 import java.nio.file.Path;
 import java.nio.file.StandardOpenOption;
+import java.util.List;
+import java.util.concurrent.ArrayBlockingQueue;
+import java.util.concurrent.BlockingQueue;
+import java.util.concurrent.atomic.LongAdder;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+import starling.common.InputException;
 import starling.common.runtime.Threads;
 import starling.common.runtime.Throttle;
 
@@ -49,18 +50,26 @@ public final class PcapRecorder implements AutoCloseable {
     public PcapRecorder(Path file) {
         this.file = file;
         try {
-            channel = FileChannel.open(file, StandardOpenOption.CREATE, StandardOpenOption.WRITE, StandardOpenOption.TRUNCATE_EXISTING);
+            channel = FileChannel.open(
+                    file, StandardOpenOption.CREATE, StandardOpenOption.WRITE, StandardOpenOption.TRUNCATE_EXISTING);
         } catch (IOException e) {
             throw InputException.cannot("write the recording", file, e);
         }
         for (int i = 1; i < CHUNKS; i++) free.add(new Chunk());
-        current.bytes.putInt(PcapFrames.MICROSECOND_MAGIC).putShort((short) 2).putShort((short) 4).putLong(0).putInt(PcapFrames.MAX_FRAME_BYTES).putInt(LinkLayers.ETHERNET);
+        current.bytes
+                .putInt(PcapFrames.MICROSECOND_MAGIC)
+                .putShort((short) 2)
+                .putShort((short) 4)
+                .putLong(0)
+                .putInt(PcapFrames.MAX_FRAME_BYTES)
+                .putInt(LinkLayers.ETHERNET);
         writer = Threads.daemon("recorder", this::writeChunks);
         writer.start();
     }
 
     /** With {@code mayWait}, as in a simulation, it waits for the disk rather than leave the datagram out. */
-    public synchronized void record(InetSocketAddress from, InetSocketAddress to, ByteBuf source, int offset, int length, boolean mayWait) {
+    public synchronized void record(
+            InetSocketAddress from, InetSocketAddress to, ByteBuf source, int offset, int length, boolean mayWait) {
         boolean v6 = from.getAddress() instanceof Inet6Address || to.getAddress() instanceof Inet6Address;
         int frameBytes = ETHERNET_HEADER + (v6 ? 40 : 20) + UDP_HEADER + length;
         if (current.bytes.remaining() < RECORD_HEADER + frameBytes && !nextChunk(mayWait)) {
@@ -70,19 +79,29 @@ public final class PcapRecorder implements AutoCloseable {
         }
         ByteBuffer out = current.bytes;
         long micros = (System.nanoTime() + epochOffsetNanos) / 1000;
-        out.putInt((int) (micros / 1_000_000)).putInt((int) (micros % 1_000_000)).putInt(frameBytes).putInt(frameBytes);
+        out.putInt((int) (micros / 1_000_000))
+                .putInt((int) (micros % 1_000_000))
+                .putInt(frameBytes)
+                .putInt(frameBytes);
         out.putLong(0).putInt(0).putShort((short) (v6 ? LinkLayers.IPV6 : LinkLayers.IPV4));
         if (v6) putIpv6(out, from.getAddress(), to.getAddress(), UDP_HEADER + length);
         else putIpv4(out, from.getAddress(), to.getAddress(), UDP_HEADER + length);
-        out.putShort((short) from.getPort()).putShort((short) to.getPort()).putShort((short) (UDP_HEADER + length)).putShort((short) 0);
-        source.getBytes(offset, out.array(), out.position(), length);
+        out.putShort((short) from.getPort())
+                .putShort((short) to.getPort())
+                .putShort((short) (UDP_HEADER + length))
+                .putShort((short) 0);
+        source.getBytes(offset, out.array(), out.arrayOffset() + out.position(), length);
         out.position(out.position() + length);
         current.datagrams++;
     }
 
     private static void putIpv4(ByteBuffer out, InetAddress from, InetAddress to, int payloadBytes) {
         int start = out.position();
-        out.putInt(0x4500_0000 | (20 + payloadBytes)).putInt(0x4000).putInt(64 << 24 | UDP << 16).put(from.getAddress()).put(to.getAddress());
+        out.putInt(0x4500_0000 | (20 + payloadBytes))
+                .putInt(0x4000)
+                .putInt(64 << 24 | UDP << 16)
+                .put(from.getAddress())
+                .put(to.getAddress());
         int sum = 0;
         for (int i = 0; i < 20; i += 2) sum += out.getChar(start + i);
         while (sum > 0xFFFF) sum = (sum & 0xFFFF) + (sum >> 16);

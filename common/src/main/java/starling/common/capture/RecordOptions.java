@@ -1,10 +1,11 @@
 package starling.common.capture;
-import starling.common.OutputFiles;
+
 import java.nio.file.Files;
-import starling.common.InputException;
+import java.nio.file.Path;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Option;
-import java.nio.file.Path;
+import starling.common.InputException;
+import starling.common.OutputFiles;
 
 /** The command-line options that record the fronthaul. */
 public final class RecordOptions {

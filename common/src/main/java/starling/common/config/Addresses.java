@@ -1,9 +1,10 @@
 package starling.common.config;
+
 import java.net.InetAddress;
 import java.net.InetSocketAddress;
+import java.net.UnknownHostException;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
-import java.net.UnknownHostException;
 
 /** Hosts and ports as the cell file writes them. */
 public final class Addresses {

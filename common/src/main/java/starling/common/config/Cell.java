@@ -1,45 +1,100 @@
 package starling.common.config;
-import starling.common.fronthaul.IqFormat;
-import starling.common.frame.DownlinkSchedule;
+
 import java.net.InetAddress;
 import java.net.InetSocketAddress;
-import starling.common.InputException;
-import starling.common.frame.LinkBits;
+import java.nio.file.Path;
 import java.util.List;
-import starling.common.dsp.Modulation;
-import starling.common.frame.Numerology;
 import java.util.Optional;
 import java.util.OptionalDouble;
 import java.util.OptionalInt;
-import java.nio.file.Path;
+import starling.common.InputException;
+import starling.common.dsp.Modulation;
+import starling.common.frame.DownlinkSchedule;
+import starling.common.frame.LinkBits;
+import starling.common.frame.Numerology;
 import starling.common.frame.SlotFormat;
+import starling.common.fronthaul.IqFormat;
 
 /** A checked cell file. Stages take the section that they need rather than the whole. */
-public record Cell(int id, Numerology numerology, SlotFormat slot, Fronthaul fronthaul, Server server, List<Radio> radios, List<Ue> ues, Uplink uplink, Downlink downlink, Air air) {
+public record Cell(
+        int id,
+        Numerology numerology,
+        SlotFormat slot,
+        Fronthaul fronthaul,
+        Server server,
+        List<Radio> radios,
+        List<Ue> ues,
+        Uplink uplink,
+        Downlink downlink,
+        Air air) {
     public static final int MAX_ANTENNAS = 256;
     public static final int MAX_UES = 24;
 
-    public enum Backend { VECTOR, OPENBLAS, REFERENCE }
+    public enum Backend {
+        VECTOR,
+        OPENBLAS,
+        REFERENCE
+    }
 
-    public enum Idle { SLEEP, SPIN }
+    public enum Idle {
+        SLEEP,
+        SPIN
+    }
 
-    public enum Order { CQB, HQF, LQF }
+    public enum Order {
+        CQB,
+        HQF,
+        LQF
+    }
 
-    public enum ChannelModel { RAPRO, TDL_A, TDL_B, TDL_C, RICIAN, FILE }
+    public enum ChannelModel {
+        RAPRO,
+        TDL_A,
+        TDL_B,
+        TDL_C,
+        RICIAN,
+        FILE
+    }
 
     /** An empty {@code mtu} means that of the interface in use. */
     public record Fronthaul(InetSocketAddress server, IqFormat iq, OptionalInt mtu) {}
 
     /** Empty values and lists mean "auto"; {@code realtimePriority} 0 leaves the scheduler alone. */
-    public record Server(Backend backend, InetSocketAddress http, OptionalDouble waitMs, OptionalInt ingestThreads, OptionalInt workers, List<Integer> ingestCores, List<Integer> workerCores, Idle idle, int realtimePriority) {
-    public Server waiting(double milliseconds) {
-        return new Server(backend, http, OptionalDouble.of(milliseconds), ingestThreads, workers, ingestCores, workerCores, idle, realtimePriority);
+    public record Server(
+            Backend backend,
+            InetSocketAddress http,
+            OptionalDouble waitMs,
+            OptionalInt ingestThreads,
+            OptionalInt workers,
+            List<Integer> ingestCores,
+            List<Integer> workerCores,
+            Idle idle,
+            int realtimePriority) {
+        public Server waiting(double milliseconds) {
+            return new Server(
+                    backend,
+                    http,
+                    OptionalDouble.of(milliseconds),
+                    ingestThreads,
+                    workers,
+                    ingestCores,
+                    workerCores,
+                    idle,
+                    realtimePriority);
+        }
     }
-}
 
     public record Radio(String name, int firstAntenna, int antennas, InetAddress host, String device) {}
 
-    public record Ue(String name, int firstPort, int antennas, Modulation uplink, Modulation downlink, double targetSinrDb, String device, double delaySamples) {}
+    public record Ue(
+            String name,
+            int firstPort,
+            int antennas,
+            Modulation uplink,
+            Modulation downlink,
+            double targetSinrDb,
+            String device,
+            double delaySamples) {}
 
     /** Empty values mean "auto". */
     public record Uplink(String estimator, OptionalDouble taps, OptionalDouble designSnrDb, String detector) {}
@@ -60,7 +115,16 @@ public record Cell(int id, Numerology numerology, SlotFormat slot, Fronthaul fro
         }
     }
 
-    public record Air(ChannelModel channel, Optional<Path> file, double fileSpacingHz, double snrDb, double delaySpreadNs, double dopplerHz, double kFactorDb, long seed, InetSocketAddress address) {}
+    public record Air(
+            ChannelModel channel,
+            Optional<Path> file,
+            double fileSpacingHz,
+            double snrDb,
+            double delaySpreadNs,
+            double dopplerHz,
+            double kFactorDb,
+            long seed,
+            InetSocketAddress address) {}
 
     public int antennas() {
         return radios.stream().mapToInt(Radio::antennas).sum();
@@ -72,7 +136,10 @@ public record Cell(int id, Numerology numerology, SlotFormat slot, Fronthaul fro
 
     /** Sample bytes that all radios together send in a slot. */
     public long uplinkSlotBytes() {
-        return (long) antennas() * slot.uplinkSymbols() * numerology.blocks() * fronthaul.iq().prbBytes();
+        return (long) antennas()
+                * slot.uplinkSymbols()
+                * numerology.blocks()
+                * fronthaul.iq().prbBytes();
     }
 
     public boolean hasDownlink() {
@@ -101,8 +168,12 @@ public record Cell(int id, Numerology numerology, SlotFormat slot, Fronthaul fro
 
     /** The same cell with its server and radios on this machine; port 0 takes any free one. */
     public Cell onLoopback(int serverPort) {
-        Fronthaul local = new Fronthaul(new InetSocketAddress(Addresses.LOOPBACK, serverPort), fronthaul.iq(), fronthaul.mtu());
-        List<Radio> moved = radios.stream().map(radio -> new Radio(radio.name(), radio.firstAntenna(), radio.antennas(), Addresses.LOOPBACK, radio.device())).toList();
+        Fronthaul local =
+                new Fronthaul(new InetSocketAddress(Addresses.LOOPBACK, serverPort), fronthaul.iq(), fronthaul.mtu());
+        List<Radio> moved = radios.stream()
+                .map(radio -> new Radio(
+                        radio.name(), radio.firstAntenna(), radio.antennas(), Addresses.LOOPBACK, radio.device()))
+                .toList();
         return new Cell(id, numerology, slot, local, server, moved, ues, uplink, downlink, air);
     }
 

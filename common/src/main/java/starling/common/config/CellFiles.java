@@ -1,16 +1,17 @@
 package starling.common.config;
-import starling.common.Resources;
+
+import java.io.IOException;
+import java.io.InputStream;
 import java.nio.ByteBuffer;
 import java.nio.charset.CharacterCodingException;
 import java.nio.charset.Charset;
-import java.nio.file.Files;
-import java.io.IOException;
-import starling.common.InputException;
-import java.io.InputStream;
-import java.util.stream.IntStream;
-import java.util.List;
-import java.nio.file.Path;
 import java.nio.charset.StandardCharsets;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.List;
+import java.util.stream.IntStream;
+import starling.common.InputException;
+import starling.common.Resources;
 
 /** Loads a cell from a file or a preset. */
 public final class CellFiles {
@@ -24,10 +25,15 @@ public final class CellFiles {
     public static Cell load(String fileOrPreset, List<String> overrides) {
         Path file = Path.of(fileOrPreset);
         if (!Files.isRegularFile(file) && PRESETS.contains(Spelling.key(fileOrPreset))) {
-            return parse("preset " + fileOrPreset, Resources.text(CellFiles.class, Spelling.key(fileOrPreset) + ".yaml"), Path.of(""), overrides);
+            return parse(
+                    "preset " + fileOrPreset,
+                    Resources.text(CellFiles.class, Spelling.key(fileOrPreset) + ".yaml"),
+                    Path.of(""),
+                    overrides);
         }
         if (!Files.exists(file)) {
-            throw new InputException("'" + fileOrPreset + "' is neither a file nor a preset (" + String.join(", ", PRESETS) + ")");
+            throw new InputException(
+                    "'" + fileOrPreset + "' is neither a file nor a preset (" + String.join(", ", PRESETS) + ")");
         }
         try (InputStream in = Files.newInputStream(file)) {
             byte[] bytes = in.readNBytes(MAX_BYTES + 1);
@@ -50,16 +56,18 @@ public final class CellFiles {
         return cell;
     }
 
-    
-
     private static String decode(byte[] bytes, Path file) {
         Charset charset = charsetOf(bytes);
         ByteBuffer buffer = ByteBuffer.wrap(bytes);
         try {
             return charset.newDecoder().decode(buffer).toString().replaceFirst("^\uFEFF+", "");
         } catch (CharacterCodingException e) {
-            long line = 1 + IntStream.range(0, buffer.position()).filter(i -> bytes[i] == '\n').count();
-            throw new InputException(file + ": line " + line + " is not valid " + charset + " text; save the file as UTF-8");
+            long line = 1
+                    + IntStream.range(0, buffer.position())
+                            .filter(i -> bytes[i] == '\n')
+                            .count();
+            throw new InputException(
+                    file + ": line " + line + " is not valid " + charset + " text; save the file as UTF-8");
         }
     }
 

@@ -1,15 +1,22 @@
 package starling.common.config;
+
 import java.util.ArrayList;
 import java.util.List;
-import picocli.CommandLine.Option;
 import java.util.stream.Stream;
+import picocli.CommandLine.Option;
 
 /** The command-line options that choose a cell. */
 public final class CellOptions {
-    @Option(names = "--config", paramLabel = "FILE|PRESET", description = "A cell file, or the preset rapro (default) or massive.")
+    @Option(
+            names = "--config",
+            paramLabel = "FILE|PRESET",
+            description = "A cell file, or the preset rapro (default) or massive.")
     private String config = "rapro";
 
-    @Option(names = "--set", paramLabel = "KEY=VALUE", description = "Changes one key, as in ues.0.uplink=qpsk or 'ues.*.uplink=qpsk'. Repeatable.")
+    @Option(
+            names = "--set",
+            paramLabel = "KEY=VALUE",
+            description = "Changes one key, as in ues.0.uplink=qpsk or 'ues.*.uplink=qpsk'. Repeatable.")
     private List<String> overrides = new ArrayList<>();
 
     public Cell cell() {
@@ -18,6 +25,7 @@ public final class CellOptions {
 
     /** Loads the cell with a command's own settings applied after the user's. */
     public Cell cell(List<String> forced) {
-        return CellFiles.load(config, Stream.concat(overrides.stream(), forced.stream()).toList());
+        return CellFiles.load(
+                config, Stream.concat(overrides.stream(), forced.stream()).toList());
     }
 }

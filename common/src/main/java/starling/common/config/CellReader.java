@@ -1,20 +1,22 @@
 package starling.common.config;
-import starling.common.runtime.CpuList;
-import starling.common.fronthaul.IqFormat;
-import java.util.ArrayList;
+
 import static starling.common.frame.Numerology.BLOCK;
-import java.util.HashSet;
+
 import java.net.InetAddress;
 import java.net.InetSocketAddress;
+import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.HashSet;
 import java.util.List;
 import java.util.Locale;
-import starling.common.dsp.Modulation;
-import starling.common.frame.Numerology;
 import java.util.Optional;
-import java.nio.file.Path;
 import java.util.ServiceLoader;
 import java.util.Set;
+import starling.common.dsp.Modulation;
+import starling.common.frame.Numerology;
 import starling.common.frame.SlotFormat;
+import starling.common.fronthaul.IqFormat;
+import starling.common.runtime.CpuList;
 
 /** Turns the sections of a cell file into a {@link Cell}: every key with its default and range. */
 final class CellReader {
@@ -22,7 +24,8 @@ final class CellReader {
 
     private final Section root;
     private final Path folder;
-    private final Optional<StageNames> stages = ServiceLoader.load(StageNames.class).findFirst();
+    private final Optional<StageNames> stages =
+            ServiceLoader.load(StageNames.class).findFirst();
 
     CellReader(Section root, Path folder) {
         this.root = root;
@@ -37,8 +40,12 @@ final class CellReader {
         root.section("coding").choice("scheme", "none", List.of("none"));
         return new Cell(
                 cell.integer("id", 1, 0, 1007),
-                new Numerology(cell.integer("fft-size", 2048, 128, MAX_FFT_SIZE), cell.integer("subcarriers", 1200, BLOCK, 3300)),
-                new SlotFormat(cell.text("slot").orElse(ports <= BLOCK ? "PUU-DD-" : "PPUU-DD").toUpperCase(Locale.ROOT)),
+                new Numerology(
+                        cell.integer("fft-size", 2048, 128, MAX_FFT_SIZE),
+                        cell.integer("subcarriers", 1200, BLOCK, 3300)),
+                new SlotFormat(cell.text("slot")
+                        .orElse(ports <= BLOCK ? "PUU-DD-" : "PPUU-DD")
+                        .toUpperCase(Locale.ROOT)),
                 fronthaul(root.section("fronthaul")),
                 server(root.section("server")),
                 radios,
@@ -54,8 +61,10 @@ final class CellReader {
         int firstAntenna = 0;
         for (Section radio : root.requiredList("radios", "{name: r0, antennas: 2}")) {
             int antennas = radio.integer("antennas", 2, 1, Cell.MAX_ANTENNAS);
-            InetAddress host = radio.parse("host", radio.text("host"), Addresses::host).orElse(Addresses.LOOPBACK);
-            radios.add(new Cell.Radio(name(radio, "r" + radios.size(), names), firstAntenna, antennas, host, device(radio)));
+            InetAddress host =
+                    radio.parse("host", radio.text("host"), Addresses::host).orElse(Addresses.LOOPBACK);
+            radios.add(new Cell.Radio(
+                    name(radio, "r" + radios.size(), names), firstAntenna, antennas, host, device(radio)));
             firstAntenna += antennas;
         }
         return List.copyOf(radios);
@@ -67,7 +76,15 @@ final class CellReader {
         int firstPort = 0;
         for (Section ue : root.requiredList("ues", "{name: u0, antennas: 2}")) {
             int antennas = ue.integer("antennas", 2, 1, 2);
-            ues.add(new Cell.Ue(name(ue, "u" + ues.size(), names), firstPort, antennas, ue.choice("uplink", Modulation.QAM64), ue.choice("downlink", Modulation.QPSK), ue.number("target-sinr-db", Unit.DECIBELS, 10, -30, 60), device(ue), ue.number("delay-samples", Unit.NONE, 0, -512, 512)));
+            ues.add(new Cell.Ue(
+                    name(ue, "u" + ues.size(), names),
+                    firstPort,
+                    antennas,
+                    ue.choice("uplink", Modulation.QAM64),
+                    ue.choice("downlink", Modulation.QPSK),
+                    ue.number("target-sinr-db", Unit.DECIBELS, 10, -30, 60),
+                    device(ue),
+                    ue.number("delay-samples", Unit.NONE, 0, -512, 512)));
             firstPort += antennas;
         }
         return List.copyOf(ues);
@@ -89,7 +106,10 @@ final class CellReader {
     }
 
     private static Cell.Fronthaul fronthaul(Section section) {
-        return new Cell.Fronthaul(address(section, "server", 44000), section.choice("iq", IqFormat.INT16), section.integerOrAuto("mtu", 576, 65535));
+        return new Cell.Fronthaul(
+                address(section, "server", 44000),
+                section.choice("iq", IqFormat.INT16),
+                section.integerOrAuto("mtu", 576, 65535));
     }
 
     private static Cell.Server server(Section section) {
@@ -106,11 +126,13 @@ final class CellReader {
     }
 
     private static List<Integer> cores(Section section, String key) {
-        return section.parse(key, Section.unlessAuto(section.joinedText(key)), CpuList::parse).orElse(List.of());
+        return section.parse(key, Section.unlessAuto(section.joinedText(key)), CpuList::parse)
+                .orElse(List.of());
     }
 
     private static InetSocketAddress address(Section section, String key, int defaultPort) {
-        return section.parse(key, section.text(key), Addresses::hostAndPort).orElse(new InetSocketAddress(Addresses.LOOPBACK, defaultPort));
+        return section.parse(key, section.text(key), Addresses::hostAndPort)
+                .orElse(new InetSocketAddress(Addresses.LOOPBACK, defaultPort));
     }
 
     private Cell.Uplink uplink(Section section) {
@@ -134,7 +156,8 @@ final class CellReader {
     }
 
     private String stage(Section section, String key, String fallback) {
-        return stages.map(names -> section.choice(key, fallback, names.namesFor(key))).orElseGet(() -> section.text(key).map(Spelling::key).orElse(fallback));
+        return stages.map(names -> section.choice(key, fallback, names.namesFor(key)))
+                .orElseGet(() -> section.text(key).map(Spelling::key).orElse(fallback));
     }
 
     private Cell.Air air(Section section) {

@@ -1,8 +1,10 @@
 package starling.common.config;
+
 import static starling.common.frame.Numerology.BLOCK;
-import starling.common.frame.Frames;
+
 import java.util.List;
 import java.util.OptionalInt;
+import starling.common.frame.Frames;
 import starling.common.frame.SlotFormat;
 
 /** Checks between keys, for values that are each in range but cannot work together. */
@@ -20,10 +22,14 @@ final class CellRules {
         rules.checkNumerology(root.section("cell"));
         rules.checkSize();
         boolean slotWorks = rules.checkSlot(root.section("cell"));
-        if (slotWorks && cell.hasDownlink() && !cell.ues().isEmpty() && !cell.radios().isEmpty()) {
+        if (slotWorks
+                && cell.hasDownlink()
+                && !cell.ues().isEmpty()
+                && !cell.radios().isEmpty()) {
             rules.checkDownlink(root.section("downlink"));
         }
-        rules.checkThreads("ingest-threads", cell.server().ingestThreads(), cell.server().ingestCores());
+        rules.checkThreads(
+                "ingest-threads", cell.server().ingestThreads(), cell.server().ingestCores());
         rules.checkThreads("workers", cell.server().workers(), cell.server().workerCores());
         if (cell.air().channel() == Cell.ChannelModel.FILE && cell.air().file().isEmpty()) {
             root.section("air").problem("file", "is needed with 'channel: file'");
@@ -41,7 +47,8 @@ final class CellRules {
             section.problem("subcarriers", subcarriers + " do not fit an FFT of " + fftSize);
         }
         if (section.accepted("fft-size") && cell.uplink().taps().orElse(0) > fftSize / (double) BLOCK) {
-            root.section("uplink").problem("taps", "pilots 12 subcarriers apart resolve at most " + fftSize / BLOCK + " samples");
+            root.section("uplink")
+                    .problem("taps", "pilots 12 subcarriers apart resolve at most " + fftSize / BLOCK + " samples");
         }
     }
 
@@ -60,7 +67,9 @@ final class CellRules {
         if (!slot.toString().matches("[PUD-]{7}")) {
             section.problem("slot", "'" + slot + "' is not 7 of the letters P, U, D and -");
         } else if (slot.pilotSymbols() < pilotsNeeded) {
-            section.problem("slot", "'" + slot + "' needs " + pilotsNeeded + " P for " + cell.ports() + " UE antennas; one P holds 12");
+            section.problem(
+                    "slot",
+                    "'" + slot + "' needs " + pilotsNeeded + " P for " + cell.ports() + " UE antennas; one P holds 12");
         } else if (cell.hasDownlink() && slot.downlinkPosition(0) < slot.uplinkEnd()) {
             section.problem("slot", "'" + slot + "' must have every P and U before its first D");
         } else if (cell.downlink().spaceTimeCoded() && slot.downlinkSymbols() % 2 != 0) {
@@ -81,17 +90,24 @@ final class CellRules {
         } else if (served * Frames.DATA_SLOTS_PER_FRAME < ues) {
             section.problem("ues-per-slot", "too few for each of " + ues + " UEs to have a turn in a frame's 18 slots");
         } else if (antennasEach <= nulls && section.accepted("allocation") && section.accepted("precoder")) {
-            section.problem("ues-per-slot", downlink.precoder() + " to " + served + " UEs at once needs " + (nulls + 1) + " antennas for each, and there are " + antennasEach + "; serve fewer" + (split ? " or set 'allocation: none'" : ""));
+            section.problem(
+                    "ues-per-slot",
+                    downlink.precoder() + " to " + served + " UEs at once needs " + (nulls + 1)
+                            + " antennas for each, and there are " + antennasEach + "; serve fewer"
+                            + (split ? " or set 'allocation: none'" : ""));
         }
     }
 
     private int mostAntennasUsedByAUe() {
-        return cell.downlink().spaceTimeCoded() ? cell.ues().stream().mapToInt(Cell.Ue::antennas).max().orElse(1) : 1;
+        return cell.downlink().spaceTimeCoded()
+                ? cell.ues().stream().mapToInt(Cell.Ue::antennas).max().orElse(1)
+                : 1;
     }
 
     private void checkThreads(String key, OptionalInt count, List<Integer> cores) {
         if (count.isPresent() && !cores.isEmpty() && count.getAsInt() != cores.size()) {
-            root.section("server").problem(key, count.getAsInt() + " differs from the " + cores.size() + " cores listed for them");
+            root.section("server")
+                    .problem(key, count.getAsInt() + " differs from the " + cores.size() + " cores listed for them");
         }
     }
 }

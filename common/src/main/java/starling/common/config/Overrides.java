@@ -1,4 +1,5 @@
 package starling.common.config;
+
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
@@ -15,7 +16,9 @@ final class Overrides {
     private Overrides(String argument, int equals, Problems problems) {
         this.argument = argument;
         this.problems = problems;
-        path = Stream.of(argument.substring(0, equals).split("\\.", -1)).map(Spelling::key).toList();
+        path = Stream.of(argument.substring(0, equals).split("\\.", -1))
+                .map(Spelling::key)
+                .toList();
         value = argument.substring(equals + 1).strip();
         origin = new Setting.Origin(0, argument);
     }
@@ -33,7 +36,8 @@ final class Overrides {
             boolean all = step.equals("*");
             int index = step.matches("\\d{1,6}") ? Integer.parseInt(step) : -1;
             if (!all && (index < 0 || index >= items.size())) {
-                problems.add(origin, prefix(depth), "'" + step + "' is not * or an index from 0 to " + (items.size() - 1));
+                problems.add(
+                        origin, prefix(depth), "'" + step + "' is not * or an index from 0 to " + (items.size() - 1));
             }
             for (int i = 0; i < items.size(); i++) {
                 if (all || i == index) items.set(i, replacement(items.get(i), depth));

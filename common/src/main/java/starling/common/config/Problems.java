@@ -1,9 +1,10 @@
 package starling.common.config;
-import java.util.stream.Collectors;
+
 import java.util.Comparator;
-import starling.common.InputException;
 import java.util.LinkedHashSet;
 import java.util.Set;
+import java.util.stream.Collectors;
+import starling.common.InputException;
 
 /** Everything wrong with a cell file, gathered so that the user sees it at once. */
 final class Problems {

@@ -1,8 +1,7 @@
 package starling.common.config;
-import java.util.ArrayList;
+
 import java.math.BigDecimal;
-import java.util.stream.Collectors;
-import java.util.function.Function;
+import java.util.ArrayList;
 import java.util.LinkedHashMap;
 import java.util.LinkedHashSet;
 import java.util.List;
@@ -13,6 +12,8 @@ import java.util.Optional;
 import java.util.OptionalDouble;
 import java.util.OptionalInt;
 import java.util.Set;
+import java.util.function.Function;
+import java.util.stream.Collectors;
 
 /** Typed reads from one mapping of the cell file. A bad value is noted as a problem and reads as the default. */
 final class Section {
@@ -84,7 +85,8 @@ final class Section {
     Optional<String> joinedText(String key) {
         List<Setting> items = at(key).items;
         if (items == null) return text(key);
-        return Optional.of(items.stream().map(item -> Objects.toString(item.text, "?")).collect(Collectors.joining(",")));
+        return Optional.of(
+                items.stream().map(item -> Objects.toString(item.text, "?")).collect(Collectors.joining(",")));
     }
 
     /** Reads a value with a parser that throws {@link IllegalArgumentException} to say what it expected. */
@@ -98,19 +100,29 @@ final class Section {
     }
 
     double number(String key, Unit unit, double fallback, double min, double max) {
-        return parse(key, text(key), value -> inRange(value, unit, false, min, max, "")).orElse(fallback);
+        return parse(key, text(key), value -> inRange(value, unit, false, min, max, ""))
+                .orElse(fallback);
     }
 
     int integer(String key, int fallback, int min, int max) {
-        return parse(key, text(key), value -> (int) inRange(value, Unit.NONE, true, min, max, "")).orElse(fallback);
+        return parse(key, text(key), value -> (int) inRange(value, Unit.NONE, true, min, max, ""))
+                .orElse(fallback);
     }
 
     OptionalDouble numberOrAuto(String key, Unit unit, double min, double max) {
-        return parse(key, unlessAuto(text(key)), value -> OptionalDouble.of(inRange(value, unit, false, min, max, "auto or "))).orElse(OptionalDouble.empty());
+        return parse(
+                        key,
+                        unlessAuto(text(key)),
+                        value -> OptionalDouble.of(inRange(value, unit, false, min, max, "auto or ")))
+                .orElse(OptionalDouble.empty());
     }
 
     OptionalInt integerOrAuto(String key, int min, int max) {
-        return parse(key, unlessAuto(text(key)), value -> OptionalInt.of((int) inRange(value, Unit.NONE, true, min, max, "auto or "))).orElse(OptionalInt.empty());
+        return parse(
+                        key,
+                        unlessAuto(text(key)),
+                        value -> OptionalInt.of((int) inRange(value, Unit.NONE, true, min, max, "auto or ")))
+                .orElse(OptionalInt.empty());
     }
 
     static Optional<String> unlessAuto(Optional<String> text) {
@@ -120,7 +132,8 @@ final class Section {
     private static double inRange(String text, Unit unit, boolean whole, double min, double max, String alternative) {
         double value = unit.parse(text).orElse(Double.NaN);
         if (value >= min && value <= max && (!whole || value == Math.rint(value))) return value;
-        throw new IllegalArgumentException("is not " + alternative + (whole ? "a whole number" : "a number") + " from " + plain(min) + " to " + plain(max));
+        throw new IllegalArgumentException("is not " + alternative + (whole ? "a whole number" : "a number") + " from "
+                + plain(min) + " to " + plain(max));
     }
 
     private static String plain(double value) {
@@ -129,22 +142,29 @@ final class Section {
 
     boolean flag(String key, boolean fallback) {
         return parse(key, text(key), value -> switch (value.toLowerCase(Locale.ROOT)) {
-            case "true", "yes", "on" -> true;
-            case "false", "no", "off" -> false;
-            default -> throw new IllegalArgumentException("is not true or false");
-        }).orElse(fallback);
+                    case "true", "yes", "on" -> true;
+                    case "false", "no", "off" -> false;
+                    default -> throw new IllegalArgumentException("is not true or false");
+                })
+                .orElse(fallback);
     }
 
     String choice(String key, String fallback, List<String> names) {
-        return parse(key, text(key), value -> names.stream()
-                .filter(name -> Spelling.sameName(value, name))
-                .findFirst()
-                .orElseThrow(() -> new IllegalArgumentException("is not one of " + String.join(", ", names)))).orElse(fallback);
+        return parse(
+                        key,
+                        text(key),
+                        value -> names.stream()
+                                .filter(name -> Spelling.sameName(value, name))
+                                .findFirst()
+                                .orElseThrow(() ->
+                                        new IllegalArgumentException("is not one of " + String.join(", ", names))))
+                .orElse(fallback);
     }
 
     <E extends Enum<E>> E choice(String key, E fallback) {
         List<E> values = List.of(fallback.getDeclaringClass().getEnumConstants());
-        List<String> names = values.stream().map(value -> Spelling.key(value.name())).toList();
+        List<String> names =
+                values.stream().map(value -> Spelling.key(value.name())).toList();
         return values.get(names.indexOf(choice(key, Spelling.key(fallback.name()), names)));
     }
 

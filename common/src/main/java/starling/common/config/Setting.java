@@ -1,4 +1,5 @@
 package starling.common.config;
+
 import java.util.List;
 import java.util.Map;
 import org.jspecify.annotations.Nullable;
@@ -9,9 +10,15 @@ final class Setting {
     record Origin(int line, String override) {}
 
     Origin origin;
-    @Nullable String text;
-    @Nullable Map<String, Setting> entries;
-    @Nullable List<Setting> items;
+
+    @Nullable
+    String text;
+
+    @Nullable
+    Map<String, Setting> entries;
+
+    @Nullable
+    List<Setting> items;
 
     Setting(Origin origin) {
         this.origin = origin;

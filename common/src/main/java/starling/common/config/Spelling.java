@@ -1,9 +1,9 @@
 package starling.common.config;
+
 import java.util.Collection;
 import java.util.Collections;
 import java.util.Comparator;
 import java.util.Locale;
-
 import org.apache.commons.text.similarity.LevenshteinDistance;
 
 /** How keys and named values may be written, and what to suggest for one that is not known. */
@@ -25,6 +25,9 @@ final class Spelling {
 
     static String nearest(String written, Collection<String> known) {
         LevenshteinDistance distance = LevenshteinDistance.getDefaultInstance();
-        return Collections.min(known, Comparator.comparing((String name) -> !name.startsWith(written)).thenComparingInt(name -> distance.apply(written, name)));
+        return Collections.min(
+                known,
+                Comparator.comparing((String name) -> !name.startsWith(written))
+                        .thenComparingInt(name -> distance.apply(written, name)));
     }
 }

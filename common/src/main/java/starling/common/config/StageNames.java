@@ -1,4 +1,5 @@
 package starling.common.config;
+
 import java.util.List;
 
 /** Tells the cell file's checks which stages exist. The server supplies it through {@link java.util.ServiceLoader}. */

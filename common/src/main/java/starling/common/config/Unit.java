@@ -1,9 +1,10 @@
 package starling.common.config;
+
 import java.math.BigDecimal;
 import java.util.Locale;
 import java.util.Map;
-import java.util.regex.Matcher;
 import java.util.OptionalDouble;
+import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 
 /** The units that a number may carry, each with its factor to the unit that the key names. */
@@ -14,7 +15,8 @@ enum Unit {
     MILLISECONDS,
     NANOSECONDS;
 
-    private static final Pattern NUMBER = Pattern.compile("([-+]?(?:\\d+\\.?\\d*|\\.\\d+)(?:[eE][-+]?\\d{1,3})?)\\s*(\\p{L}*)");
+    private static final Pattern NUMBER =
+            Pattern.compile("([-+]?(?:\\d+\\.?\\d*|\\.\\d+)(?:[eE][-+]?\\d{1,3})?)\\s*(\\p{L}*)");
 
     /** Empty if the text is not a number with one of these units or none. */
     OptionalDouble parse(String text) {
@@ -23,7 +25,8 @@ enum Unit {
         String suffix = matcher.group(2).toLowerCase(Locale.ROOT).replaceAll("[\u00B5\u03BC]", "u");
         Integer exponent = suffix.isEmpty() ? Integer.valueOf(0) : exponents().get(suffix);
         if (exponent == null) return OptionalDouble.empty();
-        return OptionalDouble.of(new BigDecimal(matcher.group(1)).scaleByPowerOfTen(exponent).doubleValue());
+        return OptionalDouble.of(
+                new BigDecimal(matcher.group(1)).scaleByPowerOfTen(exponent).doubleValue());
     }
 
     private Map<String, Integer> exponents() {

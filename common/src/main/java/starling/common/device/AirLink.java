@@ -1,15 +1,16 @@
 package starling.common.device;
+
 import java.io.BufferedInputStream;
 import java.io.BufferedOutputStream;
-import java.nio.ByteBuffer;
-import java.nio.ByteOrder;
 import java.io.Closeable;
 import java.io.DataInputStream;
 import java.io.DataOutputStream;
-import java.nio.FloatBuffer;
 import java.io.IOException;
-import starling.common.dsp.Signal;
 import java.net.Socket;
+import java.nio.ByteBuffer;
+import java.nio.ByteOrder;
+import java.nio.FloatBuffer;
+import starling.common.dsp.Signal;
 
 /** The TCP stream between {@code starling air} and one radio or UE. */
 public final class AirLink implements Closeable {

@@ -1,4 +1,5 @@
 package starling.common.device;
+
 import starling.common.dsp.Signal;
 
 /** Timestamped baseband samples, one signal an antenna, with full scale at 1. Time counts samples. One thread uses it. */

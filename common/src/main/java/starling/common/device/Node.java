@@ -1,4 +1,5 @@
 package starling.common.device;
+
 import starling.common.report.Report;
 import starling.common.runtime.StopSignal;
 

@@ -1,23 +1,29 @@
 package starling.common.device;
+
 import java.util.ArrayList;
-import java.util.concurrent.Callable;
-import starling.common.config.Cell;
-import starling.common.config.CellOptions;
-import java.util.concurrent.CopyOnWriteArrayList;
-import starling.common.runtime.Crew;
-import starling.common.runtime.DurationOption;
 import java.util.List;
+import java.util.concurrent.Callable;
+import java.util.concurrent.CopyOnWriteArrayList;
 import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Parameters;
+import starling.common.config.Cell;
+import starling.common.config.CellOptions;
 import starling.common.report.Report;
 import starling.common.report.ReportOptions;
+import starling.common.runtime.Crew;
+import starling.common.runtime.DurationOption;
 import starling.common.runtime.StopSignal;
 
 /** What {@code starling radio} and {@code starling ue} share: each named node runs on a thread and device of its own. */
 public abstract class NodeCommand implements Callable<Integer> {
-    @Mixin private CellOptions cellOptions = new CellOptions();
-    @Mixin private ReportOptions reportOptions = new ReportOptions();
-    @Mixin private DurationOption duration = new DurationOption();
+    @Mixin
+    private CellOptions cellOptions = new CellOptions();
+
+    @Mixin
+    private ReportOptions reportOptions = new ReportOptions();
+
+    @Mixin
+    private DurationOption duration = new DurationOption();
 
     @Parameters(paramLabel = "NAME", arity = "1..*", description = "Names from the cell file.")
     private List<String> names = new ArrayList<>();
@@ -29,7 +35,8 @@ public abstract class NodeCommand implements Callable<Integer> {
     @Override
     public Integer call() {
         Cell cell = cellOptions.cell();
-        List<Station> stations = names.stream().distinct().map(name -> station(cell, name)).toList();
+        List<Station> stations =
+                names.stream().distinct().map(name -> station(cell, name)).toList();
         reportOptions.checkWritable();
         long nanos = duration.nanos();
         StopSignal stop = StopSignal.onTermination();
@@ -40,12 +47,14 @@ public abstract class NodeCommand implements Callable<Integer> {
             for (Station station : stations) {
                 Node node = create(cell, station.index());
                 nodes.add(node);
-                crew.add(station.name(cell), () -> RemoteAir.connect(cell, station, stop).ifPresent(device -> {
-                    devices.add(device);
-                    try (device) {
-                        node.run(device, stop);
-                    }
-                }));
+                crew.add(
+                        station.name(cell),
+                        () -> RemoteAir.connect(cell, station, stop).ifPresent(device -> {
+                            devices.add(device);
+                            try (device) {
+                                node.run(device, stop);
+                            }
+                        }));
             }
             crew.start();
             stop.await(nanos);

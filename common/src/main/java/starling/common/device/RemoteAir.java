@@ -1,17 +1,18 @@
 package starling.common.device;
-import starling.common.config.Addresses;
-import starling.common.config.Cell;
+
 import java.io.IOException;
+import java.io.UncheckedIOException;
 import java.net.InetSocketAddress;
-import starling.common.InputException;
+import java.net.Socket;
+import java.util.Optional;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
-import java.util.Optional;
+import starling.common.InputException;
+import starling.common.config.Addresses;
+import starling.common.config.Cell;
 import starling.common.dsp.Signal;
-import java.net.Socket;
 import starling.common.runtime.StopSignal;
 import starling.common.runtime.Throttle;
-import java.io.UncheckedIOException;
 
 /** The simulated air in another process. */
 public final class RemoteAir implements Device {
@@ -44,7 +45,8 @@ public final class RemoteAir implements Device {
         Throttle notice = new Throttle();
         do {
             try {
-                return Optional.of(new RemoteAir(new AirLink(new Socket(address.getAddress(), address.getPort())), cell, station));
+                return Optional.of(
+                        new RemoteAir(new AirLink(new Socket(address.getAddress(), address.getPort())), cell, station));
             } catch (IOException e) {
                 if (notice.isDue()) {
                     LOG.info("{} is waiting for 'starling air' at {}", station.name(cell), Addresses.format(address));

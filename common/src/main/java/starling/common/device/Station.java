@@ -1,8 +1,9 @@
 package starling.common.device;
-import starling.common.config.Cell;
-import java.util.stream.IntStream;
+
 import java.util.List;
+import java.util.stream.IntStream;
 import java.util.stream.Stream;
+import starling.common.config.Cell;
 
 /** A radio or a UE, by its place in the cell file. */
 public record Station(boolean isUe, int index) {
@@ -15,7 +16,10 @@ public record Station(boolean isUe, int index) {
     }
 
     public static List<Station> allOf(Cell cell) {
-        return Stream.concat(IntStream.range(0, cell.radios().size()).mapToObj(Station::radio), IntStream.range(0, cell.ues().size()).mapToObj(Station::ue)).toList();
+        return Stream.concat(
+                        IntStream.range(0, cell.radios().size()).mapToObj(Station::radio),
+                        IntStream.range(0, cell.ues().size()).mapToObj(Station::ue))
+                .toList();
     }
 
     public String name(Cell cell) {
@@ -23,11 +27,15 @@ public record Station(boolean isUe, int index) {
     }
 
     public int antennas(Cell cell) {
-        return isUe ? cell.ues().get(index).antennas() : cell.radios().get(index).antennas();
+        return isUe
+                ? cell.ues().get(index).antennas()
+                : cell.radios().get(index).antennas();
     }
 
     /** Its first antenna's number: the port of a UE, or the array antenna of a radio. */
     public int firstAntenna(Cell cell) {
-        return isUe ? cell.ues().get(index).firstPort() : cell.radios().get(index).firstAntenna();
+        return isUe
+                ? cell.ues().get(index).firstPort()
+                : cell.radios().get(index).firstAntenna();
     }
 }

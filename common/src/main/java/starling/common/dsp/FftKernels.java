@@ -1,9 +1,11 @@
 package starling.common.dsp;
-import static starling.common.dsp.Simd.FLOATS;
-import static jdk.incubator.vector.FloatVector.fromArray;
+
 import static jdk.incubator.vector.FloatVector.broadcast;
-import jdk.incubator.vector.FloatVector;
+import static jdk.incubator.vector.FloatVector.fromArray;
+import static starling.common.dsp.Simd.FLOATS;
 import static starling.common.dsp.Simd.LANES;
+
+import jdk.incubator.vector.FloatVector;
 
 /** Butterflies over arrays that hold a real plane at {@link Simd#ORIGIN} and an imaginary one {@code im} later. */
 final class FftKernels {
@@ -39,21 +41,21 @@ final class FftKernels {
                 evenRe.add(oddRe).intoArray(y, out);
                 evenIm.add(oddIm).intoArray(y, out + im);
                 FloatVector zRe = evenRe.sub(oddRe), zIm = evenIm.sub(oddIm);
-zRe.mul(w2Re).sub(zIm.mul(w2Im)).intoArray(y, out + 2 * stride);
-zRe.fma(w2Im, zIm.mul(w2Re)).intoArray(y, out + 2 * stride + im);
+                zRe.mul(w2Re).sub(zIm.mul(w2Im)).intoArray(y, out + 2 * stride);
+                zRe.fma(w2Im, zIm.mul(w2Re)).intoArray(y, out + 2 * stride + im);
 
                 evenRe = aRe.sub(cRe);
                 evenIm = aIm.sub(cIm);
                 oddRe = bRe.sub(dRe);
                 oddIm = bIm.sub(dIm);
                 zRe = evenRe.add(oddIm);
-zIm = evenIm.sub(oddRe);
-zRe.mul(w1Re).sub(zIm.mul(w1Im)).intoArray(y, out + stride);
-zRe.fma(w1Im, zIm.mul(w1Re)).intoArray(y, out + stride + im);
-zRe = evenRe.sub(oddIm);
-zIm = evenIm.add(oddRe);
-zRe.mul(w3Re).sub(zIm.mul(w3Im)).intoArray(y, out + 3 * stride);
-zRe.fma(w3Im, zIm.mul(w3Re)).intoArray(y, out + 3 * stride + im);
+                zIm = evenIm.sub(oddRe);
+                zRe.mul(w1Re).sub(zIm.mul(w1Im)).intoArray(y, out + stride);
+                zRe.fma(w1Im, zIm.mul(w1Re)).intoArray(y, out + stride + im);
+                zRe = evenRe.sub(oddIm);
+                zIm = evenIm.add(oddRe);
+                zRe.mul(w3Re).sub(zIm.mul(w3Im)).intoArray(y, out + 3 * stride);
+                zRe.fma(w3Im, zIm.mul(w3Re)).intoArray(y, out + 3 * stride + im);
             }
         }
     }
@@ -70,7 +72,14 @@ zRe.fma(w3Im, zIm.mul(w3Re)).intoArray(y, out + 3 * stride + im);
 
     static void multiply(float[] x, float[] by, int im, int count) {
         for (int i = Simd.ORIGIN; i < Simd.ORIGIN + count; i += LANES) {
-            Simd.storeProduct(fromArray(FLOATS, x, i), fromArray(FLOATS, x, i + im), fromArray(FLOATS, by, i), fromArray(FLOATS, by, i + im), x, i, im);
+            Simd.storeProduct(
+                    fromArray(FLOATS, x, i),
+                    fromArray(FLOATS, x, i + im),
+                    fromArray(FLOATS, by, i),
+                    fromArray(FLOATS, by, i + im),
+                    x,
+                    i,
+                    im);
         }
     }
 }

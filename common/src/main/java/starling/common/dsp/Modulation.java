@@ -1,6 +1,7 @@
 package starling.common.dsp;
-import java.util.Locale;
+
 import java.util.Arrays;
+import java.util.Locale;
 
 /** The unit-power square constellations of TS 38.211 5.1. Bits are packed most significant first. */
 public enum Modulation {
@@ -10,7 +11,8 @@ public enum Modulation {
     QAM256(8);
 
     /** Coordinates by modulation and label. */
-    private static final Signal[] POINTS = Arrays.stream(values()).map(Modulation::points).toArray(Signal[]::new);
+    private static final Signal[] POINTS =
+            Arrays.stream(values()).map(Modulation::points).toArray(Signal[]::new);
 
     private final int bits;
     private final float step;

@@ -1,4 +1,5 @@
 package starling.common.dsp;
+
 import starling.common.frame.Numerology;
 
 /** Subcarriers to time samples and back, with subcarrier k of N on FFT bin k - N/2. One thread an instance. */

@@ -1,4 +1,5 @@
 package starling.common.dsp;
+
 import java.util.Arrays;
 
 /** Complex samples in time or frequency, with real and imaginary parts in separate planes. */

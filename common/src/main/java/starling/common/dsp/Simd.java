@@ -1,4 +1,5 @@
 package starling.common.dsp;
+
 import jdk.incubator.vector.ByteVector;
 import jdk.incubator.vector.FloatVector;
 import jdk.incubator.vector.IntVector;
@@ -24,8 +25,6 @@ public final class Simd {
 
     private Simd() {}
 
-    
-
     public static IntVector loadInts(int[] data, int index) {
         return IntVector.fromArray(INTS, data, index);
     }
@@ -34,10 +33,15 @@ public final class Simd {
         return ByteVector.fromArray(BYTES, data, index).reinterpretAsInts();
     }
 
-    
-
     /** Stores the complex product a b, with its imaginary part {@code imaginaryOffset} after the real one. */
-    public static void storeProduct(FloatVector aRe, FloatVector aIm, FloatVector bRe, FloatVector bIm, float[] target, int index, int imaginaryOffset) {
+    public static void storeProduct(
+            FloatVector aRe,
+            FloatVector aIm,
+            FloatVector bRe,
+            FloatVector bIm,
+            float[] target,
+            int index,
+            int imaginaryOffset) {
         aRe.mul(bRe).sub(aIm.mul(bIm)).intoArray(target, index);
         aRe.fma(bIm, aIm.mul(bRe)).intoArray(target, index + imaginaryOffset);
     }
@@ -54,7 +58,8 @@ public final class Simd {
 
     /** Takes {@code chosen} where the bits of {@code mask} are set, and {@code other} elsewhere. */
     public static IntVector select(IntVector mask, IntVector chosen, IntVector other) {
-        return other.lanewise(VectorOperators.XOR, other.lanewise(VectorOperators.XOR, chosen).and(mask));
+        return other.lanewise(
+                VectorOperators.XOR, other.lanewise(VectorOperators.XOR, chosen).and(mask));
     }
 
     /** Rounds I and Q, which must fit 16 bits, into one wire sample a lane. */
@@ -73,6 +78,9 @@ public final class Simd {
 
     /** Swaps the bytes of each 16-bit half, between network and machine order. */
     public static IntVector swapBytes(IntVector pairs) {
-        return select(IntVector.broadcast(INTS, 0x00FF00FF), pairs.lanewise(VectorOperators.LSHR, 8), pairs.lanewise(VectorOperators.LSHL, 8));
+        return select(
+                IntVector.broadcast(INTS, 0x00FF00FF),
+                pairs.lanewise(VectorOperators.LSHR, 8),
+                pairs.lanewise(VectorOperators.LSHL, 8));
     }
 }

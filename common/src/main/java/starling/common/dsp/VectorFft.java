@@ -1,4 +1,5 @@
 package starling.common.dsp;
+
 import static starling.common.dsp.Simd.LANES;
 
 /**

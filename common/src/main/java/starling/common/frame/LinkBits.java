@@ -1,9 +1,10 @@
 package starling.common.frame;
-import java.util.Arrays;
-import java.nio.ByteOrder;
+
 import java.lang.invoke.MethodHandles;
-import starling.common.dsp.Modulation;
 import java.lang.invoke.VarHandle;
+import java.nio.ByteOrder;
+import java.util.Arrays;
+import starling.common.dsp.Modulation;
 
 /** One UE's bits in one direction: the scrambler, and the test pattern that both ends know. */
 public final class LinkBits {
@@ -20,7 +21,8 @@ public final class LinkBits {
         this.modulation = modulation;
         symbolBytes = subcarriers * modulation.bits() / 8;
         scrambler = GoldSequence.bytes(init, symbols * symbolBytes);
-        Arrays.setAll(patterns, slot -> GoldSequence.bytes(init + ((slot + 1) << PATTERN_INIT_SHIFT), scrambler.length));
+        Arrays.setAll(
+                patterns, slot -> GoldSequence.bytes(init + ((slot + 1) << PATTERN_INIT_SHIFT), scrambler.length));
     }
 
     public static LinkBits uplink(int cellId, int ue, Modulation modulation, int subcarriers, int symbols) {

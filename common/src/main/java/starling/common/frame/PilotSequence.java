@@ -1,4 +1,5 @@
 package starling.common.frame;
+
 import starling.common.dsp.Modulation;
 import starling.common.dsp.Signal;
 

@@ -1,4 +1,5 @@
 package starling.common.frame;
+
 import java.util.Arrays;
 import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
@@ -18,7 +19,9 @@ public final class SlotFormat {
     }
 
     private int[] positionsOf(char letter) {
-        return IntStream.range(0, letters.length()).filter(i -> letters.charAt(i) == letter).toArray();
+        return IntStream.range(0, letters.length())
+                .filter(i -> letters.charAt(i) == letter)
+                .toArray();
     }
 
     public int pilotSymbols() {

@@ -1,4 +1,5 @@
 package starling.common.fronthaul;
+
 import java.util.Arrays;
 import java.util.BitSet;
 

@@ -1,4 +1,5 @@
 package starling.common.fronthaul;
+
 import jdk.incubator.vector.ByteVector;
 import jdk.incubator.vector.ShortVector;
 import jdk.incubator.vector.VectorOperators;
@@ -61,14 +62,19 @@ final class BfpKernels {
             int exponent = exponent(source, in);
             target[out] = (byte) exponent;
             for (int third = 0; third < 3; third++) {
-                ShortVector values = ByteVector.fromArray(BYTES, source, in + 16 * third).rearrange(SWAP).reinterpretAsShorts();
+                ShortVector values = ByteVector.fromArray(BYTES, source, in + 16 * third)
+                        .rearrange(SWAP)
+                        .reinterpretAsShorts();
                 ByteVector placed = values.min((short) (255 << exponent))
                         .add((short) ((1 << exponent) >> 1))
                         .lanewise(VectorOperators.ASHR, exponent)
                         .and((short) 0x1FF)
                         .mul(toPlace)
                         .reinterpretAsBytes();
-                placed.rearrange(HIGH_BYTES).and(firstEight).or(placed.rearrange(LOW_BYTES).and(nextEight)).intoArray(target, out + 1 + 9 * third);
+                placed.rearrange(HIGH_BYTES)
+                        .and(firstEight)
+                        .or(placed.rearrange(LOW_BYTES).and(nextEight))
+                        .intoArray(target, out + 1 + 9 * third);
             }
         }
     }
@@ -77,7 +83,9 @@ final class BfpKernels {
     private static int exponent(byte[] source, int offset) {
         ShortVector magnitudes = ShortVector.zero(SHORTS);
         for (int third = 0; third < 3; third++) {
-            ShortVector high = ByteVector.fromArray(BYTES, source, offset + 16 * third).reinterpretAsShorts().lanewise(VectorOperators.LSHL, 8);
+            ShortVector high = ByteVector.fromArray(BYTES, source, offset + 16 * third)
+                    .reinterpretAsShorts()
+                    .lanewise(VectorOperators.LSHL, 8);
             magnitudes = magnitudes.or(high.lanewise(VectorOperators.XOR, high.lanewise(VectorOperators.ASHR, 15)));
         }
         return Integer.SIZE - Integer.numberOfLeadingZeros(magnitudes.reduceLanes(VectorOperators.OR) >> 8);

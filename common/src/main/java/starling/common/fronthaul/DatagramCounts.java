@@ -1,10 +1,12 @@
 package starling.common.fronthaul;
-import java.util.EnumMap;
-import java.util.concurrent.atomic.LongAdder;
-import java.util.Map;
-import com.fasterxml.jackson.databind.node.ObjectNode;
-import starling.common.runtime.Throttle;
+
 import static java.util.Objects.requireNonNull;
+
+import com.fasterxml.jackson.databind.node.ObjectNode;
+import java.util.EnumMap;
+import java.util.Map;
+import java.util.concurrent.atomic.LongAdder;
+import starling.common.runtime.Throttle;
 
 /** Counts received datagrams by fate, and logs the cause of drops at a limited rate. */
 public final class DatagramCounts {
@@ -28,7 +30,8 @@ public final class DatagramCounts {
         requireNonNull(counts.get(fate)).increment();
         Throttle warning = requireNonNull(warnings.get(fate));
         if (warning.isDue()) {
-            warning.warn(receiver + " dropped a datagram as " + fate.label() + " (" + count(fate) + " so far): " + cause);
+            warning.warn(
+                    receiver + " dropped a datagram as " + fate.label() + " (" + count(fate) + " so far): " + cause);
         }
     }
 

@@ -1,9 +1,10 @@
 package starling.common.fronthaul;
-import java.util.Arrays;
+
 import io.netty.buffer.ByteBuf;
+import java.util.Arrays;
+import org.jspecify.annotations.Nullable;
 import starling.common.config.Cell;
 import starling.common.frame.Frames;
-import org.jspecify.annotations.Nullable;
 import starling.common.frame.SlotFormat;
 
 /** Gathers one radio's downlink messages into whole slots. The network thread fills it and the radio's drains it. */
@@ -18,7 +19,11 @@ public final class DownlinkInbox {
 
         Entry(Cell cell, int antennas) {
             int symbols = cell.slot().downlinkSymbols();
-            grid = new WireGrid(antennas, symbols, cell.numerology().blocks(), cell.fronthaul().iq());
+            grid = new WireGrid(
+                    antennas,
+                    symbols,
+                    cell.numerology().blocks(),
+                    cell.fronthaul().iq());
             arrivals = new Arrivals(antennas, symbols, cell.numerology().blocks());
         }
     }
@@ -47,7 +52,12 @@ public final class DownlinkInbox {
         int antenna = message.eaxc() - radio.firstAntenna();
         int symbol = format.downlinkIndex(message.symbol());
         int ahead = Frames.distance(oldestWanted, message.wireSlot());
-        if (!message.isDownlink() || message.slotId() != 0 || antenna < 0 || antenna >= radio.antennas() || symbol < 0 || ahead >= RING_SLOTS) {
+        if (!message.isDownlink()
+                || message.slotId() != 0
+                || antenna < 0
+                || antenna >= radio.antennas()
+                || symbol < 0
+                || ahead >= RING_SLOTS) {
             counts.drop(Fate.UNEXPECTED, "it is not downlink for this radio's antennas and coming D symbols");
         } else if (ahead < 0) {
             counts.drop(Fate.LATE, "its slot had to be on the air already; raise downlink.lead-slots");

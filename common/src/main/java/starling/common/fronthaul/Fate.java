@@ -1,4 +1,5 @@
 package starling.common.fronthaul;
+
 import java.util.Locale;
 
 /** What became of a received datagram. Every one has exactly one fate, and all but the first are drops. */

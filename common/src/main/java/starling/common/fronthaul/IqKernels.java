@@ -1,13 +1,15 @@
 package starling.common.fronthaul;
-import static starling.common.dsp.Simd.FLOATS;
-import static jdk.incubator.vector.FloatVector.fromArray;
+
 import static jdk.incubator.vector.FloatVector.broadcast;
+import static jdk.incubator.vector.FloatVector.fromArray;
+import static starling.common.dsp.Simd.FLOATS;
+import static starling.common.dsp.Simd.LANES;
+import static starling.common.dsp.Simd.loadInts;
+
 import jdk.incubator.vector.FloatVector;
 import jdk.incubator.vector.IntVector;
-import static starling.common.dsp.Simd.LANES;
 import starling.common.dsp.Signal;
 import starling.common.dsp.Simd;
-import static starling.common.dsp.Simd.loadInts;
 
 /** Floats to big-endian 16-bit I/Q pairs and back, in subcarrier order. */
 final class IqKernels {
@@ -25,7 +27,9 @@ final class IqKernels {
             FloatVector re = fromArray(FLOATS, samples.re, k).mul(scale);
             FloatVector im = fromArray(FLOATS, samples.im, k).mul(scale);
             clipped += high.lt(re.abs()).or(high.lt(im.abs())).trueCount();
-            Simd.toWire(Simd.clamp(re, low, high), Simd.clamp(im, low, high)).reinterpretAsBytes().intoArray(target, offset + SAMPLE_BYTES * k);
+            Simd.toWire(Simd.clamp(re, low, high), Simd.clamp(im, low, high))
+                    .reinterpretAsBytes()
+                    .intoArray(target, offset + SAMPLE_BYTES * k);
         }
         for (; k < samples.length(); k++) {
             float re = samples.re[k] * scale;

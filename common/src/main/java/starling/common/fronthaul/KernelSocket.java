@@ -1,22 +1,24 @@
 package starling.common.fronthaul;
-import java.nio.ByteBuffer;
-import java.nio.ByteOrder;
-import org.slf4j.Logger;
-import org.slf4j.LoggerFactory;
 
 import io.netty.channel.Channel;
 import io.netty.channel.ChannelException;
 import io.netty.channel.ChannelOption;
 import io.netty.channel.unix.IntegerUnixChannelOption;
 import io.netty.channel.unix.RawUnixChannelOption;
+import java.nio.ByteBuffer;
+import java.nio.ByteOrder;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
 
 /** The kernel's side of a UDP socket: how large its receive buffer really is, and what overflowed it. */
 public final class KernelSocket {
     private static final Logger LOG = LoggerFactory.getLogger(KernelSocket.class);
     private static final int SOL_SOCKET = 1;
-    private static final ChannelOption<Integer> FORCED_BUFFER = new IntegerUnixChannelOption("SO_RCVBUFFORCE", SOL_SOCKET, 33);
+    private static final ChannelOption<Integer> FORCED_BUFFER =
+            new IntegerUnixChannelOption("SO_RCVBUFFORCE", SOL_SOCKET, 33);
     private static final int DROPS_OFFSET = 8 * Integer.BYTES;
-    private static final ChannelOption<ByteBuffer> MEMORY_INFO = new RawUnixChannelOption("SO_MEMINFO", SOL_SOCKET, 55, DROPS_OFFSET + Integer.BYTES);
+    private static final ChannelOption<ByteBuffer> MEMORY_INFO =
+            new RawUnixChannelOption("SO_MEMINFO", SOL_SOCKET, 55, DROPS_OFFSET + Integer.BYTES);
 
     private final Channel channel;
     private final int bufferBytes;

@@ -1,8 +1,9 @@
 package starling.common.fronthaul;
+
 import io.netty.buffer.ByteBuf;
-import starling.common.frame.Frames;
 import java.net.InetSocketAddress;
 import org.jspecify.annotations.Nullable;
+import starling.common.frame.Frames;
 
 /**
  * The messages that keep a simulated cell in lock-step with its server, in a vendor-specific eCPRI type. Radios that
@@ -46,6 +47,13 @@ public enum Pacing {
     }
 
     public void send(UdpPort port, InetSocketAddress target, int wireSlot, int value) {
-        port.send(port.allocate(LENGTH).writeInt(HEADER).writeShort(code).writeShort(wireSlot).writeInt(value), LENGTH, target);
+        port.send(
+                port.allocate(LENGTH)
+                        .writeInt(HEADER)
+                        .writeShort(code)
+                        .writeShort(wireSlot)
+                        .writeInt(value),
+                LENGTH,
+                target);
     }
 }

@@ -1,7 +1,8 @@
 package starling.common.fronthaul;
+
 import io.netty.buffer.ByteBuf;
-import starling.common.frame.Frames;
 import java.util.stream.IntStream;
+import starling.common.frame.Frames;
 import starling.common.frame.SlotFormat;
 
 /** Cuts one direction's symbols into U-plane messages that fit the MTU, and batches those of equal size. */
@@ -27,17 +28,22 @@ public final class Packetiser {
         this.positions = positions;
         this.blocks = blocks;
         prbBytes = format.prbBytes();
-        int mostPrbs = Math.min(UPlaneMessage.MAX_SECTION_PRBS, (maxDatagramBytes - UPlaneMessage.HEADER_BYTES) / prbBytes);
+        int mostPrbs =
+                Math.min(UPlaneMessage.MAX_SECTION_PRBS, (maxDatagramBytes - UPlaneMessage.HEADER_BYTES) / prbBytes);
         messagesPerSymbol = (blocks + mostPrbs - 1) / mostPrbs;
     }
 
     public static Packetiser uplink(SlotFormat slot, int blocks, IqFormat format, int maxDatagramBytes) {
-        int[] positions = IntStream.range(0, slot.uplinkSymbols()).map(slot::uplinkPosition).toArray();
+        int[] positions = IntStream.range(0, slot.uplinkSymbols())
+                .map(slot::uplinkPosition)
+                .toArray();
         return new Packetiser(false, positions, blocks, format, maxDatagramBytes);
     }
 
     public static Packetiser downlink(SlotFormat slot, int blocks, IqFormat format, int maxDatagramBytes) {
-        int[] positions = IntStream.range(0, slot.downlinkSymbols()).map(slot::downlinkPosition).toArray();
+        int[] positions = IntStream.range(0, slot.downlinkSymbols())
+                .map(slot::downlinkPosition)
+                .toArray();
         return new Packetiser(true, positions, blocks, format, maxDatagramBytes);
     }
 
@@ -64,10 +70,14 @@ public final class Packetiser {
     }
 
     /** Sends only the messages numbered {@code from} to {@code to}, of those that the whole slot has. */
-    public void send(WireGrid grid, int firstRow, int firstEaxc, int antennas, long slot, int from, int to, Outlet outlet) {
+    public void send(
+            WireGrid grid, int firstRow, int firstEaxc, int antennas, long slot, int from, int to, Outlet outlet) {
         int wireSlot = Frames.onWire(slot);
         // Derived from the slot number, so that threads need not share a counter.
-        int firstSequence = (wireSlot / Frames.SLOTS_PER_FRAME * Frames.DATA_SLOTS_PER_FRAME + Frames.inFrame(slot) - Frames.FIRST_DATA_SLOT) * messagesPerAntenna();
+        int firstSequence = (wireSlot / Frames.SLOTS_PER_FRAME * Frames.DATA_SLOTS_PER_FRAME
+                        + Frames.inFrame(slot)
+                        - Frames.FIRST_DATA_SLOT)
+                * messagesPerAntenna();
         // Messages go part by part, so that those of one size are neighbours.
         int perPart = antennas * positions.length;
         for (int message = from; message < to; ) {
@@ -79,8 +89,18 @@ public final class Packetiser {
                 int part = message / perPart;
                 int symbol = message % perPart / antennas;
                 int antenna = message % antennas;
-                UPlaneMessage.writeHeader(batch, downlink, firstEaxc + antenna, firstSequence + part * positions.length + symbol, wireSlot, positions[symbol], firstPrb(part), prbs, prbs * prbBytes);
-                batch.writeBytes(grid.bytes(), grid.offset(firstRow + antenna, symbol, firstPrb(part)), prbs * prbBytes);
+                UPlaneMessage.writeHeader(
+                        batch,
+                        downlink,
+                        firstEaxc + antenna,
+                        firstSequence + part * positions.length + symbol,
+                        wireSlot,
+                        positions[symbol],
+                        firstPrb(part),
+                        prbs,
+                        prbs * prbBytes);
+                batch.writeBytes(
+                        grid.bytes(), grid.offset(firstRow + antenna, symbol, firstPrb(part)), prbs * prbBytes);
             }
             outlet.send(batch, messageBytes);
         }

@@ -1,20 +1,20 @@
 package starling.common.fronthaul;
-import java.net.Inet6Address;
-import java.net.InetAddress;
-import org.slf4j.Logger;
-import org.slf4j.LoggerFactory;
-import java.net.NetworkInterface;
-import java.util.OptionalInt;
-import java.net.SocketException;
-import java.util.concurrent.ThreadFactory;
-import starling.common.runtime.Threads;
-import java.util.concurrent.TimeUnit;
 
 import io.netty.channel.EventLoopGroup;
 import io.netty.channel.MultiThreadIoEventLoopGroup;
 import io.netty.channel.epoll.Epoll;
 import io.netty.channel.epoll.EpollIoHandler;
 import io.netty.channel.nio.NioIoHandler;
+import java.net.Inet6Address;
+import java.net.InetAddress;
+import java.net.NetworkInterface;
+import java.net.SocketException;
+import java.util.OptionalInt;
+import java.util.concurrent.ThreadFactory;
+import java.util.concurrent.TimeUnit;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+import starling.common.runtime.Threads;
 
 /** One Netty event-loop thread: epoll where there is one, otherwise NIO. */
 public final class Transport implements AutoCloseable {
@@ -26,14 +26,17 @@ public final class Transport implements AutoCloseable {
 
     static {
         if (!EPOLL) {
-            LOG.warn("Using NIO sockets, without batching or segmentation offload, because epoll is not available: {}", String.valueOf(Epoll.unavailabilityCause()));
+            LOG.warn(
+                    "Using NIO sockets, without batching or segmentation offload, because epoll is not available: {}",
+                    String.valueOf(Epoll.unavailabilityCause()));
         }
     }
 
     private final EventLoopGroup group;
 
     public Transport(ThreadFactory threads) {
-        group = new MultiThreadIoEventLoopGroup(1, threads, EPOLL ? EpollIoHandler.newFactory() : NioIoHandler.newFactory());
+        group = new MultiThreadIoEventLoopGroup(
+                1, threads, EPOLL ? EpollIoHandler.newFactory() : NioIoHandler.newFactory());
     }
 
     public static Transport named(String name) {

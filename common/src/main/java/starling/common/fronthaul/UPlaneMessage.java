@@ -1,8 +1,9 @@
 package starling.common.fronthaul;
+
 import io.netty.buffer.ByteBuf;
-import starling.common.frame.Frames;
-import org.jspecify.annotations.Nullable;
 import io.netty.buffer.Unpooled;
+import org.jspecify.annotations.Nullable;
+import starling.common.frame.Frames;
 
 /** A flyweight over one U-plane message without udCompHdr. docs/fronthaul.md has the layout. */
 public final class UPlaneMessage {
@@ -58,14 +59,16 @@ public final class UPlaneMessage {
         eaxc = datagram.getUnsignedShort(start + EAXC);
         timing = datagram.getInt(start + TIMING);
         if ((timing >>> 24 & 0x70) != VERSION_1) return "its payload version is not 1";
-        if (subframe() > 9 || symbolId() >= 2 * Frames.SYMBOLS_PER_SLOT) return "its subframe or symbol is out of range";
+        if (subframe() > 9 || symbolId() >= 2 * Frames.SYMBOLS_PER_SLOT)
+            return "its subframe or symbol is out of range";
         return parseSections(start + FIRST_SECTION, start + length);
     }
 
     private @Nullable String parseSections(int first, int end) {
         sections = 0;
         for (int at = first; at < end; sections++) {
-            if (end - at < SECTION_HEADER_BYTES || sections == MAX_SECTIONS) return "it has bytes after its last section";
+            if (end - at < SECTION_HEADER_BYTES || sections == MAX_SECTIONS)
+                return "it has bytes after its last section";
             int header = buffer.getInt(at);
             if ((header & RB_AND_SYMINC) != 0) return "it uses rb or symInc";
             boolean wholeCarrier = (header & 0xFF) == 0;
@@ -90,12 +93,24 @@ public final class UPlaneMessage {
         return (all & 0xF) <= BfpKernels.MAX_EXPONENT;
     }
 
-    static void writeHeader(ByteBuf out, boolean downlink, int eaxc, int sequence, int wireSlot, int symbol, int startPrb, int prbs, int sampleBytes) {
+    static void writeHeader(
+            ByteBuf out,
+            boolean downlink,
+            int eaxc,
+            int sequence,
+            int wireSlot,
+            int symbol,
+            int startPrb,
+            int prbs,
+            int sampleBytes) {
         int inFrame = Frames.inFrame(wireSlot);
         int symbolId = inFrame % 2 * Frames.SYMBOLS_PER_SLOT + symbol;
         out.writeInt(ECPRI_REVISION_1 << 24 | TYPE_IQ << 16 | (HEADER_BYTES - COMMON_HEADER_BYTES + sampleBytes));
         out.writeInt(eaxc << 16 | (sequence & 0xFF) << 8 | WHOLE_MESSAGE);
-        out.writeInt((downlink ? DOWNLINK | VERSION_1 : VERSION_1) << 24 | (wireSlot / Frames.SLOTS_PER_FRAME) << 16 | (inFrame / 2) << 12 | symbolId);
+        out.writeInt((downlink ? DOWNLINK | VERSION_1 : VERSION_1) << 24
+                | (wireSlot / Frames.SLOTS_PER_FRAME) << 16
+                | (inFrame / 2) << 12
+                | symbolId);
         out.writeInt(startPrb << 8 | prbs);
     }
 

@@ -1,15 +1,8 @@
 package starling.common.fronthaul;
-import com.fasterxml.jackson.databind.node.ObjectNode;
-import starling.common.config.Addresses;
-import io.netty.buffer.ByteBuf;
-import java.io.IOException;
-import java.net.Inet6Address;
-import java.net.InetSocketAddress;
-import java.util.concurrent.atomic.LongAdder;
-import starling.common.runtime.Throttle;
-import java.io.UncheckedIOException;
 
+import com.fasterxml.jackson.databind.node.ObjectNode;
 import io.netty.bootstrap.Bootstrap;
+import io.netty.buffer.ByteBuf;
 import io.netty.buffer.PooledByteBufAllocator;
 import io.netty.channel.Channel;
 import io.netty.channel.ChannelFuture;
@@ -24,7 +17,14 @@ import io.netty.channel.socket.DatagramPacket;
 import io.netty.channel.socket.SocketProtocolFamily;
 import io.netty.channel.socket.nio.NioDatagramChannel;
 import io.netty.channel.unix.SegmentedDatagramPacket;
+import java.io.IOException;
+import java.io.UncheckedIOException;
+import java.net.Inet6Address;
+import java.net.InetSocketAddress;
 import java.nio.channels.spi.SelectorProvider;
+import java.util.concurrent.atomic.LongAdder;
+import starling.common.config.Addresses;
+import starling.common.runtime.Throttle;
 
 /** A fronthaul socket that sends and receives in batches, with segmentation offload and GRO where they exist. */
 @SuppressWarnings("FutureReturnValueIgnored") // Writes use the void promise, whose failures reach exceptionCaught.
@@ -50,7 +50,8 @@ public final class UdpPort implements AutoCloseable {
 
     /** Binds, or throws {@link UncheckedIOException}. Nothing is received until {@link #start}. */
     public UdpPort(Transport transport, InetSocketAddress local, int bufferBytes, boolean shared) {
-        SocketProtocolFamily family = local.getAddress() instanceof Inet6Address ? SocketProtocolFamily.INET6 : SocketProtocolFamily.INET;
+        SocketProtocolFamily family =
+                local.getAddress() instanceof Inet6Address ? SocketProtocolFamily.INET6 : SocketProtocolFamily.INET;
         Bootstrap bootstrap = new Bootstrap()
                 .group(transport.loop())
                 .handler(new ChannelInboundHandlerAdapter())
@@ -58,10 +59,16 @@ public final class UdpPort implements AutoCloseable {
                 .option(ChannelOption.ALLOCATOR, PooledByteBufAllocator.DEFAULT)
                 .option(ChannelOption.SO_RCVBUF, bufferBytes)
                 .option(ChannelOption.SO_SNDBUF, bufferBytes)
-                .option(ChannelOption.WRITE_BUFFER_WATER_MARK, new WriteBufferWaterMark(MAX_QUEUED_BYTES / 2, MAX_QUEUED_BYTES))
-                .option(ChannelOption.RECVBUF_ALLOCATOR, new FixedRecvByteBufAllocator(MAX_DATAGRAM * (Transport.EPOLL ? DATAGRAMS_PER_CALL : 1)).maxMessagesPerRead(CALLS_PER_WAKE_UP));
+                .option(
+                        ChannelOption.WRITE_BUFFER_WATER_MARK,
+                        new WriteBufferWaterMark(MAX_QUEUED_BYTES / 2, MAX_QUEUED_BYTES))
+                .option(
+                        ChannelOption.RECVBUF_ALLOCATOR,
+                        new FixedRecvByteBufAllocator(MAX_DATAGRAM * (Transport.EPOLL ? DATAGRAMS_PER_CALL : 1))
+                                .maxMessagesPerRead(CALLS_PER_WAKE_UP));
         if (Transport.EPOLL) {
-            bootstrap.channelFactory(() -> new EpollDatagramChannel(family))
+            bootstrap
+                    .channelFactory(() -> new EpollDatagramChannel(family))
                     .option(EpollChannelOption.SO_REUSEPORT, shared)
                     .option(EpollChannelOption.UDP_GRO, true)
                     .option(EpollChannelOption.MAX_DATAGRAM_PAYLOAD_SIZE, MAX_DATAGRAM);
@@ -70,7 +77,10 @@ public final class UdpPort implements AutoCloseable {
         }
         ChannelFuture bound = bootstrap.bind(local).awaitUninterruptibly();
         if (!bound.isSuccess()) {
-            throw new UncheckedIOException("cannot open UDP " + Addresses.format(local) + ": " + bound.cause().getMessage(), new IOException(bound.cause()));
+            throw new UncheckedIOException(
+                    "cannot open UDP " + Addresses.format(local) + ": "
+                            + bound.cause().getMessage(),
+                    new IOException(bound.cause()));
         }
         channel = bound.channel();
         address = (InetSocketAddress) channel.localAddress();

@@ -1,5 +1,7 @@
 package starling.common.fronthaul;
+
 import static starling.common.dsp.Simd.LANES;
+
 import starling.common.dsp.Signal;
 import starling.common.dsp.Simd;
 
@@ -66,7 +68,8 @@ public final class WireGrid {
 
     /** Expands some of a row's 9-bit PRBs to the same blocks of a scratch row. */
     public void expand(int antenna, int symbol, int firstBlock, int count, WireGrid scratch) {
-        BfpKernels.expand(bytes, offset(antenna, symbol, firstBlock), scratch.bytes, ORIGIN + firstBlock * PLAIN, count);
+        BfpKernels.expand(
+                bytes, offset(antenna, symbol, firstBlock), scratch.bytes, ORIGIN + firstBlock * PLAIN, count);
     }
 
     /** Fills a 9-bit row from a whole row of 16-bit samples. */

@@ -1,15 +1,16 @@
 package starling.common.npy;
+
+import java.io.IOException;
 import java.nio.ByteBuffer;
 import java.nio.ByteOrder;
+import java.nio.charset.StandardCharsets;
 import java.nio.file.Files;
-import java.io.IOException;
-import starling.common.InputException;
+import java.nio.file.Path;
 import java.util.List;
 import java.util.regex.Matcher;
-import java.nio.file.Path;
 import java.util.regex.Pattern;
+import starling.common.InputException;
 import starling.common.dsp.Signal;
-import java.nio.charset.StandardCharsets;
 
 /** A complex array read from a .npy file, held in C order. */
 public record NpyArray(List<Integer> shape, Signal values) {
@@ -36,8 +37,11 @@ public record NpyArray(List<Integer> shape, Signal values) {
         bytes.order(type.startsWith(">") ? ByteOrder.BIG_ENDIAN : ByteOrder.LITTLE_ENDIAN);
         boolean doubles = type.endsWith("16");
         boolean fortran = field(header, "fortran_order", "(True|False)", name).equals("True");
-        List<Integer> shape = Pattern.compile("\\d+").matcher(field(header, "shape", "\\(((?:\\s*\\d{1,9}L?\\s*(?:,|(?=\\)))){0,32})\\s*\\)", name))
-                .results().map(match -> Integer.parseInt(match.group())).toList();
+        List<Integer> shape = Pattern.compile("\\d+")
+                .matcher(field(header, "shape", "\\(((?:\\s*\\d{1,9}L?\\s*(?:,|(?=\\)))){0,32})\\s*\\)", name))
+                .results()
+                .map(match -> Integer.parseInt(match.group()))
+                .toList();
         double count = shape.stream().mapToDouble(Integer::doubleValue).reduce(1, (a, b) -> a * b);
         if (count * (doubles ? 16 : 8) > bytes.remaining()) {
             throw new InputException(name + " is cut off: it has too few values for its shape " + shape);
@@ -73,7 +77,8 @@ public record NpyArray(List<Integer> shape, Signal values) {
     }
 
     private static String field(String header, String key, String value, String name) {
-        Matcher matcher = Pattern.compile("['\"]" + key + "['\"]\\s*:\\s*" + value).matcher(header);
+        Matcher matcher =
+                Pattern.compile("['\"]" + key + "['\"]\\s*:\\s*" + value).matcher(header);
         if (!matcher.find()) throw new InputException(name + " has no plain '" + key + "' in its .npy header");
         return matcher.group(1);
     }

@@ -1,15 +1,16 @@
 package starling.common.npy;
-import java.util.Arrays;
+
+import java.io.Closeable;
+import java.io.IOException;
 import java.nio.ByteBuffer;
 import java.nio.ByteOrder;
-import java.io.Closeable;
-import java.util.stream.Collectors;
 import java.nio.channels.FileChannel;
-import java.io.IOException;
-import java.nio.file.Path;
-import starling.common.dsp.Signal;
 import java.nio.charset.StandardCharsets;
+import java.nio.file.Path;
 import java.nio.file.StandardOpenOption;
+import java.util.Arrays;
+import java.util.stream.Collectors;
+import starling.common.dsp.Signal;
 
 /** Streams a complex64 array whose first dimension is known only at the end. */
 public final class NpyWriter implements Closeable {
@@ -22,7 +23,8 @@ public final class NpyWriter implements Closeable {
 
     public NpyWriter(Path file, int... entryShape) throws IOException {
         this.entryShape = entryShape.clone();
-        channel = FileChannel.open(file, StandardOpenOption.CREATE, StandardOpenOption.WRITE, StandardOpenOption.TRUNCATE_EXISTING);
+        channel = FileChannel.open(
+                file, StandardOpenOption.CREATE, StandardOpenOption.WRITE, StandardOpenOption.TRUNCATE_EXISTING);
         putHeader();
     }
 
@@ -41,7 +43,10 @@ public final class NpyWriter implements Closeable {
         String rest = Arrays.stream(entryShape).mapToObj(Integer::toString).collect(Collectors.joining(", "));
         String fields = "{'descr': '<c8', 'fortran_order': False, 'shape': (" + entries + ", " + rest + "), }";
         int length = HEADER_BYTES - NpyArray.MAGIC.length() - 4;
-        buffer.put(NpyArray.MAGIC.getBytes(StandardCharsets.ISO_8859_1)).put((byte) 1).put((byte) 0).putShort((short) length);
+        buffer.put(NpyArray.MAGIC.getBytes(StandardCharsets.ISO_8859_1))
+                .put((byte) 1)
+                .put((byte) 0)
+                .putShort((short) length);
         buffer.put((fields + " ".repeat(length - 1 - fields.length()) + "\n").getBytes(StandardCharsets.US_ASCII));
     }
 

@@ -1,6 +1,7 @@
 package starling.common.report;
-import starling.common.dsp.Decibels;
+
 import com.fasterxml.jackson.databind.node.ObjectNode;
+import starling.common.dsp.Decibels;
 
 /** Running totals for one UE in one direction. Any thread may add to them or read them. */
 public final class LinkQuality {
@@ -41,7 +42,8 @@ public final class LinkQuality {
     public synchronized void writeTo(ObjectNode json) {
         json.put("bits", bits).put("bit_errors", bitErrors);
         if (bits > 0) {
-            json.put("ber", (double) bitErrors / bits).put("evm_db", Decibels.of(Math.max(FLOOR, squaredError / symbols)));
+            json.put("ber", (double) bitErrors / bits)
+                    .put("evm_db", Decibels.of(Math.max(FLOOR, squaredError / symbols)));
         }
     }
 }

@@ -1,11 +1,12 @@
 package starling.common.report;
-import starling.common.OutputFiles;
-import java.nio.file.Files;
+
 import java.io.IOException;
+import java.io.UncheckedIOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Option;
-import java.nio.file.Path;
-import java.io.UncheckedIOException;
+import starling.common.OutputFiles;
 
 /** The command-line option that saves a command's report. */
 public final class ReportOptions {

@@ -1,9 +1,10 @@
 package starling.common.report;
-import java.util.function.BiFunction;
-import java.util.stream.Collectors;
+
 import com.fasterxml.jackson.databind.JsonNode;
 import java.util.List;
 import java.util.Locale;
+import java.util.function.BiFunction;
+import java.util.stream.Collectors;
 
 /** A report as text for the terminal. */
 final class Summary {
@@ -29,13 +30,23 @@ final class Summary {
         int width = 2;
         for (JsonNode ue : ues) width = Math.max(width, ue.path("name").asText().length());
         String row = "%-" + width + "s  %-8s  %-10s  %13s  %9s  %8s  %8s%n";
-        text.append(String.format(Locale.ROOT, "%n" + row, "UE", "link", "modulation", "bits", "BER", "EVM dB", "SNR dB"));
+        text.append(
+                String.format(Locale.ROOT, "%n" + row, "UE", "link", "modulation", "bits", "BER", "EVM dB", "SNR dB"));
         for (JsonNode ue : ues) {
             for (String direction : DIRECTIONS) {
                 JsonNode link = ue.path(direction);
                 if (link.isMissingNode()) continue;
                 String ber = link.path("ber").asDouble(1) == 0 ? "0" : number("%.1e", link.path("ber"));
-                text.append(String.format(Locale.ROOT, row, ue.path("name").asText(), direction, link.path("modulation").asText(), number("%,.0f", link.path("bits")), ber, number("%.1f", link.path("evm_db")), number("%.1f", link.path("snr_db"))));
+                text.append(String.format(
+                        Locale.ROOT,
+                        row,
+                        ue.path("name").asText(),
+                        direction,
+                        link.path("modulation").asText(),
+                        number("%,.0f", link.path("bits")),
+                        ber,
+                        number("%.1f", link.path("evm_db")),
+                        number("%.1f", link.path("snr_db"))));
             }
         }
         text.append('\n');
@@ -44,14 +55,24 @@ final class Summary {
     private void totals() {
         counts("Slots", report.path("slots"));
         counts("Datagrams", report.path("datagrams"));
-        line("Duty cycle", report.path("duty_cycle"), true, (name, value) -> name + " " + String.format(Locale.ROOT, "%.1f%%", 100 * value.asDouble()));
+        line(
+                "Duty cycle",
+                report.path("duty_cycle"),
+                true,
+                (name, value) -> name + " " + String.format(Locale.ROOT, "%.1f%%", 100 * value.asDouble()));
         line("Latency", report.path("latency_us"), true, (name, value) -> name + " " + number("%,.0f us", value));
         counts("Downlink", report.path("downlink_slots"));
         for (JsonNode radio : report.path("radios")) {
             long clipped = radio.path("clipped_samples").asLong();
             long missed = radio.path("downlink_slots").path("missed").asLong();
             if (clipped + missed > 0 || !report.has("slots")) {
-                text.append(String.format(Locale.ROOT, "Radio %s: %,d uplink slots, %,d samples clipped, %,d downlink slots missed%n", radio.path("name").asText(), radio.path("uplink_slots").asLong(), clipped, missed));
+                text.append(String.format(
+                        Locale.ROOT,
+                        "Radio %s: %,d uplink slots, %,d samples clipped, %,d downlink slots missed%n",
+                        radio.path("name").asText(),
+                        radio.path("uplink_slots").asLong(),
+                        clipped,
+                        missed));
             }
         }
     }

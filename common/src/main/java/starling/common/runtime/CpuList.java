@@ -1,9 +1,10 @@
 package starling.common.runtime;
+
 import java.util.LinkedHashSet;
 import java.util.List;
+import java.util.Set;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
-import java.util.Set;
 
 /** Linux's notation for a set of CPUs, such as 2-5,8. */
 public final class CpuList {

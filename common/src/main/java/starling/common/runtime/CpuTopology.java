@@ -1,16 +1,17 @@
 package starling.common.runtime;
+
+import java.io.IOException;
+import java.nio.charset.StandardCharsets;
+import java.nio.file.Files;
+import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.Comparator;
-import java.nio.file.Files;
 import java.util.HashMap;
-import java.io.IOException;
 import java.util.List;
 import java.util.Map;
-import java.nio.file.Path;
 import java.util.Set;
-import java.nio.charset.StandardCharsets;
-import java.util.stream.Stream;
 import java.util.TreeSet;
+import java.util.stream.Stream;
 
 /** The CPUs that this process may use, best first, as Linux describes them. */
 public final class CpuTopology {
@@ -38,7 +39,9 @@ public final class CpuTopology {
         for (int node : list("sys/devices/system/node/online")) {
             list("sys/devices/system/node/node" + node + "/cpulist").forEach(cpu -> nodeOf.put(cpu, node));
         }
-        List<Cpu> cpus = usable.stream().map(id -> new Cpu(id, nodeOf.getOrDefault(id, 0), isolated.contains(id), siblingRank(id, usable))).toList();
+        List<Cpu> cpus = usable.stream()
+                .map(id -> new Cpu(id, nodeOf.getOrDefault(id, 0), isolated.contains(id), siblingRank(id, usable)))
+                .toList();
         Map<Integer, Integer> nodeScore = new HashMap<>();
         cpus.forEach(cpu -> nodeScore.merge(cpu.node(), cpu.isolated() ? CpuList.MAX_CPUS : 1, Integer::sum));
         return cpus.stream()
@@ -58,18 +61,23 @@ public final class CpuTopology {
         Set<Integer> allowed = new TreeSet<>(CpuList.parse(line("proc/self/status", "Cpus_allowed_list:")));
         List<Integer> cpuset = list(cgroups().get(0) + "/cpuset.cpus.effective");
         List<Integer> available = cpuset.isEmpty() ? list("sys/devices/system/cpu/online") : cpuset;
-        if (available.stream().allMatch(cpu -> allowed.contains(cpu) || isolated.contains(cpu))) allowed.addAll(available);
+        if (available.stream().allMatch(cpu -> allowed.contains(cpu) || isolated.contains(cpu)))
+            allowed.addAll(available);
         return List.copyOf(allowed);
     }
 
     private int siblingRank(int cpu, List<Integer> usable) {
-        return (int) list("sys/devices/system/cpu/cpu" + cpu + "/topology/thread_siblings_list").stream().filter(sibling -> sibling < cpu && usable.contains(sibling)).count();
+        return (int) list("sys/devices/system/cpu/cpu" + cpu + "/topology/thread_siblings_list").stream()
+                .filter(sibling -> sibling < cpu && usable.contains(sibling))
+                .count();
     }
 
     /** The process's cgroup and those above it. */
     private List<String> cgroups() {
         List<String> folders = new ArrayList<>();
-        for (String group = line("proc/self/cgroup", "0::"); group.length() > 1; group = group.substring(0, group.lastIndexOf('/'))) {
+        for (String group = line("proc/self/cgroup", "0::");
+                group.length() > 1;
+                group = group.substring(0, group.lastIndexOf('/'))) {
             folders.add("sys/fs/cgroup" + group);
         }
         folders.add("sys/fs/cgroup");
@@ -77,7 +85,8 @@ public final class CpuTopology {
     }
 
     private long quotaCores() {
-        String version1 = line("sys/fs/cgroup/cpu/cpu.cfs_quota_us", "") + " " + line("sys/fs/cgroup/cpu/cpu.cfs_period_us", "");
+        String version1 =
+                line("sys/fs/cgroup/cpu/cpu.cfs_quota_us", "") + " " + line("sys/fs/cgroup/cpu/cpu.cfs_period_us", "");
         return Stream.concat(cgroups().stream().map(group -> line(group + "/cpu.max", "")), Stream.of(version1))
                 .filter(quota -> quota.matches("\\d+ [1-9]\\d*"))
                 .map(quota -> quota.split(" ", -1))
@@ -93,7 +102,11 @@ public final class CpuTopology {
     /** What follows the prefix on the first line that has it; empty if this kernel has no such file. */
     private String line(String file, String prefix) {
         try {
-            return Files.readAllLines(root.resolve(file), StandardCharsets.ISO_8859_1).stream().filter(line -> line.startsWith(prefix)).map(line -> line.substring(prefix.length()).strip()).findFirst().orElse("");
+            return Files.readAllLines(root.resolve(file), StandardCharsets.ISO_8859_1).stream()
+                    .filter(line -> line.startsWith(prefix))
+                    .map(line -> line.substring(prefix.length()).strip())
+                    .findFirst()
+                    .orElse("");
         } catch (IOException e) {
             return "";
         }

@@ -1,8 +1,9 @@
 package starling.common.runtime;
+
 import java.util.ArrayList;
+import java.util.List;
 import java.util.concurrent.atomic.AtomicInteger;
 import java.util.concurrent.atomic.AtomicReference;
-import java.util.List;
 import org.jspecify.annotations.Nullable;
 
 /** Threads that work together. The stop signal is raised when one fails or when all have ended. */

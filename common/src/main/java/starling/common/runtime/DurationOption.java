@@ -1,10 +1,14 @@
 package starling.common.runtime;
-import starling.common.InputException;
+
 import picocli.CommandLine.Option;
+import starling.common.InputException;
 
 /** The command-line option that limits how long a process runs. */
 public final class DurationOption {
-    @Option(names = "--seconds", paramLabel = "N", description = "Stops after N seconds; 0, the default, runs until Ctrl-C.")
+    @Option(
+            names = "--seconds",
+            paramLabel = "N",
+            description = "Stops after N seconds; 0, the default, runs until Ctrl-C.")
     private double seconds;
 
     public long nanos() {

@@ -1,14 +1,14 @@
 package starling.common.runtime;
-import java.io.File;
-import java.nio.file.Files;
-import java.io.IOException;
-import java.nio.charset.StandardCharsets;
-import org.slf4j.Logger;
-import org.slf4j.LoggerFactory;
 
 import com.sun.jna.LastErrorException;
 import com.sun.jna.Native;
 import com.sun.jna.Platform;
+import java.io.File;
+import java.io.IOException;
+import java.nio.charset.StandardCharsets;
+import java.nio.file.Files;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
 
 /** Pins the calling thread and sets its scheduling class. A refusal is logged, and the thread goes on without. */
 public final class Scheduler {
@@ -29,7 +29,10 @@ public final class Scheduler {
     }
 
     public static boolean useFifo(int priority) {
-        return attempt("give", "SCHED_FIFO, which needs CAP_SYS_NICE or an rtprio limit", () -> LibC.sched_setscheduler(0, SCHED_FIFO, new int[] {priority}));
+        return attempt(
+                "give",
+                "SCHED_FIFO, which needs CAP_SYS_NICE or an rtprio limit",
+                () -> LibC.sched_setscheduler(0, SCHED_FIFO, new int[] {priority}));
     }
 
     /** Makes the calling thread give way to the others on its core. */
@@ -42,8 +45,12 @@ public final class Scheduler {
         File[] threads = new File("/proc/self/task").listFiles();
         for (File thread : threads == null ? new File[0] : threads) {
             try {
-                if (!Files.readString(thread.toPath().resolve("comm"), StandardCharsets.ISO_8859_1).matches("(?s)C[12] Compiler.*")) continue;
-                attempt("let", "lower the compiler's priority", () -> LibC.setpriority(PRIO_PROCESS, Integer.parseInt(thread.getName()), BACKGROUND_NICE));
+                if (!Files.readString(thread.toPath().resolve("comm"), StandardCharsets.ISO_8859_1)
+                        .matches("(?s)C[12] Compiler.*")) continue;
+                attempt(
+                        "let",
+                        "lower the compiler's priority",
+                        () -> LibC.setpriority(PRIO_PROCESS, Integer.parseInt(thread.getName()), BACKGROUND_NICE));
             } catch (IOException e) {
                 LOG.debug("Thread {} has ended", thread.getName(), e);
             }

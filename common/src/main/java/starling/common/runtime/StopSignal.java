@@ -1,7 +1,8 @@
 package starling.common.runtime;
+
+import java.util.List;
 import java.util.concurrent.CopyOnWriteArrayList;
 import java.util.concurrent.CountDownLatch;
-import java.util.List;
 import java.util.concurrent.TimeUnit;
 
 /** A request to stop that threads can poll or wait for. */

@@ -1,4 +1,5 @@
 package starling.common.runtime;
+
 import io.netty.util.concurrent.FastThreadLocalThread;
 import java.util.concurrent.BlockingQueue;
 
@@ -13,6 +14,7 @@ public final class Threads {
         return thread;
     }
 
+    @SuppressWarnings("ThreadJoinLoop")
     public static void join(Thread thread) {
         while (thread.isAlive()) {
             try {

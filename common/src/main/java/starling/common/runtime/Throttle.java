@@ -1,4 +1,5 @@
 package starling.common.runtime;
+
 import java.util.concurrent.atomic.AtomicLong;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;

@@ -1,20 +1,21 @@
 package starling.testbed.air;
-import starling.common.config.Addresses;
-import java.util.concurrent.Callable;
-import starling.common.config.Cell;
-import starling.common.config.CellOptions;
-import picocli.CommandLine.Command;
-import starling.common.runtime.DurationOption;
+
 import java.io.IOException;
-import starling.common.InputException;
 import java.util.List;
+import java.util.concurrent.Callable;
 import java.util.concurrent.locks.LockSupport;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
+import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Option;
+import starling.common.InputException;
+import starling.common.config.Addresses;
+import starling.common.config.Cell;
+import starling.common.config.CellOptions;
 import starling.common.report.Report;
 import starling.common.report.ReportOptions;
+import starling.common.runtime.DurationOption;
 import starling.common.runtime.StopSignal;
 import starling.common.runtime.Throttle;
 
@@ -24,11 +25,19 @@ public final class AirCommand implements Callable<Integer> {
     private static final long POLL_NANOS = 50_000_000;
     private static final long PATIENCE_NANOS = 5_000_000_000L;
 
-    @Mixin private CellOptions cellOptions = new CellOptions();
-    @Mixin private ReportOptions reportOptions = new ReportOptions();
-    @Mixin private DurationOption duration = new DurationOption();
+    @Mixin
+    private CellOptions cellOptions = new CellOptions();
 
-    @Option(names = "--frames", paramLabel = "N", description = "Stops after N frames, and the radios and UEs with it; 0, the default, runs until Ctrl-C.")
+    @Mixin
+    private ReportOptions reportOptions = new ReportOptions();
+
+    @Mixin
+    private DurationOption duration = new DurationOption();
+
+    @Option(
+            names = "--frames",
+            paramLabel = "N",
+            description = "Stops after N frames, and the radios and UEs with it; 0, the default, runs until Ctrl-C.")
     private int frames;
 
     @Override
@@ -44,7 +53,9 @@ public final class AirCommand implements Callable<Integer> {
             Throttle notice = new Throttle();
             long start = System.nanoTime();
             while (!air.isOver() && System.nanoTime() - start < nanos && !stop.await(POLL_NANOS)) {
-                List<String> absent = air.awaited().stream().map(station -> station.name(cell)).toList();
+                List<String> absent = air.awaited().stream()
+                        .map(station -> station.name(cell))
+                        .toList();
                 if (!absent.isEmpty() && System.nanoTime() - start > PATIENCE_NANOS && notice.isDue()) {
                     LOG.info("The air starts when these have joined: {}", String.join(", ", absent));
                 }

@@ -1,21 +1,22 @@
 package starling.testbed.air;
-import starling.common.config.Addresses;
-import starling.common.device.AirLink;
-import starling.common.config.Cell;
-import starling.common.device.Device;
-import starling.common.frame.Frames;
+
 import java.io.IOException;
+import java.io.UncheckedIOException;
 import java.net.InetSocketAddress;
-import starling.common.InputException;
+import java.net.ServerSocket;
+import java.net.Socket;
+import java.util.Objects;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
-import java.util.Objects;
-import java.net.ServerSocket;
-import starling.common.dsp.Signal;
-import java.net.Socket;
+import starling.common.InputException;
+import starling.common.config.Addresses;
+import starling.common.config.Cell;
+import starling.common.device.AirLink;
+import starling.common.device.Device;
 import starling.common.device.Station;
+import starling.common.dsp.Signal;
+import starling.common.frame.Frames;
 import starling.common.runtime.Threads;
-import java.io.UncheckedIOException;
 
 /** Offers a simulated air to radios and UEs in other processes, with a thread for each. */
 public final class AirService implements AutoCloseable {
@@ -32,7 +33,8 @@ public final class AirService implements AutoCloseable {
         try {
             listener = new ServerSocket(address.getPort(), Cell.MAX_ANTENNAS + Cell.MAX_UES, address.getAddress());
         } catch (IOException e) {
-            throw new UncheckedIOException("cannot open air.address " + Addresses.format(address) + ": " + e.getMessage(), e);
+            throw new UncheckedIOException(
+                    "cannot open air.address " + Addresses.format(address) + ": " + e.getMessage(), e);
         }
         Threads.daemon("air-listener", this::accept).start();
     }
@@ -62,7 +64,10 @@ public final class AirService implements AutoCloseable {
             int fftSize = link.in.readInt();
             Device device;
             try {
-                device = admit(isUe ? Station.ue(cell.ueIndex(name)) : Station.radio(cell.radioIndex(name)), antennas, fftSize);
+                device = admit(
+                        isUe ? Station.ue(cell.ueIndex(name)) : Station.radio(cell.radioIndex(name)),
+                        antennas,
+                        fftSize);
             } catch (InputException refusal) {
                 link.out.writeUTF(String.valueOf(refusal.getMessage()));
                 link.out.flush();
@@ -81,10 +86,12 @@ public final class AirService implements AutoCloseable {
 
     private Device admit(Station station, int antennas, int fftSize) {
         if (antennas != station.antennas(cell)) {
-            throw new InputException("its antennas are " + antennas + " in its cell file and " + station.antennas(cell) + " in the air's");
+            throw new InputException("its antennas are " + antennas + " in its cell file and " + station.antennas(cell)
+                    + " in the air's");
         }
         if (fftSize != cell.numerology().fftSize()) {
-            throw new InputException("cell.fft-size is " + fftSize + " in its cell file and " + cell.numerology().fftSize() + " in the air's");
+            throw new InputException("cell.fft-size is " + fftSize + " in its cell file and "
+                    + cell.numerology().fftSize() + " in the air's");
         }
         return air.join(station).orElseThrow(() -> new InputException("another process is running it already"));
     }

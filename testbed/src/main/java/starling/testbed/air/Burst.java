@@ -1,4 +1,5 @@
 package starling.testbed.air;
+
 import java.util.Optional;
 import starling.common.dsp.Signal;
 
@@ -21,6 +22,12 @@ record Burst(boolean fromUe, int antenna, long start, long end, int margin, Sign
         long from = Math.max(outStart, start + channel.firstDelay());
         long to = Math.min(outStart + count, end + channel.lastDelay());
         if (from >= to) return;
-        ConvolutionKernels.add(padded, (int) (from - start) - channel.firstDelay() + margin, channel.taps(), out, (int) (from - outStart), (int) (to - from));
+        ConvolutionKernels.add(
+                padded,
+                (int) (from - start) - channel.firstDelay() + margin,
+                channel.taps(),
+                out,
+                (int) (from - outStart),
+                (int) (to - from));
     }
 }

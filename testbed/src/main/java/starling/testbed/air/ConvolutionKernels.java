@@ -1,9 +1,11 @@
 package starling.testbed.air;
-import static starling.common.dsp.Simd.FLOATS;
-import static jdk.incubator.vector.FloatVector.fromArray;
+
 import static jdk.incubator.vector.FloatVector.broadcast;
-import jdk.incubator.vector.FloatVector;
+import static jdk.incubator.vector.FloatVector.fromArray;
+import static starling.common.dsp.Simd.FLOATS;
 import static starling.common.dsp.Simd.LANES;
+
+import jdk.incubator.vector.FloatVector;
 import starling.common.dsp.Signal;
 
 /** The inner loop of the simulated air. */
@@ -17,9 +19,12 @@ final class ConvolutionKernels {
     static void add(Signal x, int from, Signal taps, Signal out, int to, int count) {
         for (int i = 0; i < count; i += STEP) {
             FloatVector re0 = fromArray(FLOATS, out.re, to + i), im0 = fromArray(FLOATS, out.im, to + i);
-            FloatVector re1 = fromArray(FLOATS, out.re, to + i + LANES), im1 = fromArray(FLOATS, out.im, to + i + LANES);
+            FloatVector re1 = fromArray(FLOATS, out.re, to + i + LANES),
+                    im1 = fromArray(FLOATS, out.im, to + i + LANES);
             for (int tap = 0, at = from + i; tap < taps.re.length; tap++, at--) {
-                FloatVector hRe = broadcast(FLOATS, taps.re[tap]), hIm = broadcast(FLOATS, taps.im[tap]), hNegIm = hIm.neg();
+                FloatVector hRe = broadcast(FLOATS, taps.re[tap]),
+                        hIm = broadcast(FLOATS, taps.im[tap]),
+                        hNegIm = hIm.neg();
                 FloatVector xRe = fromArray(FLOATS, x.re, at), xIm = fromArray(FLOATS, x.im, at);
                 re0 = hRe.fma(xRe, hNegIm.fma(xIm, re0));
                 im0 = hRe.fma(xIm, hIm.fma(xRe, im0));

@@ -1,10 +1,11 @@
 package starling.testbed.air;
+
+import java.util.List;
+import java.util.stream.IntStream;
+import starling.common.Resources;
 import starling.common.config.Cell;
 import starling.common.dsp.Decibels;
-import java.util.stream.IntStream;
-import java.util.List;
 import starling.common.frame.Numerology;
-import starling.common.Resources;
 
 /** A channel model's Rayleigh paths, and the share of its unit power that arrives by line of sight at delay 0. */
 public record DelayProfile(List<Echo> echoes, double lineOfSight) {
@@ -16,7 +17,12 @@ public record DelayProfile(List<Echo> echoes, double lineOfSight) {
     public static DelayProfile of(Cell.Air air, Numerology numerology) {
         double spreadSamples = air.delaySpreadNs() * 1e-9 * numerology.sampleRateHz();
         return switch (air.channel()) {
-            case RAPRO -> scaled(IntStream.range(0, RAPRO_POWERS_DB.length).mapToObj(i -> new Echo(i, Decibels.toPower(RAPRO_POWERS_DB[i]))).toList(), 0);
+            case RAPRO ->
+                scaled(
+                        IntStream.range(0, RAPRO_POWERS_DB.length)
+                                .mapToObj(i -> new Echo(i, Decibels.toPower(RAPRO_POWERS_DB[i])))
+                                .toList(),
+                        0);
             case TDL_A -> scaled(table("tdl-a", spreadSamples), 0);
             case TDL_B -> scaled(table("tdl-b", spreadSamples), 0);
             case TDL_C -> scaled(table("tdl-c", spreadSamples), 0);
@@ -26,12 +32,22 @@ public record DelayProfile(List<Echo> echoes, double lineOfSight) {
     }
 
     private static DelayProfile scaled(List<Echo> echoes, double lineOfSight) {
-        double scale = (1 - lineOfSight) / echoes.stream().mapToDouble(Echo::power).sum();
-        return new DelayProfile(echoes.stream().map(echo -> new Echo(echo.delaySamples(), scale * echo.power())).toList(), lineOfSight);
+        double scale =
+                (1 - lineOfSight) / echoes.stream().mapToDouble(Echo::power).sum();
+        return new DelayProfile(
+                echoes.stream()
+                        .map(echo -> new Echo(echo.delaySamples(), scale * echo.power()))
+                        .toList(),
+                lineOfSight);
     }
 
     private static List<Echo> table(String name, double spreadSamples) {
-        return Resources.text(DelayProfile.class, name + ".txt").lines().filter(line -> !line.startsWith("#")).map(line -> line.split(" ", -1))
-                .map(row -> new Echo(spreadSamples * Double.parseDouble(row[0]), Decibels.toPower(Double.parseDouble(row[1])))).toList();
+        return Resources.text(DelayProfile.class, name + ".txt")
+                .lines()
+                .filter(line -> !line.startsWith("#"))
+                .map(line -> line.split(" ", -1))
+                .map(row -> new Echo(
+                        spreadSamples * Double.parseDouble(row[0]), Decibels.toPower(Double.parseDouble(row[1]))))
+                .toList();
     }
 }

@@ -1,9 +1,10 @@
 package starling.testbed.air;
+
 import java.util.ArrayList;
-import starling.common.config.Cell;
 import java.util.List;
-import starling.common.dsp.Signal;
 import java.util.SplittableRandom;
+import starling.common.config.Cell;
+import starling.common.dsp.Signal;
 
 /** Paths that fade independently on every link. With Doppler, each is a sum of waves from all directions (Clarke). */
 final class FadingChannel implements Propagation {
@@ -25,16 +26,23 @@ final class FadingChannel implements Propagation {
         SplittableRandom random = new SplittableRandom(cell.air().seed());
         for (Cell.Ue ue : cell.ues()) {
             Fir direct = FractionalDelay.of(ue.delaySamples());
-            List<Fir> shapes = profile.echoes().stream().map(echo -> FractionalDelay.of(ue.delaySamples() + echo.delaySamples())).toList();
+            List<Fir> shapes = profile.echoes().stream()
+                    .map(echo -> FractionalDelay.of(ue.delaySamples() + echo.delaySamples()))
+                    .toList();
             for (int port = ue.firstPort(); port < ue.firstPort() + ue.antennas(); port++) {
                 double directHertz = shift(random);
                 for (int antenna = 0; antenna < cell.antennas(); antenna++) {
                     List<Ray> link = new ArrayList<>();
-                    for (int i = 0; i < shapes.size(); i++) link.add(scattered(shapes.get(i), profile.echoes().get(i).power(), random));
+                    for (int i = 0; i < shapes.size(); i++)
+                        link.add(
+                                scattered(shapes.get(i), profile.echoes().get(i).power(), random));
                     if (profile.lineOfSight() > 0) {
                         double amplitude = Math.sqrt(profile.lineOfSight());
                         double phase = random.nextDouble(2 * Math.PI);
-                        link.add(new Ray(direct, List.of(new Wave(amplitude * Math.cos(phase), amplitude * Math.sin(phase), directHertz))));
+                        link.add(new Ray(
+                                direct,
+                                List.of(new Wave(
+                                        amplitude * Math.cos(phase), amplitude * Math.sin(phase), directHertz))));
                     }
                     rays[port][antenna] = link.toArray(Ray[]::new);
                     atStart[port][antenna] = sum(rays[port][antenna], 0);
@@ -47,7 +55,8 @@ final class FadingChannel implements Propagation {
         int count = dopplerHz > 0 ? WAVES_PER_PATH : 1;
         double deviation = Math.sqrt(power / (2 * count));
         List<Wave> waves = new ArrayList<>();
-        for (int i = 0; i < count; i++) waves.add(new Wave(deviation * random.nextGaussian(), deviation * random.nextGaussian(), shift(random)));
+        for (int i = 0; i < count; i++)
+            waves.add(new Wave(deviation * random.nextGaussian(), deviation * random.nextGaussian(), shift(random)));
         return new Ray(shape, waves);
     }
 

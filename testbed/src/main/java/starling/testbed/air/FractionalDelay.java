@@ -1,4 +1,5 @@
 package starling.testbed.air;
+
 import starling.common.dsp.Signal;
 
 /** A delay that need not be a whole number of samples, as a windowed sinc. */

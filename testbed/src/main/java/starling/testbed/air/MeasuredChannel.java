@@ -1,18 +1,20 @@
 package starling.testbed.air;
-import java.util.Arrays;
+
 import static starling.common.frame.Numerology.BLOCK;
-import starling.common.config.Cell;
-import org.ejml.dense.row.CommonOps_ZDRM;
-import starling.common.InputException;
-import java.util.stream.IntStream;
+
+import java.nio.file.Path;
+import java.util.Arrays;
 import java.util.List;
+import java.util.stream.IntStream;
+import org.ejml.data.ZMatrixRMaj;
+import org.ejml.dense.row.CommonOps_ZDRM;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
-import starling.common.npy.NpyArray;
-import starling.common.frame.Numerology;
-import java.nio.file.Path;
+import starling.common.InputException;
+import starling.common.config.Cell;
 import starling.common.dsp.Signal;
-import org.ejml.data.ZMatrixRMaj;
+import starling.common.frame.Numerology;
+import starling.common.npy.NpyArray;
 
 /** A static channel from a .npy file of frequency responses, as impulse responses that fit inside the cyclic prefix. */
 final class MeasuredChannel implements Propagation {
@@ -34,8 +36,12 @@ final class MeasuredChannel implements Propagation {
         Numerology numerology = cell.numerology();
         double edgeHz = numerology.subcarriers() * Numerology.SPACING_HZ / 2.0;
         double reachHz = Math.min(edgeHz + MARGIN_POINTS * spacing, 0.49 * numerology.sampleRateHz());
-        int[] used = IntStream.range(0, points).filter(i -> Math.abs(i - points / 2) * spacing <= reachHz).toArray();
-        double[] cycles = Arrays.stream(used).mapToDouble(i -> (i - (points >> 1)) * spacing / numerology.sampleRateHz()).toArray();
+        int[] used = IntStream.range(0, points)
+                .filter(i -> Math.abs(i - points / 2) * spacing <= reachHz)
+                .toArray();
+        double[] cycles = Arrays.stream(used)
+                .mapToDouble(i -> (i - (points >> 1)) * spacing / numerology.sampleRateHz())
+                .toArray();
 
         double power = 0;
         ZMatrixRMaj[][] responses = new ZMatrixRMaj[cell.ports()][cell.antennas()];
@@ -60,7 +66,8 @@ final class MeasuredChannel implements Propagation {
         for (Cell.Ue ue : cell.ues()) {
             for (int port = ue.firstPort(); port < ue.firstPort() + ue.antennas(); port++) {
                 for (int antenna = 0; antenna < cell.antennas(); antenna++) {
-                    links[port][antenna] = delayed(fit, responses[port][antenna], scale, FractionalDelay.of(ue.delaySamples() - early));
+                    links[port][antenna] = delayed(
+                            fit, responses[port][antenna], scale, FractionalDelay.of(ue.delaySamples() - early));
                 }
             }
         }
@@ -69,15 +76,23 @@ final class MeasuredChannel implements Propagation {
     private static List<Integer> checkedShape(List<Integer> given, Cell cell, Path file) {
         List<Integer> shape = given.size() == 2 ? List.of(1, given.get(0), given.get(1)) : given;
         if (shape.size() != 3 || shape.get(0) < cell.ports() || shape.get(1) < cell.antennas() || shape.get(2) == 0) {
-            throw new InputException(file + " has shape " + given + ", but the cell needs [" + cell.ports() + " UE antennas, " + cell.antennas() + " array antennas, frequencies]");
+            throw new InputException(file + " has shape " + given + ", but the cell needs [" + cell.ports()
+                    + " UE antennas, " + cell.antennas() + " array antennas, frequencies]");
         }
         if (shape.get(0) > cell.ports() || shape.get(1) > cell.antennas()) {
-            LOG.warn("{} has shape {}; the cell uses its first {} UE antennas and {} array antennas", file, given, cell.ports(), cell.antennas());
+            LOG.warn(
+                    "{} has shape {}; the cell uses its first {} UE antennas and {} array antennas",
+                    file,
+                    given,
+                    cell.ports(),
+                    cell.antennas());
         }
         double widthHz = (shape.get(2) + 1) * cell.air().fileSpacingHz();
         int most = (int) (widthHz / Numerology.SPACING_HZ) / BLOCK * BLOCK;
         if (most < cell.numerology().subcarriers()) {
-            throw new InputException(file + " covers only " + most + " of the cell's " + cell.numerology().subcarriers() + " subcarriers; lower cell.subcarriers, or check air.file-spacing-hz");
+            throw new InputException(file + " covers only " + most + " of the cell's "
+                    + cell.numerology().subcarriers()
+                    + " subcarriers; lower cell.subcarriers, or check air.file-spacing-hz");
         }
         return shape;
     }

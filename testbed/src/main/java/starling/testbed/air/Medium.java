@@ -1,14 +1,15 @@
 package starling.testbed.air;
+
 import java.util.ArrayList;
-import starling.common.config.Cell;
 import java.util.Comparator;
-import starling.common.dsp.Decibels;
-import java.util.stream.IntStream;
 import java.util.List;
+import java.util.SplittableRandom;
+import java.util.stream.IntStream;
+import starling.common.config.Cell;
+import starling.common.device.Station;
+import starling.common.dsp.Decibels;
 import starling.common.dsp.Ofdm;
 import starling.common.dsp.Signal;
-import java.util.SplittableRandom;
-import starling.common.device.Station;
 
 /** The physics: what has been sent, and what each antenna hears of it, with noise. Results depend only on the seed. */
 public final class Medium {
@@ -27,15 +28,24 @@ public final class Medium {
         this.cell = cell;
         this.propagation = propagation;
         sampleRate = cell.numerology().sampleRateHz();
-        noiseDeviation = (float) Math.sqrt(Ofdm.unitNoiseVariance(cell.numerology()) / Decibels.toPower(cell.air().snrDb()) / 2);
-        List<Fir> samples = IntStream.range(0, cell.ports()).mapToObj(port -> propagation.at(port, 0, 0)).toList();
-        longestFilter = samples.stream().mapToInt(fir -> fir.taps().length()).max().orElseThrow();
-        reachSamples = samples.stream().mapToInt(fir -> Math.max(-fir.firstDelay(), fir.lastDelay())).max().orElseThrow();
+        noiseDeviation = (float) Math.sqrt(Ofdm.unitNoiseVariance(cell.numerology())
+                / Decibels.toPower(cell.air().snrDb())
+                / 2);
+        List<Fir> samples = IntStream.range(0, cell.ports())
+                .mapToObj(port -> propagation.at(port, 0, 0))
+                .toList();
+        longestFilter =
+                samples.stream().mapToInt(fir -> fir.taps().length()).max().orElseThrow();
+        reachSamples = samples.stream()
+                .mapToInt(fir -> Math.max(-fir.firstDelay(), fir.lastDelay()))
+                .max()
+                .orElseThrow();
     }
 
     public void transmit(Station station, long time, Signal[] samples) {
         for (int i = 0; i < samples.length; i++) {
-            Burst.of(station.isUe(), station.firstAntenna(cell) + i, time, samples[i], longestFilter).ifPresent(this::add);
+            Burst.of(station.isUe(), station.firstAntenna(cell) + i, time, samples[i], longestFilter)
+                    .ifPresent(this::add);
         }
     }
 
@@ -51,7 +61,9 @@ public final class Medium {
     /** Sorted, because the order of a floating-point sum must not depend on which thread sent first. */
     private synchronized List<Burst> audibleTo(Station station, long from, long to) {
         return bursts.stream()
-                .filter(burst -> burst.fromUe() != station.isUe() && burst.end() + reachSamples > from && burst.start() - reachSamples < to)
+                .filter(burst -> burst.fromUe() != station.isUe()
+                        && burst.end() + reachSamples > from
+                        && burst.start() - reachSamples < to)
                 .sorted(Comparator.comparingInt(Burst::antenna).thenComparingLong(Burst::start))
                 .toList();
     }
@@ -75,7 +87,11 @@ public final class Medium {
                 }
                 before.copyTo(0, samples[i], done, length);
             }
-            addNoise(samples[i], ((cell.air().seed() * 2 + (station.isUe() ? 1 : 0)) * Cell.MAX_ANTENNAS + antenna) * 0x2545F4914F6CDD1DL + time);
+            addNoise(
+                    samples[i],
+                    ((cell.air().seed() * 2 + (station.isUe() ? 1 : 0)) * Cell.MAX_ANTENNAS + antenna)
+                                    * 0x2545F4914F6CDD1DL
+                            + time);
         }
     }
 
@@ -83,7 +99,9 @@ public final class Medium {
         out.clear();
         double seconds = channelTime / sampleRate;
         for (Burst burst : audible) {
-            Fir channel = burst.fromUe() ? propagation.at(burst.antenna(), antenna, seconds) : propagation.at(antenna, burst.antenna(), seconds);
+            Fir channel = burst.fromUe()
+                    ? propagation.at(burst.antenna(), antenna, seconds)
+                    : propagation.at(antenna, burst.antenna(), seconds);
             burst.addTo(out, start, length, channel);
         }
     }

@@ -1,4 +1,5 @@
 package starling.testbed.air;
+
 import starling.common.config.Cell;
 
 /** The channel between each UE antenna and each array antenna, the same in both directions. Any thread may ask. */

@@ -1,18 +1,19 @@
 package starling.testbed.air;
-import starling.common.config.Cell;
-import java.util.concurrent.locks.Condition;
-import starling.common.device.Device;
-import starling.common.frame.Frames;
+
 import java.util.HashMap;
 import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
-import java.util.concurrent.locks.ReentrantLock;
 import java.util.Set;
-import starling.common.dsp.Signal;
-import starling.common.device.Station;
+import java.util.concurrent.locks.Condition;
+import java.util.concurrent.locks.ReentrantLock;
 import java.util.function.Supplier;
+import starling.common.config.Cell;
+import starling.common.device.Device;
+import starling.common.device.Station;
+import starling.common.dsp.Signal;
+import starling.common.frame.Frames;
 
 /**
  * Runs a medium in lock-step with its stations. Time moves only when every one of them waits for samples, and then to
@@ -63,7 +64,8 @@ public final class SimulatedAir {
 
     /** Whether the last frame has passed, or the air was stopped, and every station has left. */
     public boolean isOver() {
-        return locked(() -> joined.isEmpty() && (stopped || endTime - now < cell.numerology().slotSamples()));
+        return locked(() -> joined.isEmpty()
+                && (stopped || endTime - now < cell.numerology().slotSamples()));
     }
 
     public void stop() {
@@ -84,9 +86,15 @@ public final class SimulatedAir {
     }
 
     private void advanceIfAllWait() {
-        if (!awaited.isEmpty() || joined.isEmpty() || !joined.values().stream().allMatch(antenna -> antenna.waiting)) return;
-        medium.forgetBefore(joined.values().stream().mapToLong(antenna -> antenna.from).min().orElseThrow());
-        now = Math.max(now, joined.values().stream().mapToLong(antenna -> antenna.to).min().orElseThrow());
+        if (!awaited.isEmpty() || joined.isEmpty() || !joined.values().stream().allMatch(antenna -> antenna.waiting))
+            return;
+        medium.forgetBefore(joined.values().stream()
+                .mapToLong(antenna -> antenna.from)
+                .min()
+                .orElseThrow());
+        now = Math.max(
+                now,
+                joined.values().stream().mapToLong(antenna -> antenna.to).min().orElseThrow());
         for (Antenna antenna : joined.values()) {
             if (antenna.to > now) continue;
             antenna.waiting = false;

@@ -1,10 +1,11 @@
 package starling.testbed.air;
-import starling.common.config.Cell;
-import java.util.stream.IntStream;
+
 import java.util.List;
+import java.util.stream.IntStream;
+import starling.common.config.Cell;
+import starling.common.device.Station;
 import starling.radio.LowPhy;
 import starling.server.ingest.Slot;
-import starling.common.device.Station;
 import starling.ue.UplinkTransmitter;
 
 /** Makes the slots that a cell's radios would send, through the real UE, air and radio code but without threads. */
@@ -17,14 +18,20 @@ public final class UplinkSynthesiser {
     public UplinkSynthesiser(Cell cell, Propagation propagation) {
         this.cell = cell;
         medium = new Medium(cell, propagation);
-        ues = IntStream.range(0, cell.ues().size()).mapToObj(ue -> new UplinkTransmitter(cell, ue)).toList();
-        radios = cell.radios().stream().map(radio -> new LowPhy(cell.numerology(), cell.slot(), cell.fronthaul().iq(), radio.antennas())).toList();
+        ues = IntStream.range(0, cell.ues().size())
+                .mapToObj(ue -> new UplinkTransmitter(cell, ue))
+                .toList();
+        radios = cell.radios().stream()
+                .map(radio -> new LowPhy(
+                        cell.numerology(), cell.slot(), cell.fronthaul().iq(), radio.antennas()))
+                .toList();
     }
 
     public Slot slot(long number) {
         long time = number * cell.numerology().slotSamples();
         medium.forgetBefore(Long.MAX_VALUE);
-        for (int ue = 0; ue < ues.size(); ue++) medium.transmit(Station.ue(ue), time, ues.get(ue).burst(number));
+        for (int ue = 0; ue < ues.size(); ue++)
+            medium.transmit(Station.ue(ue), time, ues.get(ue).burst(number));
         Slot slot = new Slot(cell);
         slot.renumber(number);
         for (int radio = 0; radio < radios.size(); radio++) {

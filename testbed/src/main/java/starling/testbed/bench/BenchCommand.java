@@ -1,26 +1,31 @@
 package starling.testbed.bench;
+
 import static starling.common.frame.Numerology.BLOCK;
-import java.util.concurrent.Callable;
-import starling.common.config.Cell;
-import starling.common.config.CellOptions;
-import java.util.Collections;
-import picocli.CommandLine.Command;
-import starling.common.frame.Frames;
-import starling.common.InputException;
+
 import com.fasterxml.jackson.databind.JsonNode;
+import java.util.Collections;
 import java.util.List;
 import java.util.Locale;
-import picocli.CommandLine.Mixin;
+import java.util.concurrent.Callable;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
+import picocli.CommandLine.Command;
+import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Option;
+import starling.common.InputException;
+import starling.common.config.Cell;
+import starling.common.config.CellOptions;
+import starling.common.frame.Frames;
 import starling.common.report.Report;
 import starling.common.report.ReportOptions;
-import java.util.stream.Stream;
 
 @Command(name = "bench", description = "Times one slot on one core.")
 public final class BenchCommand implements Callable<Integer> {
-    @Mixin private CellOptions cellOptions = new CellOptions();
-    @Mixin private ReportOptions reportOptions = new ReportOptions();
+    @Mixin
+    private CellOptions cellOptions = new CellOptions();
+
+    @Mixin
+    private ReportOptions reportOptions = new ReportOptions();
 
     @Option(names = "--antennas", paramLabel = "R", description = "Array antennas, instead of the cell's.")
     private @Nullable Integer antennas;
@@ -65,41 +70,88 @@ public final class BenchCommand implements Callable<Integer> {
     private Cell resized(Cell cell, int antennaCount, int ueCount) {
         int ueAntennas = ueCount <= BLOCK ? cell.ues().get(0).antennas() : 1;
         String slot = (ueCount * ueAntennas <= BLOCK ? "PUU-" : "PPUU-") + (cell.hasDownlink() ? "DD-" : "---");
-        int served = Math.max(ueCount > Frames.DATA_SLOTS_PER_FRAME ? 2 : 1, Math.min(cell.downlink().uesPerSlot(), Math.min(ueCount, antennaCount / 2)));
-        return cellOptions.cell(resized(antennaCount, ueCount, ueAntennas, slot.substring(0, Frames.SYMBOLS_PER_SLOT), List.of("downlink.ues-per-slot=" + served)));
+        int served = Math.max(
+                ueCount > Frames.DATA_SLOTS_PER_FRAME ? 2 : 1,
+                Math.min(cell.downlink().uesPerSlot(), Math.min(ueCount, antennaCount / 2)));
+        return cellOptions.cell(resized(
+                antennaCount,
+                ueCount,
+                ueAntennas,
+                slot.substring(0, Frames.SYMBOLS_PER_SLOT),
+                List.of("downlink.ues-per-slot=" + served)));
     }
 
     private static List<String> resized(int antennaCount, int ueCount, int ueAntennas, String slot, List<String> more) {
-        String ueList = String.join(", ", Collections.nCopies(ueCount, "{antennas: " + ueAntennas + ", uplink: qam64}"));
-        return Stream.concat(Stream.of("radios=[{antennas: " + antennaCount + "}]", "ues=[" + ueList + "]", "cell.slot=" + slot), more.stream()).toList();
+        String ueList =
+                String.join(", ", Collections.nCopies(ueCount, "{antennas: " + ueAntennas + ", uplink: qam64}"));
+        return Stream.concat(
+                        Stream.of(
+                                "radios=[{antennas: " + antennaCount + "}]",
+                                "ues=[" + ueList + "]",
+                                "cell.slot=" + slot),
+                        more.stream())
+                .toList();
     }
 
     private static void print(JsonNode report, int ueCount, String slot) {
-        System.out.printf(Locale.ROOT, "%d antennas x %d UEs, slot %s, 64-QAM; %s backend, %d lanes%n%n", report.path("antennas").asInt(), ueCount, slot, report.path("backend").asText(), report.path("lanes").asInt());
+        System.out.printf(
+                Locale.ROOT,
+                "%d antennas x %d UEs, slot %s, 64-QAM; %s backend, %d lanes%n%n",
+                report.path("antennas").asInt(),
+                ueCount,
+                slot,
+                report.path("backend").asText(),
+                report.path("lanes").asInt());
         System.out.printf("%-40s %9s %9s %9s%n", "Microseconds a slot", "best", "median", "p99");
         row("Estimation and detection", report.path("estimate_detect_us"));
         row("Wire bytes to bits", report.path("slot_us"));
         stages(report.path("stage_us"));
         JsonNode downlink = report.path("downlink");
         if (!downlink.isMissingNode()) {
-            row("Downlink, " + downlink.path("precoder").asText() + " to " + downlink.path("ues_per_slot") + " UEs", downlink.path("slot_us"));
+            row(
+                    "Downlink, " + downlink.path("precoder").asText() + " to " + downlink.path("ues_per_slot") + " UEs",
+                    downlink.path("slot_us"));
             stages(downlink.path("stage_us"));
         }
-        if (report.has("radio")) row("Radio node, two antennas", report.path("radio").path("slot_us"));
-        System.out.printf(Locale.ROOT, "%nA warm slot allocates %d bytes.%n", report.path("allocated_bytes_per_slot").asLong() + downlink.path("allocated_bytes_per_slot").asLong());
+        if (report.has("radio"))
+            row("Radio node, two antennas", report.path("radio").path("slot_us"));
+        System.out.printf(
+                Locale.ROOT,
+                "%nA warm slot allocates %d bytes.%n",
+                report.path("allocated_bytes_per_slot").asLong()
+                        + downlink.path("allocated_bytes_per_slot").asLong());
         if (report.has("peak_share")) {
-            System.out.printf(Locale.ROOT, "Estimation and detection reach %.0f%% of this core's FMA peak of %.0f GFLOP/s.%n", 100 * report.path("peak_share").asDouble(), report.path("peak_gflops").asDouble());
+            System.out.printf(
+                    Locale.ROOT,
+                    "Estimation and detection reach %.0f%% of this core's FMA peak of %.0f GFLOP/s.%n",
+                    100 * report.path("peak_share").asDouble(),
+                    report.path("peak_gflops").asDouble());
         }
         if (report.has("worker_load")) {
-            System.out.printf(Locale.ROOT, "At the air rate the cell keeps %.2f cores busy, so it needs %d for workers, besides ingest.%n", report.path("worker_load").asDouble(), report.path("worker_cores").asInt());
+            System.out.printf(
+                    Locale.ROOT,
+                    "At the air rate the cell keeps %.2f cores busy, so it needs %d for workers, besides ingest.%n",
+                    report.path("worker_load").asDouble(),
+                    report.path("worker_cores").asInt());
         }
     }
 
     private static void row(String name, JsonNode times) {
-        System.out.printf(Locale.ROOT, "%-40s %9.1f %9.1f %9.1f%n", name, times.path("best").asDouble(), times.path("p50").asDouble(), times.path("p99").asDouble());
+        System.out.printf(
+                Locale.ROOT,
+                "%-40s %9.1f %9.1f %9.1f%n",
+                name,
+                times.path("best").asDouble(),
+                times.path("p50").asDouble(),
+                times.path("p99").asDouble());
     }
 
     private static void stages(JsonNode medians) {
-        medians.properties().forEach(stage -> System.out.printf(Locale.ROOT, "  %-48s %9.1f%n", stage.getKey(), stage.getValue().asDouble()));
+        medians.properties()
+                .forEach(stage -> System.out.printf(
+                        Locale.ROOT,
+                        "  %-48s %9.1f%n",
+                        stage.getKey(),
+                        stage.getValue().asDouble()));
     }
 }

@@ -1,22 +1,24 @@
 package starling.testbed.bench;
+
 import static starling.common.frame.Numerology.BLOCK;
+
+import com.fasterxml.jackson.databind.node.ObjectNode;
+import java.util.Random;
 import starling.common.config.Cell;
-import starling.server.downlink.DownlinkPipeline;
+import starling.common.dsp.Ofdm;
+import starling.common.dsp.Signal;
 import starling.common.frame.Frames;
 import starling.common.report.LinkQuality;
-import starling.radio.LowPhy;
-import com.fasterxml.jackson.databind.node.ObjectNode;
-import starling.common.dsp.Ofdm;
-import starling.testbed.air.Propagation;
-import java.util.Random;
 import starling.common.report.Report;
-import starling.common.dsp.Signal;
-import starling.server.ingest.Slot;
-import starling.server.work.StageClock;
+import starling.radio.LowPhy;
 import starling.server.backend.Stages;
+import starling.server.downlink.DownlinkPipeline;
 import starling.server.estimation.Tuner;
 import starling.server.estimation.Tuning;
+import starling.server.ingest.Slot;
 import starling.server.uplink.UplinkPipeline;
+import starling.server.work.StageClock;
+import starling.testbed.air.Propagation;
 import starling.testbed.air.UplinkSynthesiser;
 
 /** The measurements that {@code bench} makes. Each adds its fields to the report. */
@@ -68,8 +70,14 @@ final class CellBench {
         }
         double peak = PeakKernels.multiplyAddsPerSecond();
         report.root().put("peak_gflops", 2 * peak / 1e9);
-        if (cell.server().backend() == Cell.Backend.VECTOR && cell.uplink().estimator().equals("12w")) {
-            report.root().put("peak_share", multiplyAdds(cell, uplink.tuning.isQuadratic()) / (bench.estimateAndDetect.micros(0) * 1e-6) / peak);
+        if (cell.server().backend() == Cell.Backend.VECTOR
+                && cell.uplink().estimator().equals("12w")) {
+            report.root()
+                    .put(
+                            "peak_share",
+                            multiplyAdds(cell, uplink.tuning.isQuadratic())
+                                    / (bench.estimateAndDetect.micros(0) * 1e-6)
+                                    / peak);
         }
     }
 
@@ -92,7 +100,10 @@ final class CellBench {
         if (cell.hasDownlink()) {
             DownlinkPipeline downlink = new Stages(cell).soloDownlink(uplink.pipeline, uplink.clock);
             SlotBench bench = new SlotBench(uplink.clock, () -> downlink.process(uplink.slot.number()), seconds / 4);
-            ObjectNode json = report.section("downlink").put("precoder", cell.downlink().precoder()).put("ues_per_slot", cell.downlink().uesPerSlot()).put("allocated_bytes_per_slot", bench.allocatedBytesPerRun());
+            ObjectNode json = report.section("downlink")
+                    .put("precoder", cell.downlink().precoder())
+                    .put("ues_per_slot", cell.downlink().uesPerSlot())
+                    .put("allocated_bytes_per_slot", bench.allocatedBytesPerRun());
             bench.whole.writeTo(json.putObject("slot_us"));
             bench.writeStages(json.putObject("stage_us"));
             micros += bench.whole.micros(0.5);
@@ -109,10 +120,13 @@ final class CellBench {
         for (Signal antenna : phy.received) {
             for (int i = 0; i < antenna.length(); i++) antenna.re[i] = (float) (Ofdm.UNIT_RMS * noise.nextGaussian());
         }
-        SlotBench bench = new SlotBench(new StageClock(), () -> {
-            phy.demodulate();
-            phy.modulate();
-        }, seconds / 4);
+        SlotBench bench = new SlotBench(
+                new StageClock(),
+                () -> {
+                    phy.demodulate();
+                    phy.modulate();
+                },
+                seconds / 4);
         ObjectNode json = report.section("radio").put("allocated_bytes_per_slot", bench.allocatedBytesPerRun());
         bench.whole.writeTo(json.putObject("slot_us"));
         json.put("core_share", bench.whole.micros(0.5) * DATA_SLOTS_PER_MICROSECOND);

@@ -1,10 +1,12 @@
 package starling.testbed.bench;
-import static starling.common.dsp.Simd.FLOATS;
-import static jdk.incubator.vector.FloatVector.fromArray;
+
 import static jdk.incubator.vector.FloatVector.broadcast;
+import static jdk.incubator.vector.FloatVector.fromArray;
+import static starling.common.dsp.Simd.FLOATS;
+import static starling.common.dsp.Simd.LANES;
+
 import java.util.Arrays;
 import jdk.incubator.vector.FloatVector;
-import static starling.common.dsp.Simd.LANES;
 
 /** Measures how many multiply-adds this core can do at all. */
 final class PeakKernels {
@@ -29,9 +31,18 @@ final class PeakKernels {
     /** Enough independent chains to hide the instruction's latency. */
     private static void chains(float[] values) {
         FloatVector x = broadcast(FLOATS, values[0] * 1e-3f);
-        FloatVector a = fromArray(FLOATS, values, 0), b = fromArray(FLOATS, values, LANES), c = fromArray(FLOATS, values, 2 * LANES), d = fromArray(FLOATS, values, 3 * LANES);
-        FloatVector e = fromArray(FLOATS, values, 4 * LANES), f = fromArray(FLOATS, values, 5 * LANES), g = fromArray(FLOATS, values, 6 * LANES), h = fromArray(FLOATS, values, 7 * LANES);
-        FloatVector i = fromArray(FLOATS, values, 8 * LANES), j = fromArray(FLOATS, values, 9 * LANES), k = fromArray(FLOATS, values, 10 * LANES), l = fromArray(FLOATS, values, 11 * LANES);
+        FloatVector a = fromArray(FLOATS, values, 0),
+                b = fromArray(FLOATS, values, LANES),
+                c = fromArray(FLOATS, values, 2 * LANES),
+                d = fromArray(FLOATS, values, 3 * LANES);
+        FloatVector e = fromArray(FLOATS, values, 4 * LANES),
+                f = fromArray(FLOATS, values, 5 * LANES),
+                g = fromArray(FLOATS, values, 6 * LANES),
+                h = fromArray(FLOATS, values, 7 * LANES);
+        FloatVector i = fromArray(FLOATS, values, 8 * LANES),
+                j = fromArray(FLOATS, values, 9 * LANES),
+                k = fromArray(FLOATS, values, 10 * LANES),
+                l = fromArray(FLOATS, values, 11 * LANES);
         for (int step = 0; step < STEPS; step++) {
             a = x.fma(x, a);
             b = x.fma(x, b);
@@ -46,6 +57,17 @@ final class PeakKernels {
             k = x.fma(x, k);
             l = x.fma(x, l);
         }
-        a.add(b).add(c).add(d).add(e).add(f).add(g).add(h).add(i).add(j).add(k).add(l).intoArray(values, 0);
+        a.add(b)
+                .add(c)
+                .add(d)
+                .add(e)
+                .add(f)
+                .add(g)
+                .add(h)
+                .add(i)
+                .add(j)
+                .add(k)
+                .add(l)
+                .intoArray(values, 0);
     }
 }

@@ -1,7 +1,8 @@
 package starling.testbed.bench;
-import java.util.List;
-import java.lang.management.ManagementFactory;
+
 import com.fasterxml.jackson.databind.node.ObjectNode;
+import java.lang.management.ManagementFactory;
+import java.util.List;
 import starling.server.work.Stage;
 import starling.server.work.StageClock;
 
@@ -13,7 +14,8 @@ final class SlotBench {
     private static final int MAX_WARM_UP_WINDOWS = 40;
     private static final long QUIET_COMPILER_MILLIS = 5;
     private static final List<Stage> STAGES = List.of(Stage.values());
-    private static final com.sun.management.ThreadMXBean THREADS = (com.sun.management.ThreadMXBean) ManagementFactory.getThreadMXBean();
+    private static final com.sun.management.ThreadMXBean THREADS =
+            (com.sun.management.ThreadMXBean) ManagementFactory.getThreadMXBean();
 
     final Timings whole = new Timings();
     final Timings estimateAndDetect = new Timings();
@@ -43,7 +45,8 @@ final class SlotBench {
         for (Timings stage : stages) stage.clear();
         long allocated = THREADS.getCurrentThreadAllocatedBytes();
         int runs = 0;
-        for (long end = System.nanoTime() + nanos; runs == 0 || (runs < MAX_RUNS && System.nanoTime() < end); runs++) runOnce();
+        for (long end = System.nanoTime() + nanos; runs == 0 || (runs < MAX_RUNS && System.nanoTime() < end); runs++)
+            runOnce();
         allocatedBytesPerRun = (THREADS.getCurrentThreadAllocatedBytes() - allocated) / runs;
     }
 

@@ -1,6 +1,7 @@
 package starling.testbed.bench;
-import java.util.Arrays;
+
 import com.fasterxml.jackson.databind.node.ObjectNode;
+import java.util.Arrays;
 
 /** The times of many runs of one thing. */
 final class Timings {

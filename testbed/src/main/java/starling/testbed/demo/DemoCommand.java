@@ -1,36 +1,45 @@
 package starling.testbed.demo;
-import starling.common.config.Addresses;
-import java.util.concurrent.Callable;
-import starling.common.config.Cell;
-import starling.common.config.CellOptions;
-import picocli.CommandLine.Command;
-import java.util.function.Function;
-import starling.server.monitor.HttpPort;
+
+import java.io.UncheckedIOException;
 import java.net.InetSocketAddress;
-import starling.common.InputException;
+import java.util.concurrent.Callable;
+import java.util.function.Function;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
+import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Option;
+import starling.common.InputException;
 import starling.common.capture.RecordOptions;
+import starling.common.config.Addresses;
+import starling.common.config.Cell;
+import starling.common.config.CellOptions;
 import starling.common.report.Report;
 import starling.common.report.ReportOptions;
-import starling.server.Server;
-import starling.testbed.air.SimulatedAir;
 import starling.common.runtime.StopSignal;
-import starling.server.work.ThreadLayout;
-import java.io.UncheckedIOException;
+import starling.server.Server;
 import starling.server.Warmup;
+import starling.server.monitor.HttpPort;
+import starling.server.work.ThreadLayout;
+import starling.testbed.air.SimulatedAir;
 
 @Command(name = "demo", description = "Runs a whole cell on this machine: UEs, simulated air, radio nodes and server.")
 public final class DemoCommand implements Callable<Integer> {
     private static final Logger LOG = LoggerFactory.getLogger(DemoCommand.class);
 
-    @Mixin private CellOptions cellOptions = new CellOptions();
-    @Mixin private ReportOptions reportOptions = new ReportOptions();
-    @Mixin private RecordOptions recordOptions = new RecordOptions();
+    @Mixin
+    private CellOptions cellOptions = new CellOptions();
 
-    @Option(names = "--frames", paramLabel = "N", description = "Frames of 10 ms to run (default 50); 0 runs until Ctrl-C.")
+    @Mixin
+    private ReportOptions reportOptions = new ReportOptions();
+
+    @Mixin
+    private RecordOptions recordOptions = new RecordOptions();
+
+    @Option(
+            names = "--frames",
+            paramLabel = "N",
+            description = "Frames of 10 ms to run (default 50); 0 runs until Ctrl-C.")
     private int frames = 50;
 
     @Override
@@ -41,11 +50,17 @@ public final class DemoCommand implements Callable<Integer> {
         recordOptions.checkWritable();
         Cell cell = configured.onLoopback(configured.fronthaul().server().getPort());
         SimulatedAir air = new SimulatedAir(cell, frames);
-        LOG.info("Starting {} antennas on {} radios, and {} UEs", cell.antennas(), cell.radios().size(), cell.ues().size());
+        LOG.info(
+                "Starting {} antennas on {} radios, and {} UEs",
+                cell.antennas(),
+                cell.radios().size(),
+                cell.ues().size());
         ThreadLayout layout = Server.plan(cell);
         StopSignal stop = StopSignal.onTermination();
         Warmup.run(cell, layout, stop);
-        Server server = onFreePort(cell.fronthaul().server(), address -> Server.start(cell.onLoopback(address.getPort()), layout, recordOptions));
+        Server server = onFreePort(
+                cell.fronthaul().server(),
+                address -> Server.start(cell.onLoopback(address.getPort()), layout, recordOptions));
         Report report;
         try (HttpPort http = onFreePort(cell.server().http(), server::serveHttp)) {
             LOG.info("Metrics at http://{}/metrics", Addresses.format(http.address()));

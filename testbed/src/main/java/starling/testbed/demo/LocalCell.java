@@ -1,17 +1,18 @@
 package starling.testbed.demo;
+
 import java.util.ArrayList;
-import starling.common.config.Cell;
-import starling.common.runtime.Crew;
-import starling.common.device.Device;
 import java.util.List;
 import java.util.function.LongConsumer;
+import starling.common.config.Cell;
+import starling.common.device.Device;
 import starling.common.device.Node;
-import starling.radio.RadioNode;
+import starling.common.device.Station;
 import starling.common.report.Report;
+import starling.common.runtime.Crew;
+import starling.common.runtime.StopSignal;
+import starling.radio.RadioNode;
 import starling.server.Server;
 import starling.testbed.air.SimulatedAir;
-import starling.common.device.Station;
-import starling.common.runtime.StopSignal;
 import starling.ue.UeAgent;
 
 /** Server, radio nodes, UEs and air in one process. They meet only on the air and through UDP on loopback. */
@@ -27,7 +28,9 @@ public final class LocalCell {
         Crew crew = new Crew(ended);
         try (server) {
             for (Station station : Station.allOf(cell)) {
-                Node node = station.isUe() ? new UeAgent(cell, station.index()) : new RadioNode(cell, station.index(), server.address());
+                Node node = station.isUe()
+                        ? new UeAgent(cell, station.index())
+                        : new RadioNode(cell, station.index(), server.address());
                 nodes.add(node);
                 Device device = air.join(station).orElseThrow();
                 crew.add(station.name(cell), () -> {

@@ -1,12 +1,12 @@
 package starling.testbed.demo;
-import org.slf4j.Logger;
-import org.slf4j.LoggerFactory;
-import java.util.function.LongConsumer;
-import org.jspecify.annotations.Nullable;
 
+import java.util.function.LongConsumer;
 import me.tongfei.progressbar.ProgressBar;
 import me.tongfei.progressbar.ProgressBarBuilder;
 import me.tongfei.progressbar.ProgressBarStyle;
+import org.jspecify.annotations.Nullable;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
 
 /** Shows how many frames have passed: as a bar on a terminal, and as an occasional line in a log. */
 final class Progress implements LongConsumer, AutoCloseable {
@@ -21,7 +21,15 @@ final class Progress implements LongConsumer, AutoCloseable {
     @SuppressWarnings("SystemConsoleNull") // Null means no terminal on JDK 17 and 25 alike.
     Progress(int total) {
         this.total = total;
-        bar = System.console() == null ? null : new ProgressBarBuilder().setTaskName("Frames").setInitialMax(total == 0 ? -1 : total).setStyle(ProgressBarStyle.ASCII).setUpdateIntervalMillis(200).setMaxRenderedLength(79).build();
+        bar = System.console() == null
+                ? null
+                : new ProgressBarBuilder()
+                        .setTaskName("Frames")
+                        .setInitialMax(total == 0 ? -1 : total)
+                        .setStyle(ProgressBarStyle.ASCII)
+                        .setUpdateIntervalMillis(200)
+                        .setMaxRenderedLength(79)
+                        .build();
     }
 
     @Override

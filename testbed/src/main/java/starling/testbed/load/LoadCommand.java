@@ -1,45 +1,56 @@
 package starling.testbed.load;
-import starling.common.runtime.Scheduler;
-import starling.common.config.Addresses;
-import com.fasterxml.jackson.databind.node.ArrayNode;
-import java.util.concurrent.Callable;
-import starling.common.config.Cell;
-import starling.common.config.CellOptions;
-import picocli.CommandLine.Command;
-import starling.common.runtime.DurationOption;
-import java.net.InetSocketAddress;
-import starling.common.InputException;
+
 import com.fasterxml.jackson.databind.JsonNode;
+import com.fasterxml.jackson.databind.node.ArrayNode;
+import java.net.InetSocketAddress;
 import java.util.List;
 import java.util.Locale;
+import java.util.concurrent.Callable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
+import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Option;
-import starling.common.report.Report;
-import starling.common.report.ReportOptions;
-import starling.common.runtime.StopSignal;
+import starling.common.InputException;
+import starling.common.config.Addresses;
+import starling.common.config.Cell;
+import starling.common.config.CellOptions;
 import starling.common.fronthaul.Transport;
 import starling.common.fronthaul.UdpPort;
 import starling.common.fronthaul.WireGrid;
+import starling.common.report.Report;
+import starling.common.report.ReportOptions;
+import starling.common.runtime.DurationOption;
+import starling.common.runtime.Scheduler;
+import starling.common.runtime.StopSignal;
 
 @Command(name = "load", description = "Plays all the cell's radios at the true air rate, from precomputed slots.")
 public final class LoadCommand implements Callable<Integer> {
     private static final Logger LOG = LoggerFactory.getLogger(LoadCommand.class);
     private static final double WARM_UP_SECONDS = 1.5;
 
-    @Mixin private CellOptions cellOptions = new CellOptions();
-    @Mixin private ReportOptions reportOptions = new ReportOptions();
-    @Mixin private DurationOption duration = new DurationOption();
+    @Mixin
+    private CellOptions cellOptions = new CellOptions();
 
-    @Option(names = "--speed", paramLabel = "FACTOR", split = ",", description = "Multiples of the air rate (default 1), played in turn for equal shares of --seconds.")
+    @Mixin
+    private ReportOptions reportOptions = new ReportOptions();
+
+    @Mixin
+    private DurationOption duration = new DurationOption();
+
+    @Option(
+            names = "--speed",
+            paramLabel = "FACTOR",
+            split = ",",
+            description = "Multiples of the air rate (default 1), played in turn for equal shares of --seconds.")
     private List<Double> speeds = List.of(1.0);
 
     @Override
     public Integer call() {
         Cell cell = cellOptions.cell();
         double seconds = duration.nanos() == Long.MAX_VALUE ? 0 : duration.nanos() / 1e9 / speeds.size();
-        if (!speeds.stream().allMatch(speed -> speed >= 0.001 && speed <= 1000)) throw new InputException("--speed must be from 0.001 to 1000");
+        if (!speeds.stream().allMatch(speed -> speed >= 0.001 && speed <= 1000))
+            throw new InputException("--speed must be from 0.001 to 1000");
         if (seconds == 0 && speeds.size() > 1) throw new InputException("more than one --speed needs --seconds");
         if (cell.air().dopplerHz() > 0) LOG.warn("The load repeats one frame, so its channel jumps back every 10 ms");
         if (cell.hasDownlink() && cell.downlink().leadSlots() == 0) {
@@ -50,8 +61,13 @@ public final class LoadCommand implements Callable<Integer> {
         WireGrid[] frame = LoadGenerator.precompute(cell);
         warmUp(cell, frame, stop);
 
-        LOG.info("Playing {} radios to {}", cell.radios().size(), Addresses.format(cell.fronthaul().server()));
-        List<LoadGenerator.Phase> phases = speeds.stream().map(speed -> new LoadGenerator.Phase(speed, seconds)).toList();
+        LOG.info(
+                "Playing {} radios to {}",
+                cell.radios().size(),
+                Addresses.format(cell.fronthaul().server()));
+        List<LoadGenerator.Phase> phases = speeds.stream()
+                .map(speed -> new LoadGenerator.Phase(speed, seconds))
+                .toList();
         Report report = new Report();
         report.root().set("datagrams", LoadGenerator.run(cell, cell.fronthaul().server(), frame, phases, stop));
         ArrayNode results = report.root().putArray("load");
@@ -67,19 +83,35 @@ public final class LoadCommand implements Callable<Integer> {
                 UdpPort sink = new UdpPort(transport, new InetSocketAddress(Addresses.LOOPBACK, 0), 1 << 20, false)) {
             sink.start((datagram, sender, port) -> {});
             double speed = Math.min(2, 32.0 / cell.antennas());
-            LoadGenerator.run(cell.onLoopback(0), sink.address(), frame, List.of(new LoadGenerator.Phase(speed, WARM_UP_SECONDS)), stop);
+            LoadGenerator.run(
+                    cell.onLoopback(0),
+                    sink.address(),
+                    frame,
+                    List.of(new LoadGenerator.Phase(speed, WARM_UP_SECONDS)),
+                    stop);
         }
         System.gc();
-Scheduler.runCompilerInBackground();
+        Scheduler.runCompilerInBackground();
     }
 
     private static void print(JsonNode result, boolean downlink) {
-        System.out.printf(Locale.ROOT, "At %s times the air rate: %,d slots sent, %,d of them over a slot late (worst %.1f ms).%n", result.path("speed").asText(), result.path("slots_sent").asLong(), result.path("sent_late").asLong(), result.path("worst_lag_us").asDouble() / 1e3);
+        System.out.printf(
+                Locale.ROOT,
+                "At %s times the air rate: %,d slots sent, %,d of them over a slot late (worst %.1f ms).%n",
+                result.path("speed").asText(),
+                result.path("slots_sent").asLong(),
+                result.path("sent_late").asLong(),
+                result.path("worst_lag_us").asDouble() / 1e3);
         if (downlink) {
-            System.out.printf(Locale.ROOT, "Downlink: %,d slots on time, %,d late or missing.%n", result.path("downlink_on_time").asLong(), result.path("downlink_missed").asLong());
+            System.out.printf(
+                    Locale.ROOT,
+                    "Downlink: %,d slots on time, %,d late or missing.%n",
+                    result.path("downlink_on_time").asLong(),
+                    result.path("downlink_missed").asLong());
         }
         if (!result.path("kept_rate").asBoolean()) {
-            System.out.println("The load itself could not keep this rate, so the server had less than it should. Give it a core of its own.");
+            System.out.println(
+                    "The load itself could not keep this rate, so the server had less than it should. Give it a core of its own.");
         }
     }
 }

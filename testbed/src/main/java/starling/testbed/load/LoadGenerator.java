@@ -1,24 +1,24 @@
 package starling.testbed.load;
-import java.util.ArrayList;
-import starling.common.config.Cell;
-import starling.common.fronthaul.DatagramCounts;
-import starling.common.frame.DownlinkSchedule;
-import starling.common.frame.Frames;
+
+import com.fasterxml.jackson.databind.node.ObjectNode;
+import io.netty.channel.EventLoop;
 import java.net.InetSocketAddress;
-import java.util.stream.IntStream;
+import java.util.ArrayList;
 import java.util.Iterator;
 import java.util.List;
-import com.fasterxml.jackson.databind.node.ObjectNode;
-import starling.testbed.air.Propagation;
-import starling.common.report.Report;
-import starling.radio.ServerLink;
-import starling.common.runtime.StopSignal;
 import java.util.concurrent.TimeUnit;
+import java.util.stream.IntStream;
+import starling.common.config.Cell;
+import starling.common.frame.DownlinkSchedule;
+import starling.common.frame.Frames;
+import starling.common.fronthaul.DatagramCounts;
 import starling.common.fronthaul.Transport;
-import starling.testbed.air.UplinkSynthesiser;
 import starling.common.fronthaul.WireGrid;
-
-import io.netty.channel.EventLoop;
+import starling.common.report.Report;
+import starling.common.runtime.StopSignal;
+import starling.radio.ServerLink;
+import starling.testbed.air.Propagation;
+import starling.testbed.air.UplinkSynthesiser;
 
 /** Sends precomputed slots on the air's schedule, from one socket for each radio, all on one thread. */
 public final class LoadGenerator {
@@ -48,8 +48,15 @@ public final class LoadGenerator {
         }
 
         void writeTo(ObjectNode json) {
-            json.put("speed", speed).put("slots_sent", dataSlots).put("sent_late", sentLate).put("worst_lag_us", worstLagNanos / 1e3).put("final_lag_us", lastLagNanos / 1e3).put("kept_rate", keptRate());
-            json.put("downlink_on_time", downlinkOnTime).put("downlink_missed", downlinkMissed).put("last_missed_slot", lastMissedSlot);
+            json.put("speed", speed)
+                    .put("slots_sent", dataSlots)
+                    .put("sent_late", sentLate)
+                    .put("worst_lag_us", worstLagNanos / 1e3)
+                    .put("final_lag_us", lastLagNanos / 1e3)
+                    .put("kept_rate", keptRate());
+            json.put("downlink_on_time", downlinkOnTime)
+                    .put("downlink_missed", downlinkMissed)
+                    .put("last_missed_slot", lastMissedSlot);
         }
     }
 
@@ -80,16 +87,21 @@ public final class LoadGenerator {
     /** One frame's data slots; the test pattern repeats with the frame. */
     public static WireGrid[] precompute(Cell cell) {
         UplinkSynthesiser synthesiser = new UplinkSynthesiser(cell, Propagation.of(cell));
-        return IntStream.range(Frames.FIRST_DATA_SLOT, Frames.SLOTS_PER_FRAME).mapToObj(number -> synthesiser.slot(number).grid()).toArray(WireGrid[]::new);
+        return IntStream.range(Frames.FIRST_DATA_SLOT, Frames.SLOTS_PER_FRAME)
+                .mapToObj(number -> synthesiser.slot(number).grid())
+                .toArray(WireGrid[]::new);
     }
 
     /** Fills in the phases, and returns the datagram counts of all radios together. */
-    public static ObjectNode run(Cell cell, InetSocketAddress server, WireGrid[] frame, List<Phase> phases, StopSignal stop) {
+    public static ObjectNode run(
+            Cell cell, InetSocketAddress server, WireGrid[] frame, List<Phase> phases, StopSignal stop) {
         ObjectNode datagrams = new Report().section("datagrams");
         try (Transport transport = Transport.named("load")) {
-            LoadGenerator generator = new LoadGenerator(cell, frame, phases, transport.loop().next(), stop);
+            LoadGenerator generator =
+                    new LoadGenerator(cell, frame, phases, transport.loop().next(), stop);
             DatagramCounts counts = new DatagramCounts("load");
-            for (int i = 0; i < cell.radios().size(); i++) generator.links.add(new ServerLink(cell, i, server, transport, counts));
+            for (int i = 0; i < cell.radios().size(); i++)
+                generator.links.add(new ServerLink(cell, i, server, transport, counts));
             generator.loop.execute(generator::start);
             generator.finished.await(Long.MAX_VALUE);
             stop.await(DRAIN_NANOS);

@@ -1,0 +1,161 @@
+package starling.testbed;
+
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.within;
+import static starling.common.dsp.Simd.LANES;
+import static starling.common.frame.Numerology.BLOCK;
+
+import java.util.List;
+import java.util.stream.Stream;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
+import org.junit.jupiter.params.provider.MethodSource;
+import org.junit.jupiter.params.provider.ValueSource;
+import starling.common.config.Cell;
+import starling.common.dsp.Decibels;
+import starling.common.dsp.Signal;
+import starling.common.frame.LinkBits;
+import starling.common.fronthaul.IqFormat;
+import starling.common.fronthaul.WireGrid;
+import starling.common.report.LinkQuality;
+import starling.server.backend.Stages;
+import starling.server.decode.SlotDecoder;
+import starling.server.ingest.Slot;
+import starling.server.tile.LaneChannel;
+import starling.server.tile.LaneSymbols;
+import starling.server.tile.LaneTile;
+import starling.server.work.StageClock;
+
+/** The fast backends against the reference. CI repeats this at each vector width and on each JDK. */
+class BackendAgreementTest {
+    private static final double CLOSE_DB = -70;
+
+    @Test
+    void runsAtTheWidthThatWasAskedFor() {
+        assertThat(LANES).isLessThanOrEqualTo(Integer.getInteger("starling.maxLanes", 16));
+    }
+
+    static Stream<String> cells() {
+        String narrow = " " + Fixtures.band(256, 144);
+        String middle = " " + Fixtures.band(512, 300);
+        return Stream.of(
+                Fixtures.array(1, 1, 1) + narrow,
+                Fixtures.array(3, 3, 1) + narrow + " downlink.precoder=mrt cell.slot=PUUUD-- ues.*.uplink=qpsk",
+                Fixtures.array(17, 5, 2) + middle
+                        + " downlink.precoder=stlc-bd downlink.ues-per-slot=3 uplink.detector=zf ues.1.uplink=qam256 ues.2.uplink=qam16 ues.0.antennas=1",
+                Fixtures.array(17, 3, 2) + middle
+                        + " downlink.precoder=stlc-bd downlink.allocation=ag air.channel=tdl-c air.delay-spread-ns=300 cell.slot=PU-DDDD",
+                Fixtures.array(37, 13, 1) + narrow
+                        + " downlink.precoder=zf downlink.ues-per-slot=13 fronthaul.iq=bfp9 uplink.taps=3",
+                Fixtures.array(4, 2, 2) + " " + Fixtures.band(128, 72) + " downlink.allocation=random",
+                Fixtures.array(16, 4, 2) + " uplink.taps=24 uplink.design-snr-db=40",
+                Fixtures.array(5, 3, 2) + middle + " uplink.estimator=ls",
+                Fixtures.array(5, 3, 2) + middle + " uplink.estimator=ls3",
+                Fixtures.array(5, 3, 2) + middle + " uplink.estimator=3w ues.1.delay-samples=-3",
+                Fixtures.array(5, 3, 2) + middle + " uplink.estimator=lmmse ues.1.delay-samples=7.5",
+                Fixtures.array(256, 24, 1) + " " + Fixtures.band(128, 24)
+                        + " downlink.precoder=zf downlink.ues-per-slot=24");
+    }
+
+    @ParameterizedTest
+    @MethodSource("cells")
+    void vectorAgrees(String settings) {
+        assertAgrees("vector", settings);
+    }
+
+    @ParameterizedTest
+    @MethodSource("cells")
+    void openBlasAgrees(String settings) {
+        Fixtures.requireOpenBlas();
+        assertAgrees("openblas", settings);
+    }
+
+    private static void assertAgrees(String backend, String settings) {
+        Cell cell = Fixtures.cell(settings, "server.backend=" + backend);
+        Cell referenceCell = Fixtures.cell(settings, "server.backend=reference");
+        Slot slot = Fixtures.slot(cell);
+        SlotDecoder fast = Fixtures.decode(cell, slot);
+        SlotDecoder reference = Fixtures.decode(referenceCell, slot);
+        assertThat(Fixtures.differenceDb(fast.channel(), reference.channel())).isLessThan(-79);
+        assertThat(Fixtures.differenceDb(fast.symbols(), reference.symbols())).isLessThan(CLOSE_DB);
+        assertThat(Fixtures.differenceDb(downlink(cell, fast), downlink(referenceCell, reference)))
+                .isLessThan(cell.fronthaul().iq() == IqFormat.BFP9 ? -55 : CLOSE_DB);
+        for (int ue = 0; ue < cell.ues().size(); ue++) assertDemapsLikeThePlainCode(cell, fast, ue);
+    }
+
+    private static Signal[] downlink(Cell cell, SlotDecoder decoder) {
+        WireGrid grid = new Stages(cell)
+                .soloDownlink(decoder.uplink(), new StageClock())
+                .process(2);
+        int symbols = cell.slot().downlinkSymbols();
+        Signal[] rows =
+                Signal.array(cell.antennas() * symbols, cell.numerology().subcarriers());
+        for (int i = 0; i < rows.length; i++)
+            grid.read(
+                    i / symbols,
+                    i % symbols,
+                    1 / IqFormat.DOWNLINK_UNIT,
+                    rows[i],
+                    WireGrid.scratch(cell.numerology().blocks()));
+        double power = Stream.of(rows).mapToDouble(Signal::energy).sum() / (symbols * rows[0].length());
+        assertThat(power / cell.downlink().uesPerSlot()).as("power for each UE").isCloseTo(1, within(0.2));
+        return rows;
+    }
+
+    private static void assertDemapsLikeThePlainCode(Cell cell, SlotDecoder decoder, int ue) {
+        LinkBits link = cell.uplinkBits(ue);
+        int symbols = cell.slot().dataSymbols();
+        byte[] expected = new byte[link.slotBytes()];
+        double error = 0;
+        for (int s = 0; s < symbols; s++)
+            error += link.modulation().demap(decoder.symbols()[ue * symbols + s], expected, s * link.symbolBytes());
+        link.scramble(expected);
+        assertThat(decoder.uplink().bits(ue)).isEqualTo(expected);
+        LinkQuality quality = new LinkQuality();
+        decoder.uplink().measure(ue, quality);
+        assertThat(quality.recentEvmDb())
+                .isCloseTo(Decibels.of(error / (symbols * cell.numerology().subcarriers())), within(0.01));
+    }
+
+    @ParameterizedTest
+    @CsvSource({"vector,zf", "vector,mmse", "reference,zf", "reference,mmse", "openblas,zf", "openblas,mmse"})
+    void aSingularChannelGivesErasuresAndARegularOneItsNoise(String backend, String detector) {
+        if (backend.equals("openblas")) Fixtures.requireOpenBlas();
+        LaneChannel channel = new LaneChannel(2, 2);
+        LaneTile received = LaneTile.byColumn(2, 1, BLOCK);
+        LaneSymbols symbols = new LaneSymbols(2, 1);
+        for (LaneTile tile : List.of(channel, received, symbols)) tile.place(2, 0, 1);
+        // Subcarrier 0 is silent, 1 has two UEs on one channel, 2 is not a number and 3 is diagonal.
+        for (int i = 0; i < 4; i++) channel.set(i / 2, i % 2, 1, 3e4f, 1e4f);
+        channel.set(0, 0, 2, Float.NaN, 0);
+        for (int i = 0; i < 2; i++) {
+            channel.set(i, i, 3, 0, 2);
+            for (int k = 0; k < 4; k++) received.set(i, 0, k, 1, 0);
+        }
+        new Stages(Fixtures.cell(Fixtures.array(2, 2, 1), "server.backend=" + backend, "uplink.detector=" + detector))
+                .detector()
+                .detect(channel, received, symbols);
+        for (int ue = 0; ue < 2; ue++) {
+            for (int k = 0; k < 3; k++) {
+                assertThat(List.of(symbols.re(ue, 0, k), symbols.im(ue, 0, k), symbols.noiseVariance(ue, k)))
+                        .containsExactly(0f, 0f, Float.POSITIVE_INFINITY);
+            }
+            assertThat(symbols.im(ue, 0, 3)).isCloseTo(-0.5f, within(1e-6f));
+            assertThat(symbols.noiseVariance(ue, 3)).isCloseTo(0.25f, within(1e-6f));
+        }
+    }
+
+    @ParameterizedTest
+    @ValueSource(strings = {"stlc", "stlc-bd", "zf"})
+    void aSlotOfZerosIsErasedAndSendsNothing(String precoder) {
+        Cell cell = Fixtures.cell(Fixtures.band(256, 144), "downlink.precoder=" + precoder);
+        SlotDecoder decoder = Fixtures.decode(cell, new Slot(cell));
+        assertThat(decoder.symbols()).allMatch(symbol -> symbol.energy() == 0);
+        assertThat(new Stages(cell)
+                        .soloDownlink(decoder.uplink(), new StageClock())
+                        .process(2)
+                        .bytes())
+                .containsOnly(0);
+    }
+}

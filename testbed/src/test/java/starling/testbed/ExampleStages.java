@@ -1,0 +1,59 @@
+package starling.testbed;
+
+import starling.server.stage.Detector;
+import starling.server.stage.Estimator;
+import starling.server.stage.StageContext;
+import starling.server.stage.StageProvider;
+
+/** Stages as a researcher would write them, against the public API alone. */
+public final class ExampleStages {
+    private ExampleStages() {}
+
+    /** Takes the channel as flat. */
+    public static final class BandMean implements StageProvider<Estimator> {
+        @Override
+        public String name() {
+            return "band-mean";
+        }
+
+        @Override
+        public Class<Estimator> type() {
+            return Estimator.class;
+        }
+
+        @Override
+        public Estimator create(StageContext context) {
+            return (pilots, ports, channel) -> {
+                for (int row = 0; row < channel.rows(); row++) {
+                    for (int column = 0; column < ports.length; column++) {
+                        float re = 0;
+                        float im = 0;
+                        for (int i = 0; i < pilots.count(); i++) {
+                            re += pilots.re(row, ports[column], i) / pilots.count();
+                            im += pilots.im(row, ports[column], i) / pilots.count();
+                        }
+                        for (int k = 0; k < channel.subcarriers(); k++) channel.set(row, column, k, re, im);
+                    }
+                }
+            };
+        }
+    }
+
+    /** Reads past its tile. */
+    public static final class Broken implements StageProvider<Detector> {
+        @Override
+        public String name() {
+            return "broken";
+        }
+
+        @Override
+        public Class<Detector> type() {
+            return Detector.class;
+        }
+
+        @Override
+        public Detector create(StageContext context) {
+            return (channel, received, symbols) -> symbols.set(0, 0, 0, channel.re(context.antennas(), 0, 0), 0);
+        }
+    }
+}

@@ -1,0 +1,60 @@
+package starling.testbed;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import java.lang.management.ManagementFactory;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.ValueSource;
+import starling.common.config.Cell;
+import starling.common.report.LinkQuality;
+import starling.radio.LowPhy;
+import starling.server.backend.Stages;
+import starling.server.downlink.DownlinkPipeline;
+import starling.server.estimation.Tuner;
+import starling.server.estimation.Tuning;
+import starling.server.ingest.Slot;
+import starling.server.uplink.UplinkPipeline;
+import starling.server.work.StageClock;
+
+/** C2 boxes vectors for slight reasons, and a slot then makes megabytes of garbage. */
+class NoAllocationTest {
+    private static final com.sun.management.ThreadMXBean THREADS =
+            (com.sun.management.ThreadMXBean) ManagementFactory.getThreadMXBean();
+
+    /** Waits for the compiler, for as long as the test's time limit allows. */
+    private static void assertSettlesAtNoAllocation(Runnable slot) {
+        long allocated = -1;
+        for (long end = System.nanoTime() + 90_000_000_000L; allocated != 0 && System.nanoTime() < end; ) {
+            long before = THREADS.getCurrentThreadAllocatedBytes();
+            for (int i = 0; i < 50; i++) slot.run();
+            allocated = THREADS.getCurrentThreadAllocatedBytes() - before;
+        }
+        assertThat(allocated).isZero();
+    }
+
+    @ParameterizedTest
+    @ValueSource(
+            strings = {
+                "",
+                "fronthaul.iq=bfp9 downlink.precoder=stlc-bd uplink.estimator=3w",
+                "radios=[{antennas: 67}] downlink.precoder=zf downlink.allocation=random"
+            })
+    void aWarmSlotAllocatesNothingInTheServerOrTheRadio(String settings) {
+        Cell cell = Fixtures.cell(settings);
+        Slot slot = Fixtures.slot(cell);
+        Tuning tuning = new Tuner(cell).tune(slot);
+        UplinkPipeline uplink = new Stages(cell).soloUplink(new StageClock());
+        DownlinkPipeline downlink = new Stages(cell).soloDownlink(uplink, new StageClock());
+        LowPhy radio =
+                new LowPhy(cell.numerology(), cell.slot(), cell.fronthaul().iq(), 2);
+        LinkQuality quality = new LinkQuality();
+        assertSettlesAtNoAllocation(() -> {
+            radio.demodulate();
+            uplink.process(slot, tuning);
+            uplink.measure(0, quality);
+            downlink.process(2);
+            radio.modulate();
+        });
+        assertThat(quality.bitErrors()).isZero();
+    }
+}
