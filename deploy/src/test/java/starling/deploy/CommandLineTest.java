@@ -30,7 +30,7 @@ class CommandLineTest {
     @CsvSource(
             delimiter = '|',
             value = {
-                "dmeo|Did you mean: starling demo",
+                "decod|Did you mean: starling decode",
                 "demo --frames -1|--frames",
                 "demo --config nowhere.yaml|neither a file nor a preset",
                 "demo --set uplink.estimator=13w|not one of ls, ls3, 3w, 12w, lmmse",

@@ -38,7 +38,7 @@ import starling.testbed.load.LoadGenerator;
 /** A server and senders that do not wait for it. Nothing here depends on how fast it is. */
 @Timeout(120)
 class LiveServerTest {
-    private static final String SMALL = Fixtures.band(256, 144) + " server.wait-ms=5000";
+    private static final String SMALL = Fixtures.band(256, 144) + " server.wait-ms=5000 ues.*.uplink=qam16";
 
     private static void await(BooleanSupplier condition) throws InterruptedException {
         while (!condition.getAsBoolean()) Thread.sleep(5);

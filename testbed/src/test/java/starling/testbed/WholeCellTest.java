@@ -46,11 +46,11 @@ class WholeCellTest {
         JsonNode report = Fixtures.run(
                 Fixtures.cell(
                         Fixtures.array(1, 1, 1),
-                        "air.channel=rician air.k-factor-db=60 air.snr-db=6 ues.0.uplink=qpsk uplink.estimator=lmmse"),
+                        "air.channel=rician air.k-factor-db=60 air.snr-db=6 ues.0.uplink=qpsk uplink.estimator=lmmse uplink.taps=0.5"),
                 3);
         // Q(sqrt(10^0.6)) = 0.0230; estimating the channel costs a little more.
-        assertThat(Fixtures.each(report, "uplink", "ber").get(0)).isBetween(0.022, 0.027);
-        assertThat(Fixtures.each(report, "downlink", "ber").get(0)).isBetween(0.022, 0.027);
+        assertThat(Fixtures.each(report, "uplink", "ber").get(0)).isBetween(0.022, 0.025);
+        assertThat(Fixtures.each(report, "downlink", "ber").get(0)).isBetween(0.022, 0.025);
     }
 
     @Test

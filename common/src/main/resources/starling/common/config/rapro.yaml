@@ -2,7 +2,6 @@
 cell:
   fft-size: 2048
   subcarriers: 1200
-  slot: PUU-DD-
 radios:
   - {name: r0, antennas: 2}
   - {name: r1, antennas: 2}
