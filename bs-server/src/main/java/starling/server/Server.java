@@ -82,7 +82,7 @@ public final class Server implements AutoCloseable {
     public static Server start(Cell cell, ThreadLayout layout, RecordOptions recording) {
         Server server = new Server(cell, layout, recording.open());
         try {
-            server.startWorkers(layout.workerCores());
+            server.startWorkers(layout);
             server.startTuner();
             // Moves the new buffers to the old generation now, rather than in a long pause under load.
             System.gc();
@@ -94,7 +94,8 @@ public final class Server implements AutoCloseable {
         return server;
     }
 
-    private void startWorkers(List<Integer> cores) {
+    private void startWorkers(ThreadLayout layout) {
+        List<Integer> cores = layout.workerCores();
         Stages stages = new Stages(cell);
         List<ThreadMeter> meters = IntStream.range(0, cores.size())
                 .mapToObj(i -> telemetry.addThread("worker-" + i))
@@ -121,13 +122,13 @@ public final class Server implements AutoCloseable {
                         telemetry,
                         meters.get(i).clock());
             }
-            workers.start(i, cores.get(i), cell.server(), assembler, processor, meters.get(i));
+            workers.start(i, layout, cell.server(), assembler, processor, meters.get(i));
         }
     }
 
     private void startTuner() {
         Thread thread = Threads.daemon("tuner", () -> {
-            Scheduler.runInBackground();
+            Scheduler.giveWay(Scheduler.BACKGROUND_NICE);
             try {
                 tuner.refreshUntil(stop);
             } catch (InterruptedException e) {

@@ -5,6 +5,7 @@ import java.util.concurrent.atomic.AtomicIntegerArray;
 import java.util.concurrent.locks.LockSupport;
 import org.jspecify.annotations.Nullable;
 import starling.common.config.Cell;
+import starling.common.runtime.Scheduler;
 import starling.common.runtime.Threads;
 import starling.server.ingest.Slot;
 import starling.server.ingest.SlotAssembler;
@@ -23,6 +24,8 @@ final class WorkerPool {
 
     /** Fewer than the slot buffers, so that ingest always finds one. */
     private static final int MAX_LEADERS = 20;
+
+    private static final int SHARED_CORE_NICE = 5;
 
     private final int leaders;
     private final SharedJob[] jobs;
@@ -64,13 +67,18 @@ final class WorkerPool {
     /** {@code processor} is null for a worker that only helps. */
     void start(
             int worker,
-            int core,
+            ThreadLayout layout,
             Cell.Server settings,
             SlotAssembler assembler,
             @Nullable SlotProcessor processor,
             ThreadMeter meter) {
         boolean spin = settings.idle() == Cell.Idle.SPIN;
-        threads[worker] = ThreadLayout.thread(meter.name(), core, settings.realtimePriority(), () -> {
+        int core = layout.workerCores().get(worker);
+        // Ingest goes first on a shared core, so that overload drops whole slots here and not datagrams in the kernel.
+        boolean givesWay = core != ThreadLayout.UNPINNED && layout.ingestCores().contains(core);
+        int priority = settings.realtimePriority() - (givesWay && settings.realtimePriority() > 1 ? 1 : 0);
+        threads[worker] = ThreadLayout.thread(meter.name(), core, priority, () -> {
+            if (givesWay) Scheduler.giveWay(SHARED_CORE_NICE);
             if (!spin) meter.watch(Thread.currentThread());
             while (true) {
                 boolean lastRound = stopping;

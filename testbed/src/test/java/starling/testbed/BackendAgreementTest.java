@@ -47,9 +47,9 @@ class BackendAgreementTest {
                 Fixtures.array(17, 3, 2) + middle
                         + " downlink.precoder=stlc-bd downlink.allocation=ag air.channel=tdl-c air.delay-spread-ns=300 cell.slot=PU-DDDD",
                 Fixtures.array(37, 13, 1) + narrow
-                        + " downlink.precoder=zf downlink.ues-per-slot=13 fronthaul.iq=bfp9 uplink.taps=2.5",
+                        + " downlink.precoder=zf downlink.ues-per-slot=13 fronthaul.iq=bfp9 uplink.taps=2",
                 Fixtures.array(4, 2, 2) + " " + Fixtures.band(128, 72) + " downlink.allocation=random",
-                Fixtures.array(16, 4, 2) + " uplink.taps=20 uplink.design-snr-db=40",
+                Fixtures.array(16, 4, 2) + " uplink.taps=16 uplink.design-snr-db=40",
                 Fixtures.array(5, 3, 2) + middle + " uplink.estimator=ls",
                 Fixtures.array(5, 3, 2) + middle + " uplink.estimator=ls3",
                 Fixtures.array(5, 3, 2) + middle + " uplink.estimator=3w ues.1.delay-samples=-3",

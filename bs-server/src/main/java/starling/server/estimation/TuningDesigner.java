@@ -16,10 +16,7 @@ import starling.server.tile.LaneTile;
 /** Makes a {@link Tuning} for some statistics, reusing the tables of earlier ones. One thread at a time. */
 final class TuningDesigner {
     /** Up to this share of the FFT's length, a window's channel is within -80 dB of a quadratic across a block. */
-    private static final double QUADRATIC_WINDOW_SHARE = 10.0 / 1024;
-
-    /** Full LMMSE can put all of an estimate's power at the window's edges, where the quadratic fits worst. */
-    private static final double FULL_LMMSE_QUADRATIC_SHARE = 6.0 / 1024;
+    private static final double QUADRATIC_WINDOW_SHARE = 8.0 / 1024;
 
     private record FilterKey(int combOffset, double windowShare, double snrDb, boolean quadratic) {}
 
@@ -51,11 +48,7 @@ final class TuningDesigner {
             whitening[antenna] = (float) (1 / Math.sqrt(statistics.noiseVariance(antenna)));
         }
         boolean quadratic = (vectorised == Interpolation.TWELVE_WEIGHTS || vectorised == Interpolation.FULL_LMMSE)
-                && IntStream.range(0, ports)
-                        .allMatch(port -> windowShare(statistics, port)
-                                <= (vectorised == Interpolation.FULL_LMMSE
-                                        ? FULL_LMMSE_QUADRATIC_SHARE
-                                        : QUADRATIC_WINDOW_SHARE));
+                && IntStream.range(0, ports).allMatch(port -> windowShare(statistics, port) <= QUADRATIC_WINDOW_SHARE);
         float[][] portRotations = new float[ports][];
         float[][] portTurns = new float[ports][];
         LaneFilter[][] portFilters = new LaneFilter[ports][0];

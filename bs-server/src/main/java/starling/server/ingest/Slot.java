@@ -24,6 +24,9 @@ public final class Slot {
     /** Ingest threads that are copying into the grid now. */
     int writers;
 
+    /** It has closed empty before, and was counted then. */
+    boolean reopened;
+
     boolean closing;
     boolean overdue;
 

@@ -114,7 +114,7 @@ public final class SlotAssembler {
         if (slot == null) return null;
         slot.open(wireSlot, run, nowNanos);
         open.add(slot);
-        timeline.opened(wireSlot);
+        slot.reopened = !timeline.opened(wireSlot);
         return slot;
     }
 
@@ -125,7 +125,7 @@ public final class SlotAssembler {
         open.remove(slot);
         slot.listWholeAntennas();
         if (slot.rows() == 0) {
-            counts.add(SlotCounts.Outcome.EMPTY);
+            if (!slot.reopened) counts.add(SlotCounts.Outcome.EMPTY);
             free.push(slot);
             return;
         }

@@ -28,8 +28,11 @@ final class Timeline {
         return closings - closedAt[slot] < MEMORY && (newest == NONE || Frames.distance(slot, newest) < MEMORY);
     }
 
-    void opened(int slot) {
+    /** Returns whether the slot is opened for the first time. */
+    boolean opened(int slot) {
+        boolean first = !seen.get(slot);
         seen.set(slot);
+        return first;
     }
 
     /** Only slots with real content come here, so that a stray datagram cannot move the clock or block its slot. */

@@ -35,7 +35,8 @@ public final class LoadGenerator {
         private long lastLagNanos;
         private long downlinkOnTime;
         private long downlinkMissed;
-        private long lastMissedSlot = -1;
+        private int onTimeInARow;
+        private long settledAfterSlots = -1;
 
         public Phase(double speed, double seconds) {
             this.speed = speed;
@@ -56,7 +57,7 @@ public final class LoadGenerator {
                     .put("kept_rate", keptRate());
             json.put("downlink_on_time", downlinkOnTime)
                     .put("downlink_missed", downlinkMissed)
-                    .put("last_missed_slot", lastMissedSlot);
+                    .put("settled_after_slots", settledAfterSlots);
         }
     }
 
@@ -158,11 +159,11 @@ public final class LoadGenerator {
         phase.worstLagNanos = Math.max(phase.worstLagNanos, lagNanos);
         phase.lastLagNanos = lagNanos;
         if (!cell.hasDownlink() || schedule.pilotSlot(slot) < 0) return;
-        if (whole) {
-            phase.downlinkOnTime++;
-        } else {
-            phase.downlinkMissed++;
-            phase.lastMissedSlot = slot - phaseFirstSlot;
+        if (whole) phase.downlinkOnTime++;
+        else phase.downlinkMissed++;
+        phase.onTimeInARow = whole ? phase.onTimeInARow + 1 : 0;
+        if (phase.onTimeInARow == Frames.DATA_SLOTS_PER_FRAME && phase.settledAfterSlots < 0) {
+            phase.settledAfterSlots = Math.max(0, slot + 1 - Frames.SLOTS_PER_FRAME - phaseFirstSlot);
         }
     }
 }
