@@ -128,7 +128,7 @@ public final class Server implements AutoCloseable {
 
     private void startTuner() {
         Thread thread = Threads.daemon("tuner", () -> {
-            Scheduler.giveWay(Scheduler.BACKGROUND_NICE);
+            Scheduler.runInBackground();
             try {
                 tuner.refreshUntil(stop);
             } catch (InterruptedException e) {

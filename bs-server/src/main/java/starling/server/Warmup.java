@@ -18,6 +18,7 @@ import org.slf4j.LoggerFactory;
 import starling.common.capture.RecordOptions;
 import starling.common.config.Addresses;
 import starling.common.config.Cell;
+import starling.common.device.DeviceName;
 import starling.common.dsp.Signal;
 import starling.common.frame.Frames;
 import starling.common.frame.Numerology;
@@ -61,7 +62,8 @@ public final class Warmup {
         // Compiled code does not depend on the array's size, so a large one is cut down.
         Cell cell = realCell.onLoopback(0).withServer(realCell.server().waiting(WAIT_MILLIS));
         if (cell.antennas() > MAX_ANTENNAS)
-            cell = cell.withRadios(List.of(new Cell.Radio("warm-up", 0, MAX_ANTENNAS, Addresses.LOOPBACK, "air")));
+            cell = cell.withRadios(
+                    List.of(new Cell.Radio("warm-up", 0, MAX_ANTENNAS, Addresses.LOOPBACK, DeviceName.AIR)));
         CompilationMXBean compiler = ManagementFactory.getCompilationMXBean();
         try (Server server = Server.start(cell, layout, new RecordOptions());
                 HttpPort http = server.serveHttp(new InetSocketAddress(Addresses.LOOPBACK, 0));

@@ -5,7 +5,6 @@ import java.util.concurrent.atomic.AtomicIntegerArray;
 import java.util.concurrent.locks.LockSupport;
 import org.jspecify.annotations.Nullable;
 import starling.common.config.Cell;
-import starling.common.runtime.Scheduler;
 import starling.common.runtime.Threads;
 import starling.server.ingest.Slot;
 import starling.server.ingest.SlotAssembler;
@@ -25,7 +24,8 @@ final class WorkerPool {
     /** Fewer than the slot buffers, so that ingest always finds one. */
     private static final int MAX_LEADERS = 20;
 
-    private static final int SHARED_CORE_NICE = 5;
+    /** Under overload a worker leaves its core to ingest this long, so that whole slots are dropped and not datagrams. */
+    private static final long GIVE_WAY_NANOS = 80_000;
 
     private final int leaders;
     private final SharedJob[] jobs;
@@ -74,14 +74,13 @@ final class WorkerPool {
             ThreadMeter meter) {
         boolean spin = settings.idle() == Cell.Idle.SPIN;
         int core = layout.workerCores().get(worker);
-        // Ingest goes first on a shared core, so that overload drops whole slots here and not datagrams in the kernel.
-        boolean givesWay = core != ThreadLayout.UNPINNED && layout.ingestCores().contains(core);
-        int priority = settings.realtimePriority() - (givesWay && settings.realtimePriority() > 1 ? 1 : 0);
-        threads[worker] = ThreadLayout.thread(meter.name(), core, priority, () -> {
-            if (givesWay) Scheduler.giveWay(SHARED_CORE_NICE);
+        boolean besideIngest =
+                core != ThreadLayout.UNPINNED && layout.ingestCores().contains(core);
+        threads[worker] = ThreadLayout.thread(meter.name(), core, settings.realtimePriority(), () -> {
             if (!spin) meter.watch(Thread.currentThread());
             while (true) {
                 boolean lastRound = stopping;
+                if (besideIngest && assembler.isOverloaded()) LockSupport.parkNanos(GIVE_WAY_NANOS);
                 if (hasWork(worker, assembler)) work(worker, assembler, processor, meter);
                 else if (lastRound) break;
                 else if (spin) Thread.onSpinWait();

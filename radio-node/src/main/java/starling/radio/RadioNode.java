@@ -41,7 +41,7 @@ public final class RadioNode implements Node {
         link.inbox().expectFrom(first);
         for (long slot = first; !stop.isRequested(); slot++) {
             if (!Frames.carriesData(slot)) continue;
-            if (!device.receive(slot * slotSamples, phy.received)) return;
+            if (device.receive(slot * slotSamples, phy.received) == Device.Reception.ENDED) return;
             clippedSamples += phy.demodulate();
             if (device.isLockStep()) link.sendInLockStep(phy.uplink, slot, stop);
             else link.send(phy.uplink, 0, slot);

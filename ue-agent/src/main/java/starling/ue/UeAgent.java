@@ -43,8 +43,8 @@ public final class UeAgent implements Node {
             device.transmit(start, transmitter.burst(slot));
             boolean served = cell.hasDownlink() && schedule.serves(slot, index) && schedule.pilotSlot(slot) >= first;
             // Asking for no samples still waits for their time to come.
-            if (!(served ? device.receive(start + listenFrom, samples) : device.receive(start + listenTo, nothing)))
-                return;
+            if ((served ? device.receive(start + listenFrom, samples) : device.receive(start + listenTo, nothing))
+                    == Device.Reception.ENDED) return;
             if (served) receiver.receive(slot, samples);
         }
     }

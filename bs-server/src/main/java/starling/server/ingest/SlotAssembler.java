@@ -47,6 +47,7 @@ public final class SlotAssembler {
     private final int poolSlots;
     private volatile int readyCount;
     private long typicalWorkNanos = Frames.SLOT_NANOS / 4;
+    private volatile boolean overloaded;
     private long lastUseNanos;
     private int run;
 
@@ -164,6 +165,11 @@ public final class SlotAssembler {
         timeline.settle();
     }
 
+    /** Whether the last {@link #poll} found more slots queued than the workers can clear. */
+    public boolean isOverloaded() {
+        return overloaded;
+    }
+
     public boolean hasReady() {
         return readyCount > 0;
     }
@@ -171,6 +177,7 @@ public final class SlotAssembler {
     /** The oldest slot still worth decoding, which the caller must {@link #release}. */
     public synchronized @Nullable Slot poll(long nowNanos) {
         long backlog = Math.max(1, MAX_BACKLOG_NANOS * (taken.size() + 1) / typicalWorkNanos);
+        overloaded = ready.size() > backlog;
         while (ready.size() > backlog && !ready.element().paced) dropOldestReady();
         Slot slot = take(ready.peek());
         if (slot != null) slot.takenNanos = nowNanos;

@@ -8,6 +8,7 @@ import java.util.Optional;
 import java.util.OptionalDouble;
 import java.util.OptionalInt;
 import starling.common.InputException;
+import starling.common.device.DeviceName;
 import starling.common.dsp.Modulation;
 import starling.common.frame.DownlinkSchedule;
 import starling.common.frame.LinkBits;
@@ -26,7 +27,8 @@ public record Cell(
         List<Ue> ues,
         Uplink uplink,
         Downlink downlink,
-        Air air) {
+        Air air,
+        Rf rf) {
     public static final int MAX_ANTENNAS = 256;
     public static final int MAX_UES = 24;
 
@@ -84,7 +86,7 @@ public record Cell(
         }
     }
 
-    public record Radio(String name, int firstAntenna, int antennas, InetAddress host, String device) {}
+    public record Radio(String name, int firstAntenna, int antennas, InetAddress host, DeviceName device) {}
 
     public record Ue(
             String name,
@@ -93,7 +95,7 @@ public record Cell(
             Modulation uplink,
             Modulation downlink,
             double targetSinrDb,
-            String device,
+            DeviceName device,
             double delaySamples) {}
 
     /** Empty values mean "auto". */
@@ -125,6 +127,33 @@ public record Cell(
             double kFactorDb,
             long seed,
             InetSocketAddress address) {}
+
+    /** Where the radios' 10 MHz and PPS come from. UEs always run on their own crystal. */
+    public enum Reference {
+        EXTERNAL,
+        GPSDO,
+        INTERNAL
+    }
+
+    /** One side's gains in dB; a real device does not transmit without an explicit one. */
+    public record Gains(OptionalDouble transmitDb, double receiveDb) {}
+
+    /**
+     * @param txAdvanceNs how much earlier nodes start their bursts, to cancel the device's TX-to-RX delay
+     * @param txLeadSlots how many slots before its time a burst is handed to the device
+     */
+    public record Rf(
+            OptionalDouble frequencyHz,
+            Gains radioGains,
+            Gains ueGains,
+            Reference reference,
+            double txAdvanceNs,
+            int txLeadSlots) {
+        /** For a simulation that names no frequency. */
+        public double carrierHz() {
+            return frequencyHz.orElse(3.3e9);
+        }
+    }
 
     public int antennas() {
         return radios.stream().mapToInt(Radio::antennas).sum();
@@ -159,11 +188,11 @@ public record Cell(
     }
 
     public Cell withServer(Server other) {
-        return new Cell(id, numerology, slot, fronthaul, other, radios, ues, uplink, downlink, air);
+        return new Cell(id, numerology, slot, fronthaul, other, radios, ues, uplink, downlink, air, rf);
     }
 
     public Cell withRadios(List<Radio> others) {
-        return new Cell(id, numerology, slot, fronthaul, server, others, ues, uplink, downlink, air);
+        return new Cell(id, numerology, slot, fronthaul, server, others, ues, uplink, downlink, air, rf);
     }
 
     /** The same cell with its server and radios on this machine; port 0 takes any free one. */
@@ -174,7 +203,7 @@ public record Cell(
                 .map(radio -> new Radio(
                         radio.name(), radio.firstAntenna(), radio.antennas(), Addresses.LOOPBACK, radio.device()))
                 .toList();
-        return new Cell(id, numerology, slot, local, server, moved, ues, uplink, downlink, air);
+        return new Cell(id, numerology, slot, local, server, moved, ues, uplink, downlink, air, rf);
     }
 
     public int radioIndex(String name) {

@@ -60,7 +60,11 @@ public final class CellFiles {
         Charset charset = charsetOf(bytes);
         ByteBuffer buffer = ByteBuffer.wrap(bytes);
         try {
-            return charset.newDecoder().decode(buffer).toString().replaceFirst("^\uFEFF+", "");
+            return charset.newDecoder()
+                    .decode(buffer)
+                    .toString()
+                    .replaceFirst("^\uFEFF+", "")
+                    .replace('\u00A0', ' ');
         } catch (CharacterCodingException e) {
             long line = 1
                     + IntStream.range(0, buffer.position())

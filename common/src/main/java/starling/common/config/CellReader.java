@@ -10,8 +10,10 @@ import java.util.HashSet;
 import java.util.List;
 import java.util.Locale;
 import java.util.Optional;
+import java.util.OptionalDouble;
 import java.util.ServiceLoader;
 import java.util.Set;
+import starling.common.device.DeviceName;
 import starling.common.dsp.Modulation;
 import starling.common.frame.Numerology;
 import starling.common.frame.SlotFormat;
@@ -52,7 +54,8 @@ final class CellReader {
                 ues,
                 uplink(root.section("uplink")),
                 downlink(root.section("downlink"), ues.size()),
-                air(root.section("air")));
+                air(root.section("air")),
+                rf(root.section("rf"), false));
     }
 
     private List<Cell.Radio> radios() {
@@ -101,8 +104,25 @@ final class CellReader {
         return name;
     }
 
-    private static String device(Section node) {
-        return node.choice("device", "air", List.of("air"));
+    private DeviceName device(Section node) {
+        Path base = node.overridden("device") ? Path.of("") : folder;
+        return node.parse("device", node.text("device"), text -> DeviceName.parse(text, base))
+                .orElse(DeviceName.AIR);
+    }
+
+    private static Cell.Rf rf(Section section, boolean realChains) {
+        OptionalDouble transmitDb = section.optionalNumber("tx-gain-db", Unit.DECIBELS, 0, 89.75);
+        OptionalDouble ueTransmitDb = section.optionalNumber("ue-tx-gain-db", Unit.DECIBELS, 0, 89.75);
+        double receiveDb = section.number("rx-gain-db", Unit.DECIBELS, 30, 0, 76);
+        return new Cell.Rf(
+                section.optionalNumber("frequency-hz", Unit.HERTZ, 70e6, 6e9),
+                new Cell.Gains(transmitDb, receiveDb),
+                new Cell.Gains(
+                        ueTransmitDb.isPresent() ? ueTransmitDb : transmitDb,
+                        section.number("ue-rx-gain-db", Unit.DECIBELS, receiveDb, 0, 76)),
+                section.choice("reference", Cell.Reference.EXTERNAL),
+                section.number("tx-advance-ns", Unit.NANOSECONDS, realChains ? 6000 : 0, 0, 50_000),
+                section.integer("tx-lead-slots", 0, 0, 30));
     }
 
     private static Cell.Fronthaul fronthaul(Section section) {

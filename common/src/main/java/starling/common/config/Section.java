@@ -104,6 +104,11 @@ final class Section {
                 .orElse(fallback);
     }
 
+    OptionalDouble optionalNumber(String key, Unit unit, double min, double max) {
+        double value = number(key, unit, Double.NaN, min, max);
+        return Double.isNaN(value) ? OptionalDouble.empty() : OptionalDouble.of(value);
+    }
+
     int integer(String key, int fallback, int min, int max) {
         return parse(key, text(key), value -> (int) inRange(value, Unit.NONE, true, min, max, ""))
                 .orElse(fallback);

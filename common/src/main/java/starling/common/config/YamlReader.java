@@ -68,7 +68,7 @@ final class YamlReader {
         }
         Setting setting = new Setting(origin(node.getStartMark()));
         if (node instanceof ScalarNode scalar && !scalar.getTag().equals(Tag.NULL)) {
-            setting.text = scalar.getValue().replace('\u00A0', ' ').strip();
+            setting.text = scalar.getValue().strip();
         } else if (node instanceof SequenceNode sequence) {
             List<Setting> items = new ArrayList<>();
             for (Node item : sequence.getValue()) items.add(convert(item, depth + 1));

@@ -17,6 +17,7 @@ public final class AirLink implements Closeable {
     public static final int GREETING = 0x53744101;
     public static final int RECEIVE = 1;
     public static final int TRANSMIT = 2;
+    public static final int RECEIVE_GAIN = 3;
 
     public final DataInputStream in;
     public final DataOutputStream out;

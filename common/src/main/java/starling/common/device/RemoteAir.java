@@ -67,16 +67,30 @@ public final class RemoteAir implements Device {
     }
 
     @Override
-    public boolean receive(long time, Signal[] samples) {
+    public Reception receive(long time, Signal[] samples) {
         try {
             request(AirLink.RECEIVE, time, samples);
             link.out.flush();
-            if (!link.in.readBoolean()) return false;
+            if (!link.in.readBoolean()) return Reception.ENDED;
             link.read(samples);
-            return true;
+            return Reception.WHOLE;
         } catch (IOException e) {
             failUnlessClosed(e);
-            return false;
+            return Reception.ENDED;
+        }
+    }
+
+    @Override
+    public double offsetReceiveGain(int antenna, double decibels) {
+        try {
+            link.out.writeByte(AirLink.RECEIVE_GAIN);
+            link.out.writeInt(antenna);
+            link.out.writeDouble(decibels);
+            link.out.flush();
+            return link.in.readDouble();
+        } catch (IOException e) {
+            failUnlessClosed(e);
+            return 0;
         }
     }
 

@@ -16,8 +16,8 @@ public final class Scheduler {
     private static final int SCHED_FIFO = 1;
     private static final int PRIO_PROCESS = 0;
 
-    /** A few percent of a busy core, so that background work is delayed but never starved. */
-    public static final int BACKGROUND_NICE = 14;
+    /** About a tenth of a busy core, so that background work is delayed but never starved. */
+    private static final int BACKGROUND_NICE = 10;
 
     private Scheduler() {}
 
@@ -35,9 +35,9 @@ public final class Scheduler {
                 () -> LibC.sched_setscheduler(0, SCHED_FIFO, new int[] {priority}));
     }
 
-    /** Makes the calling thread give way to the others on its core, the more the higher {@code nice} is. */
-    public static void giveWay(int nice) {
-        attempt("give", "a lower priority", () -> LibC.setpriority(PRIO_PROCESS, 0, nice));
+    /** Makes the calling thread give way to the others on its core. */
+    public static void runInBackground() {
+        attempt("give", "a low priority", () -> LibC.setpriority(PRIO_PROCESS, 0, BACKGROUND_NICE));
     }
 
     /** Lowers the JIT compiler's threads, which would otherwise hold a shared core for milliseconds. */

@@ -99,6 +99,12 @@ public final class AirService implements AutoCloseable {
     private void relay(AirLink link, Device device, int antennas) throws IOException {
         for (boolean running = true; running; ) {
             int kind = link.in.readByte();
+            if (kind == AirLink.RECEIVE_GAIN) {
+                link.out.writeDouble(
+                        device.offsetReceiveGain(Math.floorMod(link.in.readInt(), antennas), link.in.readDouble()));
+                link.out.flush();
+                continue;
+            }
             long time = link.in.readLong();
             int count = link.in.readInt();
             if (count < 0 || count > Frames.SLOTS_PER_FRAME * cell.numerology().slotSamples()) {
@@ -109,7 +115,7 @@ public final class AirService implements AutoCloseable {
                 link.read(samples);
                 device.transmit(time, samples);
             } else {
-                running = device.receive(time, samples);
+                running = device.receive(time, samples) != Device.Reception.ENDED;
                 link.out.writeBoolean(running);
                 if (running) link.write(samples);
                 link.out.flush();

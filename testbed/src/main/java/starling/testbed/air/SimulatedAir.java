@@ -125,11 +125,11 @@ public final class SimulatedAir {
         }
 
         @Override
-        public boolean receive(long time, Signal[] samples) {
+        public Reception receive(long time, Signal[] samples) {
             long end = time + samples[0].length();
             boolean granted = end <= endTime && locked(() -> awaitTurn(time, end));
             if (granted) medium.receive(station, time, samples);
-            return granted;
+            return granted ? Reception.WHOLE : Reception.ENDED;
         }
 
         private boolean awaitTurn(long time, long end) {
