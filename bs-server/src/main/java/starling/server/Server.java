@@ -8,6 +8,7 @@ import java.util.List;
 import java.util.Locale;
 import java.util.Map;
 import java.util.concurrent.ThreadFactory;
+import java.util.function.IntFunction;
 import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
@@ -23,6 +24,7 @@ import starling.common.runtime.Scheduler;
 import starling.common.runtime.StopSignal;
 import starling.common.runtime.Threads;
 import starling.server.backend.Stages;
+import starling.server.calibration.Calibrator;
 import starling.server.downlink.DownlinkPipeline;
 import starling.server.downlink.DownlinkStages;
 import starling.server.estimation.Tuner;
@@ -32,6 +34,7 @@ import starling.server.monitor.HttpPort;
 import starling.server.monitor.ServerMetrics;
 import starling.server.monitor.Telemetry;
 import starling.server.monitor.ThreadMeter;
+import starling.server.uplink.ResidualPhases;
 import starling.server.uplink.UplinkPipeline;
 import starling.server.uplink.UplinkStages;
 import starling.server.work.Team;
@@ -43,6 +46,8 @@ public final class Server implements AutoCloseable {
 
     private final Cell cell;
     private final Tuner tuner;
+    private final Calibrator calibrator;
+    private final ResidualPhases phases;
     private final Telemetry telemetry;
     private final WorkerPool workers;
     private final SlotAssembler assembler;
@@ -54,11 +59,13 @@ public final class Server implements AutoCloseable {
         this.cell = cell;
         this.recorder = recorder;
         tuner = new Tuner(cell);
-        telemetry = new Telemetry(cell, tuner);
+        calibrator = new Calibrator(cell);
+        phases = new ResidualPhases(cell.ues().size());
+        telemetry = new Telemetry(cell, tuner, phases, calibrator);
         workers = new WorkerPool(cell, layout.workerCores().size());
         assembler = new SlotAssembler(
                 cell, SlotAssembler.Waits.of(cell.server().waitMs()), telemetry.slots, workers::wakeLeader);
-        fronthaul = new FronthaulEndpoint(cell, assembler, telemetry.datagrams, recorder);
+        fronthaul = new FronthaulEndpoint(cell, assembler, calibrator::add, telemetry.datagrams, recorder);
     }
 
     /** The layout for this host. */
@@ -96,41 +103,48 @@ public final class Server implements AutoCloseable {
 
     private void startWorkers(ThreadLayout layout) {
         List<Integer> cores = layout.workerCores();
-        Stages stages = new Stages(cell);
         List<ThreadMeter> meters = IntStream.range(0, cores.size())
                 .mapToObj(i -> telemetry.addThread("worker-" + i))
                 .toList();
+        IntFunction<SlotProcessor.Scheme> schemes = cell.slot().isSflc()
+                ? worker -> new SflcScheme(cell, telemetry, meters.get(worker).clock())
+                : arraySchemes(meters);
+        for (int i = 0; i < cores.size(); i++) {
+            SlotProcessor processor = i < workers.leaders()
+                    ? new SlotProcessor(
+                            schemes.apply(i),
+                            cell.schedule(),
+                            fronthaul,
+                            telemetry,
+                            meters.get(i).clock())
+                    : null;
+            workers.start(i, layout, cell.server(), assembler, processor, meters.get(i));
+        }
+    }
+
+    /** Every worker has stages, and each one that leads slots has pipelines over all of them. */
+    private IntFunction<SlotProcessor.Scheme> arraySchemes(List<ThreadMeter> meters) {
+        Stages stages = new Stages(cell);
         UplinkStages[] uplinkStages =
                 meters.stream().map(meter -> stages.uplink(meter.clock())).toArray(UplinkStages[]::new);
         DownlinkStages[] downlinkStages = meters.stream()
                 .filter(meter -> cell.hasDownlink())
                 .map(meter -> stages.downlink(meter.clock()))
                 .toArray(DownlinkStages[]::new);
-        for (int i = 0; i < cores.size(); i++) {
-            SlotProcessor processor = null;
-            if (i < workers.leaders()) {
-                Team team = workers.team(i);
-                UplinkPipeline uplink = new UplinkPipeline(cell, uplinkStages, team);
-                DownlinkPipeline downlink =
-                        cell.hasDownlink() ? new DownlinkPipeline(cell, uplink.pilots(), downlinkStages, team) : null;
-                processor = new SlotProcessor(
-                        tuner,
-                        uplink,
-                        downlink,
-                        cell.schedule(),
-                        fronthaul,
-                        telemetry,
-                        meters.get(i).clock());
-            }
-            workers.start(i, layout, cell.server(), assembler, processor, meters.get(i));
-        }
+        return leader -> {
+            Team team = workers.team(leader);
+            UplinkPipeline uplink = new UplinkPipeline(cell, uplinkStages, team, phases);
+            DownlinkPipeline downlink =
+                    cell.hasDownlink() ? new DownlinkPipeline(cell, uplink.pilots(), downlinkStages, team) : null;
+            return new ArrayScheme(tuner, calibrator, uplink, downlink, telemetry);
+        };
     }
 
     private void startTuner() {
         Thread thread = Threads.daemon("tuner", () -> {
             Scheduler.runInBackground();
             try {
-                tuner.refreshUntil(stop);
+                tuner.refreshUntil(stop, calibrator::refresh);
             } catch (InterruptedException e) {
                 LOG.warn("The tuner was interrupted; delay windows and noise levels are no longer followed");
             }

@@ -57,7 +57,8 @@ public final class Warmup {
     private Warmup() {}
 
     public static void run(Cell realCell, ThreadLayout layout, StopSignal stop) {
-        if (realCell.server().backend() != Cell.Backend.VECTOR) return;
+        if (realCell.server().backend() != Cell.Backend.VECTOR
+                || realCell.slot().isSflc()) return;
         long start = System.nanoTime();
         // Compiled code does not depend on the array's size, so a large one is cut down.
         Cell cell = realCell.onLoopback(0).withServer(realCell.server().waiting(WAIT_MILLIS));

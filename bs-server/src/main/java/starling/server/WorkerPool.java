@@ -25,7 +25,7 @@ final class WorkerPool {
     private static final int MAX_LEADERS = 20;
 
     /** Under overload a worker leaves its core to ingest this long, so that whole slots are dropped and not datagrams. */
-    private static final long GIVE_WAY_NANOS = 80_000;
+    private static final long GIVE_WAY_NANOS = 250_000;
 
     private final int leaders;
     private final SharedJob[] jobs;

@@ -1,5 +1,6 @@
 package starling.radio;
 
+import java.util.stream.IntStream;
 import starling.common.dsp.Ofdm;
 import starling.common.dsp.Signal;
 import starling.common.frame.Numerology;
@@ -10,6 +11,7 @@ import starling.common.fronthaul.WireGrid;
 /** A radio's signal processing: cyclic prefix, FFT and scaling, between a slot's time samples and its wire grid. */
 public final class LowPhy {
     private final SlotFormat format;
+    private final int[] uplinkPositions;
     private final Ofdm ofdm;
     private final Signal subcarriers;
     private final WireGrid scratch;
@@ -25,6 +27,9 @@ public final class LowPhy {
 
     public LowPhy(Numerology numerology, SlotFormat format, IqFormat iq, int antennas) {
         this.format = format;
+        uplinkPositions = IntStream.range(0, format.uplinkSymbols())
+                .map(format::uplinkPosition)
+                .toArray();
         ofdm = new Ofdm(numerology);
         subcarriers = new Signal(numerology.subcarriers());
         scratch = WireGrid.scratch(numerology.blocks());
@@ -38,11 +43,16 @@ public final class LowPhy {
 
     /** Fills {@link #uplink} from {@link #received}, and returns how many samples were clipped. */
     public int demodulate() {
+        return demodulate(received, uplinkPositions, uplink);
+    }
+
+    /** The same for any symbols of samples that start with the slot. */
+    int demodulate(Signal[] samples, int[] positions, WireGrid grid) {
         int clipped = 0;
-        for (int antenna = 0; antenna < received.length; antenna++) {
-            for (int symbol = 0; symbol < format.uplinkSymbols(); symbol++) {
-                ofdm.demodulate(received[antenna], 0, format.uplinkPosition(symbol), subcarriers);
-                clipped += uplink.write(antenna, symbol, subcarriers, IqFormat.UPLINK_UNIT, scratch);
+        for (int antenna = 0; antenna < samples.length; antenna++) {
+            for (int symbol = 0; symbol < positions.length; symbol++) {
+                ofdm.demodulate(samples[antenna], 0, positions[symbol], subcarriers);
+                clipped += grid.write(antenna, symbol, subcarriers, IqFormat.UPLINK_UNIT, scratch);
             }
         }
         return clipped;

@@ -2,33 +2,68 @@ package starling.radio;
 
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import java.net.InetSocketAddress;
+import java.util.concurrent.atomic.AtomicLong;
+import org.jspecify.annotations.Nullable;
 import starling.common.config.Cell;
 import starling.common.device.Device;
 import starling.common.device.Node;
+import starling.common.dsp.DcOffset;
+import starling.common.dsp.Signal;
+import starling.common.frame.CalibrationPlan;
+import starling.common.frame.DownlinkSchedule;
 import starling.common.frame.Frames;
+import starling.common.frame.SlotFormat;
 import starling.common.fronthaul.DatagramCounts;
 import starling.common.fronthaul.Transport;
+import starling.common.fronthaul.WireGrid;
 import starling.common.report.Report;
 import starling.common.runtime.StopSignal;
 
-/** One radio: each data slot's uplink goes to the server, and the downlink that comes back goes on the air. */
+/** One radio: each slot's uplink goes to the server, and the downlink that comes back goes on the air. */
 public final class RadioNode implements Node {
     private final Cell cell;
+    private final SlotFormat format;
+    private final DownlinkSchedule schedule;
     private final String name;
+    private final int slotSamples;
+    private final long advanceSamples;
     private final LowPhy phy;
+    private final @Nullable Soundings soundings;
+    private final DcOffset dcOffset;
+    private final Signal[] wholeSlot;
+    private final Signal[] nothing;
+    private final int[][] turnPositions = {CalibrationPlan.positions(0), CalibrationPlan.positions(1)};
+    private final WireGrid turnGrid;
     private final Transport transport;
     private final DatagramCounts counts;
     private final ServerLink link;
-    private long uplinkSlots;
-    private long clippedSamples;
-    private long sentSlots;
-    private long missedSlots;
+    private final AtomicLong uplinkSlots = new AtomicLong();
+    private final AtomicLong lostSlots = new AtomicLong();
+    private final AtomicLong clippedSamples = new AtomicLong();
+    private final AtomicLong sentSlots = new AtomicLong();
+    private final AtomicLong missedSlots = new AtomicLong();
+    private long firstSlot;
 
     public RadioNode(Cell cell, int index, InetSocketAddress server) {
         this.cell = cell;
         Cell.Radio radio = cell.radios().get(index);
+        format = cell.slot();
+        schedule = cell.schedule();
         name = radio.name();
-        phy = new LowPhy(cell.numerology(), cell.slot(), cell.fronthaul().iq(), radio.antennas());
+        slotSamples = cell.numerology().slotSamples();
+        advanceSamples = cell.txAdvanceSamples();
+        phy = new LowPhy(cell.numerology(), format, cell.fronthaul().iq(), radio.antennas());
+        soundings = cell.rf().overTheAir() ? new Soundings(cell, index) : null;
+        // SFLC's beacon lies between its data symbols, and so in the same burst.
+        if (soundings != null && format.isSflc()) soundings.writeBeacon(phy.burst);
+        dcOffset = new DcOffset(radio.antennas());
+        wholeSlot = Signal.array(radio.antennas(), slotSamples);
+        nothing = Signal.array(radio.antennas(), 0);
+        turnGrid = new WireGrid(
+                radio.antennas(),
+                CalibrationPlan.TURNS_PER_FRAME,
+                cell.numerology().blocks(),
+                cell.fronthaul().iq());
         transport = Transport.named(name + "-network");
         counts = new DatagramCounts(name);
         link = new ServerLink(cell, index, server, transport, counts);
@@ -36,37 +71,99 @@ public final class RadioNode implements Node {
 
     @Override
     public void run(Device device, StopSignal stop) {
-        int slotSamples = cell.numerology().slotSamples();
-        long first = Math.floorDiv(device.now() + slotSamples - 1, slotSamples);
-        link.inbox().expectFrom(first);
-        for (long slot = first; !stop.isRequested(); slot++) {
-            if (!Frames.carriesData(slot)) continue;
-            if (device.receive(slot * slotSamples, phy.received) == Device.Reception.ENDED) return;
-            clippedSamples += phy.demodulate();
-            if (device.isLockStep()) link.sendInLockStep(phy.uplink, slot, stop);
-            else link.send(phy.uplink, 0, slot);
-            uplinkSlots++;
-            if (cell.hasDownlink() && cell.schedule().pilotSlot(slot) >= first) transmit(device, slot);
+        int ahead = cell.rf().txLeadSlots();
+        for (long slot = resumeAt(nextWholeSlot(device)); !stop.isRequested(); slot++) {
+            Device.Reception reception;
+            if (format.hasUplink(slot)) {
+                reception = forwardUplink(device, slot, stop);
+                if (reception == Device.Reception.WHOLE) transmit(device, slot + ahead);
+            } else {
+                reception = ahead == 0 ? Device.Reception.WHOLE : device.receive(slot * slotSamples, nothing);
+                if (reception == Device.Reception.WHOLE) {
+                    transmit(device, slot + ahead);
+                    reception = listen(device, slot);
+                }
+            }
+            if (reception == Device.Reception.ENDED) return;
+            if (reception == Device.Reception.GAP) {
+                long next = resumeAt(Math.max(slot + 1, nextWholeSlot(device)));
+                lostSlots.addAndGet(next - slot);
+                slot = next - 1;
+            }
         }
     }
 
+    private long nextWholeSlot(Device device) {
+        return Math.floorDiv(device.now() + slotSamples - 1, slotSamples);
+    }
+
+    private long resumeAt(long slot) {
+        firstSlot = slot;
+        link.inbox().expectFrom(slot);
+        return slot;
+    }
+
+    private Device.Reception forwardUplink(Device device, long slot, StopSignal stop) {
+        Device.Reception reception = device.receive(slot * slotSamples, phy.received);
+        if (reception != Device.Reception.WHOLE) return reception;
+        dcOffset.remove(phy.received);
+        clippedSamples.addAndGet(phy.demodulate());
+        if (device.isLockStep()) link.sendInLockStep(phy.uplink, slot, stop);
+        else link.send(phy.uplink, 0, slot);
+        uplinkSlots.incrementAndGet();
+        return reception;
+    }
+
+    /** In a slot without uplink: forwards the other radios' turns, and measures the DC offset. */
+    private Device.Reception listen(Device device, long slot) {
+        boolean quiet = soundings != null && format.inCycle(slot) == format.quietSlot();
+        if (!quiet && !format.isCalibrating()) return Device.Reception.WHOLE;
+        Device.Reception reception = device.receive(slot * slotSamples, wholeSlot);
+        if (reception != Device.Reception.WHOLE) return reception;
+        if (quiet) dcOffset.measure(wholeSlot, cell.numerology().fftSize());
+        if (format.isCalibrating()) {
+            dcOffset.remove(wholeSlot);
+            clippedSamples.addAndGet(phy.demodulate(wholeSlot, turnPositions[Frames.inFrame(slot)], turnGrid));
+            link.sendTurns(turnGrid, slot);
+        }
+        return reception;
+    }
+
     private void transmit(Device device, long slot) {
+        boolean sentData =
+                format.hasDownlink(slot) && schedule.pilotSlot(slot) >= firstSlot && transmitData(device, slot);
+        if (soundings == null) return;
+        if (format.inCycle(slot) == format.beaconSlot() && !sentData)
+            device.transmit(timeOf(slot, 0), soundings.beacon);
+        if (!format.isCalibrating() || Frames.carriesData(slot)) return;
+        for (int position : turnPositions[Frames.inFrame(slot)]) {
+            Signal[] turn = soundings.turnAt(slot, position);
+            if (turn != null) device.transmit(timeOf(slot, position), turn);
+        }
+    }
+
+    private boolean transmitData(Device device, long slot) {
         if (!link.inbox().take(slot, phy.downlink)) {
-            missedSlots++;
-            return;
+            missedSlots.incrementAndGet();
+            return false;
         }
         phy.modulate();
-        device.transmit(
-                slot * cell.numerology().slotSamples()
-                        + cell.numerology().symbolStart(cell.slot().downlinkStart()),
-                phy.burst);
-        sentSlots++;
+        device.transmit(timeOf(slot, format.downlinkStart()), phy.burst);
+        sentSlots.incrementAndGet();
+        return true;
+    }
+
+    private long timeOf(long slot, int position) {
+        return slot * slotSamples + cell.numerology().symbolStart(position) - advanceSamples;
     }
 
     @Override
     public void writeTo(Report report) {
-        ObjectNode json = report.radio(name).put("uplink_slots", uplinkSlots).put("clipped_samples", clippedSamples);
-        json.putObject("downlink_slots").put("sent", sentSlots).put("missed", missedSlots);
+        ObjectNode json = report.radio(name)
+                .put("uplink_slots", uplinkSlots.get())
+                .put("lost_slots", lostSlots.get())
+                .put("clipped_samples", clippedSamples.get());
+        json.putObject("downlink_slots").put("sent", sentSlots.get()).put("missed", missedSlots.get());
         counts.writeTo(json.putObject("datagrams"));
         link.writeTo(json.withObjectProperty("datagrams"));
     }

@@ -3,8 +3,10 @@ package starling.radio;
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import io.netty.buffer.ByteBuf;
 import java.net.InetSocketAddress;
+import java.util.List;
 import java.util.concurrent.Semaphore;
 import java.util.concurrent.TimeUnit;
+import java.util.stream.IntStream;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 import starling.common.config.Addresses;
@@ -33,6 +35,7 @@ public final class ServerLink implements AutoCloseable {
     private final InetSocketAddress server;
     private final UdpPort port;
     private final Packetiser packetiser;
+    private final List<Packetiser> turnPacketisers;
     private final Packetiser.Outlet outlet;
     private final DatagramCounts counts;
     private final DownlinkInbox inbox;
@@ -48,11 +51,17 @@ public final class ServerLink implements AutoCloseable {
         radio = cell.radios().get(index);
         this.counts = counts;
         inbox = new DownlinkInbox(cell, radio, counts);
+        int maxBytes = Transport.maxDatagramBytes(cell.fronthaul().mtu(), radio.host());
         packetiser = Packetiser.uplink(
-                cell.slot(),
-                cell.numerology().blocks(),
-                cell.fronthaul().iq(),
-                Transport.maxDatagramBytes(cell.fronthaul().mtu(), radio.host()));
+                cell.slot(), cell.numerology().blocks(), cell.fronthaul().iq(), maxBytes);
+        turnPacketisers = IntStream.range(0, Frames.FIRST_DATA_SLOT)
+                .mapToObj(slot -> Packetiser.turns(
+                        cell.slot(),
+                        slot,
+                        cell.numerology().blocks(),
+                        cell.fronthaul().iq(),
+                        maxBytes))
+                .toList();
         port = new UdpPort(transport, new InetSocketAddress(radio.host(), 0), BUFFER_BYTES, false);
         outlet = port.outletTo(server);
         port.start((datagram, sender, unused) -> receive(datagram, sender));
@@ -80,6 +89,11 @@ public final class ServerLink implements AutoCloseable {
     /** Sends a slot's uplink from the grid's rows {@code firstRow} on, without waiting for anything. */
     public void send(WireGrid grid, int firstRow, long slot) {
         packetiser.send(grid, firstRow, radio.firstAntenna(), radio.antennas(), slot, outlet);
+        port.flush();
+    }
+
+    void sendTurns(WireGrid grid, long slot) {
+        turnPacketisers.get(Frames.inFrame(slot)).send(grid, 0, radio.firstAntenna(), radio.antennas(), slot, outlet);
         port.flush();
     }
 
@@ -132,6 +146,7 @@ public final class ServerLink implements AutoCloseable {
 
     @Override
     public void close() {
+        if (pacedSlot >= 0) Pacing.LEAVE.send(port, server, pacedSlot, index);
         port.close();
     }
 }

@@ -87,7 +87,7 @@ class BackendAgreementTest {
     private static Signal[] downlink(Cell cell, SlotDecoder decoder) {
         WireGrid grid = new Stages(cell)
                 .soloDownlink(decoder.uplink(), new StageClock())
-                .process(2);
+                .process(2, null);
         int symbols = cell.slot().downlinkSymbols();
         Signal[] rows =
                 Signal.array(cell.antennas() * symbols, cell.numerology().subcarriers());
@@ -154,7 +154,7 @@ class BackendAgreementTest {
         assertThat(decoder.symbols()).allMatch(symbol -> symbol.energy() == 0);
         assertThat(new Stages(cell)
                         .soloDownlink(decoder.uplink(), new StageClock())
-                        .process(2)
+                        .process(2, null)
                         .bytes())
                 .containsOnly(0);
     }

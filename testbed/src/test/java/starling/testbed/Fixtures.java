@@ -15,6 +15,7 @@ import starling.common.capture.RecordOptions;
 import starling.common.config.Cell;
 import starling.common.config.CellFiles;
 import starling.common.dsp.Decibels;
+import starling.common.dsp.Fft;
 import starling.common.dsp.Signal;
 import starling.common.runtime.StopSignal;
 import starling.server.Server;
@@ -22,6 +23,7 @@ import starling.server.decode.SlotDecoder;
 import starling.server.estimation.Tuner;
 import starling.server.ingest.Slot;
 import starling.server.openblas.Blas;
+import starling.testbed.air.Fir;
 import starling.testbed.air.Propagation;
 import starling.testbed.air.SimulatedAir;
 import starling.testbed.air.UplinkSynthesiser;
@@ -48,6 +50,29 @@ final class Fixtures {
 
     static String band(int fftSize, int subcarriers) {
         return "cell.fft-size=" + fftSize + " cell.subcarriers=" + subcarriers;
+    }
+
+    /** By port and antenna, for a 1024/600 cell, through the FFT. */
+    static Signal[][] responses(Cell cell) {
+        Propagation channel = Propagation.of(cell);
+        Fft fft = Fft.ofSize(1024);
+        Signal[][] h = new Signal[cell.ports()][];
+        Signal bins = new Signal(1024);
+        for (int port = 0; port < h.length; port++) {
+            h[port] = Signal.array(cell.antennas(), 600);
+            for (int antenna = 0; antenna < cell.antennas(); antenna++) {
+                Fir fir = channel.at(port, antenna, 0);
+                bins.clear();
+                for (int tap = 0; tap < fir.taps().length(); tap++)
+                    bins.set(
+                            Math.floorMod(fir.firstDelay() + tap, 1024),
+                            fir.taps().at(tap));
+                fft.forward(bins);
+                bins.copyTo(724, h[port][antenna], 0, 300);
+                bins.copyTo(0, h[port][antenna], 300, 300);
+            }
+        }
+        return h;
     }
 
     static Slot slot(Cell cell) {

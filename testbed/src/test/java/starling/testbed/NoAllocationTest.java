@@ -52,7 +52,7 @@ class NoAllocationTest {
             radio.demodulate();
             uplink.process(slot, tuning);
             uplink.measure(0, quality);
-            downlink.process(2);
+            downlink.process(2, null);
             radio.modulate();
         });
         assertThat(quality.bitErrors()).isZero();

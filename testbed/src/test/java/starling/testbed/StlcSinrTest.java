@@ -12,9 +12,7 @@ import java.util.stream.Stream;
 import org.ejml.data.Complex_F64;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
-import starling.common.config.Cell;
 import starling.common.dsp.Decibels;
-import starling.common.dsp.Fft;
 import starling.common.dsp.Signal;
 import starling.server.backend.Stages;
 import starling.server.stage.AllocationRequest;
@@ -22,7 +20,6 @@ import starling.server.stage.AntennaAllocator;
 import starling.server.stage.Precoder;
 import starling.server.stage.Tile;
 import starling.server.tile.LaneTile;
-import starling.testbed.air.Propagation;
 
 /** The allocators and precoders on TDL-C channels at 20 dB a UE, against figures from an independent simulation. */
 class StlcSinrTest {
@@ -66,7 +63,7 @@ class StlcSinrTest {
         Random errors = new Random(1);
         double[] sinrDb = new double[schemes.size()];
         for (int seed = 0; seed < CHANNELS; seed++) {
-            Signal[][] h = responses(Fixtures.cell(base, "air.seed=" + seed));
+            Signal[][] h = Fixtures.responses(Fixtures.cell(base, "air.seed=" + seed));
             // One block of each channel is enough, and walks across the band.
             int first = BLOCK * (seed % BLOCKS);
             for (LaneTile tile : List.of(weights, truth, noisy)) tile.place(antennas, 0, 1);
@@ -88,25 +85,6 @@ class StlcSinrTest {
         }
         System.out.println("SINR at " + antennas + " x " + ues + ": " + Arrays.toString(sinrDb));
         assertThat(sinrDb).containsExactly(new double[] {random, ug, ugPerBlock, shared, bd, bdWithError}, within(0.5));
-    }
-
-    private static Signal[][] responses(Cell cell) {
-        Propagation channel = Propagation.of(cell);
-        Fft fft = Fft.ofSize(1024);
-        Signal[][] h = new Signal[cell.ports()][];
-        Signal bins = new Signal(1024);
-        for (int port = 0; port < h.length; port++) {
-            h[port] = Signal.array(cell.antennas(), 600);
-            for (int antenna = 0; antenna < cell.antennas(); antenna++) {
-                Signal taps = channel.at(port, antenna, 0).taps();
-                bins.clear();
-                taps.copyTo(0, bins, 0, taps.length());
-                fft.forward(bins);
-                bins.copyTo(724, h[port][antenna], 0, 300);
-                bins.copyTo(0, h[port][antenna], 300, 300);
-            }
-        }
-        return h;
     }
 
     private static void fill(Tile tile, Signal[][] h, int first, double error, Random random) {

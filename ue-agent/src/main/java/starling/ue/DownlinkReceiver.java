@@ -1,49 +1,34 @@
 package starling.ue;
 
 import com.fasterxml.jackson.databind.node.ObjectNode;
-import java.util.Arrays;
 import starling.common.config.Cell;
-import starling.common.dsp.Ofdm;
+import starling.common.device.Device;
 import starling.common.dsp.Signal;
 import starling.common.frame.LinkBits;
 import starling.common.frame.SlotFormat;
 import starling.common.report.LinkQuality;
 
-/** Turns a slot's downlink samples into bits, with no pilots and no channel estimate. */
+/** Turns a slot's downlink into bits, with no channel estimate, and holds them against the test pattern. */
 final class DownlinkReceiver {
+    /** A slot with more errors than this counts as bad. */
+    private static final double BAD_BER = 0.01;
+
     private final SlotFormat format;
-    private final boolean spaceTimeCoded;
     private final LinkBits link;
-    private final Ofdm ofdm;
-    private final Signal[][] received;
-    private final Signal[] combined;
+    private final Combiner combiner;
     private final byte[] bits;
     private final LinkQuality quality = new LinkQuality();
 
     DownlinkReceiver(Cell cell, int index) {
-        int subcarriers = cell.numerology().subcarriers();
         format = cell.slot();
-        spaceTimeCoded = cell.downlink().spaceTimeCoded();
         link = cell.downlinkBits(index);
-        ofdm = new Ofdm(cell.numerology());
-        received = new Signal[spaceTimeCoded ? cell.ues().get(index).antennas() : 1][];
-        Arrays.setAll(received, antenna -> Signal.array(format.downlinkSymbols(), subcarriers));
-        combined = spaceTimeCoded ? Signal.array(format.downlinkSymbols(), subcarriers) : received[0];
+        combiner = format.isSflc() ? new SflcCombiner(cell) : new LineCodeCombiner(cell, index);
         bits = new byte[link.slotBytes()];
     }
 
-    /** The samples start with the slot's first downlink symbol. */
-    void receive(long slot, Signal[] samples) {
-        for (int antenna = 0; antenna < received.length; antenna++) {
-            for (int symbol = 0; symbol < combined.length; symbol++) {
-                ofdm.demodulate(
-                        samples[antenna],
-                        format.downlinkStart(),
-                        format.downlinkPosition(symbol),
-                        received[antenna][symbol]);
-            }
-        }
-        if (spaceTimeCoded) StlcCombiner.combine(received, combined);
+    /** Returns whether the slot was good. */
+    boolean receive(long slot, SlotWindow window, Device device) {
+        Signal[] combined = combiner.combine(window, device);
         double gain = BlindGain.of(combined, link.modulation());
         double squaredError = 0;
         for (int symbol = 0; symbol < combined.length; symbol++) {
@@ -51,11 +36,13 @@ final class DownlinkReceiver {
             squaredError += link.modulation().demap(combined[symbol], bits, symbol * link.symbolBytes());
         }
         link.scramble(bits);
-        quality.add(
-                8 * bits.length, link.patternErrors(slot, bits), combined.length * combined[0].length(), squaredError);
+        int errors = link.patternErrors(format.inCycle(slot), bits);
+        quality.add(8 * bits.length, errors, combined.length * combined[0].length(), squaredError);
+        return errors <= BAD_BER * 8 * bits.length;
     }
 
     void writeTo(ObjectNode json) {
         quality.writeTo(json.put("modulation", link.modulation().label()));
+        combiner.writeTo(json);
     }
 }

@@ -1,9 +1,14 @@
 package starling.ue;
 
 import com.fasterxml.jackson.databind.node.ObjectNode;
+import java.util.Collections;
+import java.util.OptionalLong;
+import java.util.concurrent.atomic.AtomicInteger;
+import org.jspecify.annotations.Nullable;
 import starling.common.config.Cell;
 import starling.common.device.Device;
 import starling.common.device.Node;
+import starling.common.dsp.DcOffset;
 import starling.common.dsp.Signal;
 import starling.common.frame.DownlinkSchedule;
 import starling.common.frame.Frames;
@@ -12,46 +17,148 @@ import starling.common.frame.SlotFormat;
 import starling.common.report.Report;
 import starling.common.runtime.StopSignal;
 
-/** One UE. It takes the device's time as the cell's, and its carrier as exact. */
+/** One UE. Over the air it finds the cell by its beacon; otherwise it takes its device's time and carrier as exact. */
 public final class UeAgent implements Node {
+    private static final long NEVER = -1;
+
     private final Cell cell;
     private final int index;
+    private final SlotFormat format;
+    private final DownlinkSchedule schedule;
+    private final int slotSamples;
+    private final CellClock clock;
+    private final @Nullable Synchroniser synchroniser;
+    private final DcOffset dcOffset;
     private final UplinkTransmitter transmitter;
     private final DownlinkReceiver receiver;
+    private final SlotWindow downlink;
+    private final SlotWindow beacon;
+    private final Signal[] quietSymbol;
+    private final Signal[] nothing;
+    private long startTime;
+
+    /** The first slot that it has sent in since it locked, or none. */
+    private long firstSentSlot = Long.MAX_VALUE;
+
+    private volatile long lockedAtFrame = NEVER;
+    private volatile long lastBadFrame = NEVER;
+    private final AtomicInteger locks = new AtomicInteger();
 
     public UeAgent(Cell cell, int index) {
         this.cell = cell;
         this.index = index;
+        Cell.Ue ue = cell.ues().get(index);
+        Numerology numerology = cell.numerology();
+        format = cell.slot();
+        schedule = cell.schedule();
+        slotSamples = numerology.slotSamples();
+        clock = new CellClock(numerology, cell.rf().carrierHz());
+        synchroniser = cell.rf().overTheAir() ? new Synchroniser(cell, ue, clock) : null;
+        dcOffset = new DcOffset(ue.antennas());
         transmitter = new UplinkTransmitter(cell, index);
         receiver = new DownlinkReceiver(cell, index);
+        downlink = new SlotWindow(numerology, ue.antennas(), format.downlinkStart(), format.downlinkEnd());
+        beacon = format.isSflc()
+                ? downlink
+                : new SlotWindow(numerology, ue.antennas(), 0, Collections.max(format.beaconPositions()) + 1);
+        quietSymbol = Signal.array(ue.antennas(), numerology.fftSize());
+        nothing = Signal.array(ue.antennas(), 0);
     }
 
     @Override
     public void run(Device device, StopSignal stop) {
-        Numerology numerology = cell.numerology();
-        SlotFormat format = cell.slot();
-        DownlinkSchedule schedule = cell.schedule();
-        int slotSamples = numerology.slotSamples();
-        int listenFrom = numerology.symbolStart(format.downlinkStart());
-        int listenTo = numerology.symbolStart(format.downlinkEnd());
-        Signal[] samples = Signal.array(cell.ues().get(index).antennas(), listenTo - listenFrom);
-        Signal[] nothing = Signal.array(samples.length, 0);
-        long first = Math.floorDiv(device.now() + slotSamples - 1, slotSamples);
-        for (long slot = first; !stop.isRequested(); slot++) {
-            if (!Frames.carriesData(slot)) continue;
-            long start = slot * slotSamples;
-            device.transmit(start, transmitter.burst(slot));
-            boolean served = cell.hasDownlink() && schedule.serves(slot, index) && schedule.pilotSlot(slot) >= first;
-            // Asking for no samples still waits for their time to come.
-            if ((served ? device.receive(start + listenFrom, samples) : device.receive(start + listenTo, nothing))
-                    == Device.Reception.ENDED) return;
-            if (served) receiver.receive(slot, samples);
+        startTime = device.now();
+        if (synchroniser == null) {
+            long first = Math.floorDiv(startTime + slotSamples - 1, slotSamples);
+            clock.set(first, first * slotSamples, 0);
+            follow(device, first, stop);
+            return;
         }
+        for (long time = startTime; !stop.isRequested(); ) {
+            time = Math.max(time, device.now());
+            // The beacon does not tell the frame number, and nothing here needs it.
+            if (synchroniser.search(device, time, format.beaconSlot()) == Device.Reception.ENDED) return;
+            time += synchroniser.searchSamples();
+            if (isSearching()) continue;
+            long slot = format.beaconSlot();
+            while (clock.timeOf(slot) < Math.max(time, device.now())) slot++;
+            OptionalLong lostAt = follow(device, slot, stop);
+            if (lostAt.isEmpty()) return;
+            time = clock.timeOf(lostAt.getAsLong() + 1);
+        }
+    }
+
+    private boolean isSearching() {
+        return synchroniser != null && synchroniser.state() == Synchroniser.State.SEARCHING;
+    }
+
+    private boolean isLocked() {
+        return synchroniser == null || synchroniser.state() == Synchroniser.State.LOCKED;
+    }
+
+    /** Goes slot by slot. Returns the slot in which the cell was lost, or nothing when it is time to stop. */
+    private OptionalLong follow(Device device, long firstSlot, StopSignal stop) {
+        for (long slot = firstSlot; !stop.isRequested(); slot++) {
+            transmit(device, slot + cell.rf().txLeadSlots());
+            if (listen(device, slot) == Device.Reception.ENDED) break;
+            if (!isLocked()) firstSentSlot = Long.MAX_VALUE;
+            if (isSearching()) return OptionalLong.of(slot);
+        }
+        return OptionalLong.empty();
+    }
+
+    private void transmit(Device device, long slot) {
+        long time = clock.timeOf(slot) - cell.txAdvanceSamples();
+        // After a gap in the samples, the slots that have passed are run through without sending.
+        if (!isLocked() || !format.hasUplink(slot) || clock.timeOf(slot + 1) < device.now()) return;
+        Signal[] burst = transmitter.burst(slot, clock.fractionOf(slot));
+        clock.addOffset(time, burst);
+        device.transmit(time, burst);
+        firstSentSlot = Math.min(firstSentSlot, slot);
+    }
+
+    private Device.Reception listen(Device device, long slot) {
+        boolean served = schedule.serves(slot, index) && schedule.pilotSlot(slot) >= firstSentSlot;
+        boolean hasBeacon = synchroniser != null && format.inCycle(slot) == format.beaconSlot();
+        if (!served && !hasBeacon) return idle(device, slot);
+        SlotWindow window = hasBeacon ? beacon : downlink;
+        Device.Reception reception = window.receive(device, clock, dcOffset, slot);
+        boolean whole = reception == Device.Reception.WHOLE;
+        if (served && whole && !receiver.receive(slot, window, device)) lastBadFrame = frameOf(slot);
+        if (synchroniser != null && hasBeacon) {
+            boolean wasLocked = isLocked();
+            if (whole) synchroniser.track(slot, window);
+            else synchroniser.skipBeacon();
+            if (isLocked() && !wasLocked && locks.getAndIncrement() == 0) lockedAtFrame = frameOf(slot);
+        }
+        return reception;
+    }
+
+    private Device.Reception idle(Device device, long slot) {
+        Numerology numerology = cell.numerology();
+        long end = clock.timeOf(slot) + numerology.symbolStart(format.downlinkEnd()) - numerology.earlySamples();
+        // Asking for no samples still waits for their time to come.
+        if (synchroniser == null || format.inCycle(slot) != format.quietSlot()) return device.receive(end, nothing);
+        Device.Reception reception =
+                device.receive(clock.timeOf(slot + 1) - numerology.earlySamples() - numerology.fftSize(), quietSymbol);
+        if (reception == Device.Reception.WHOLE) dcOffset.measure(quietSymbol, numerology.fftSize());
+        return reception;
+    }
+
+    /** Frames of 10 ms since the UE started. */
+    private long frameOf(long slot) {
+        return (clock.timeOf(slot) - startTime) / ((long) Frames.SLOTS_PER_FRAME * slotSamples);
     }
 
     @Override
     public void writeTo(Report report) {
         ObjectNode json = report.ue(cell.ues().get(index).name());
-        if (cell.hasDownlink()) receiver.writeTo(json.putObject("downlink"));
+        if (synchroniser != null) {
+            json.put("locked", isLocked()).put("locks", locks.get()).put("carrier_offset_hz", clock.offsetHz());
+            if (lockedAtFrame != NEVER) json.put("locked_at_frame", lockedAtFrame);
+        }
+        if (!cell.hasDownlink()) return;
+        receiver.writeTo(json.putObject("downlink"));
+        if (lastBadFrame != NEVER) json.withObjectProperty("downlink").put("last_bad_frame", lastBadFrame);
     }
 }

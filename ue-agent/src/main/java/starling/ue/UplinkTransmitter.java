@@ -2,52 +2,73 @@ package starling.ue;
 
 import static starling.common.frame.Numerology.BLOCK;
 
+import java.util.ArrayList;
+import java.util.List;
 import starling.common.config.Cell;
 import starling.common.dsp.Ofdm;
+import starling.common.dsp.Phases;
 import starling.common.dsp.Signal;
 import starling.common.frame.LinkBits;
 import starling.common.frame.Numerology;
 import starling.common.frame.PilotSequence;
+import starling.common.frame.Pss;
 import starling.common.frame.SlotFormat;
 
-/** Builds a UE's uplink: comb pilots from each antenna, and the scrambled test pattern from the first. */
+/** Builds a UE's uplink: pilots from each antenna, and the scrambled test pattern from the first. */
 public final class UplinkTransmitter {
+    /** A symbol that is the same in every slot. */
+    private record Known(int antenna, int position, Signal subcarriers) {}
+
     private final SlotFormat format;
-    private final int firstPort;
+    private final int fftSize;
     private final LinkBits link;
     private final Ofdm ofdm;
-    private final Signal pilot;
+    private final List<Known> known = new ArrayList<>();
     private final Signal subcarriers;
     private final byte[] bits;
     private final Signal[] burst;
 
     public UplinkTransmitter(Cell cell, int index) {
         Numerology numerology = cell.numerology();
+        Cell.Ue ue = cell.ues().get(index);
         format = cell.slot();
-        firstPort = cell.ues().get(index).firstPort();
+        fftSize = numerology.fftSize();
         link = cell.uplinkBits(index);
         ofdm = new Ofdm(numerology);
-        pilot = PilotSequence.of(cell.id(), numerology.subcarriers());
         subcarriers = new Signal(numerology.subcarriers());
         bits = new byte[link.slotBytes()];
-        burst = Signal.array(cell.ues().get(index).antennas(), numerology.symbolStart(format.uplinkEnd()));
-        for (int antenna = 0; antenna < burst.length; antenna++) modulatePilot(antenna);
+        burst = Signal.array(ue.antennas(), numerology.symbolStart(format.uplinkEnd()));
+        Signal pilot = PilotSequence.of(cell.id(), numerology.subcarriers());
+        for (int antenna = 0, port = ue.firstPort(); antenna < burst.length; antenna++, port++) {
+            // SFLC gives each antenna a whole symbol.
+            known.add(
+                    format.isSflc()
+                            ? new Known(antenna, format.uplinkPosition(antenna), pilot)
+                            : new Known(
+                                    antenna,
+                                    format.uplinkPosition(port / BLOCK),
+                                    PilotSequence.comb(pilot, port % BLOCK, BLOCK)));
+        }
+        if (format.isSflc())
+            known.add(new Known(0, format.beaconPositions().get(0), Pss.symbol(cell.id() + 1, pilot.length())));
     }
 
-    private void modulatePilot(int antenna) {
-        int port = firstPort + antenna;
-        subcarriers.clear();
-        for (int k = port % BLOCK; k < subcarriers.length(); k += BLOCK) pilot.copyTo(k, subcarriers, k, 1);
-        ofdm.modulate(subcarriers, format.uplinkPosition(port / BLOCK), burst[antenna], 0);
-    }
-
-    /** The samples from the slot's start on, valid until the next call. */
-    public Signal[] burst(long slot) {
+    /** The samples from the slot's start on, delayed by a fraction of a sample. Valid until the next call. */
+    public Signal[] burst(long slot, double delaySamples) {
+        for (Known symbol : known) {
+            symbol.subcarriers().copyTo(0, subcarriers, 0, subcarriers.length());
+            modulate(symbol.antenna(), symbol.position(), delaySamples);
+        }
         link.scrambledPattern(slot, bits);
         for (int symbol = 0; symbol < format.dataSymbols(); symbol++) {
             link.modulation().map(bits, symbol * link.symbolBytes(), subcarriers);
-            ofdm.modulate(subcarriers, format.uplinkPosition(format.pilotSymbols() + symbol), burst[0], 0);
+            modulate(0, format.uplinkPosition(format.pilotSymbols() + symbol), delaySamples);
         }
         return burst;
+    }
+
+    private void modulate(int antenna, int position, double delaySamples) {
+        Phases.delay(subcarriers, delaySamples, fftSize);
+        ofdm.modulate(subcarriers, position, burst[antenna], 0);
     }
 }

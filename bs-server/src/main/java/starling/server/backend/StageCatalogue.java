@@ -19,7 +19,7 @@ import starling.server.stage.StageProvider;
 public final class StageCatalogue implements StageNames {
     private static final List<String> DETECTORS = List.of("mmse", "zf");
     private static final List<String> ALLOCATORS = List.of("ug", "ag", "random", "none");
-    private static final List<String> PRECODERS = List.of("stlc", "stlc-bd", "zf", "mrt");
+    private static final List<String> PRECODERS = List.of("stlc", "stlc-bd", "sflc", "zf", "mrt");
 
     private final List<StageProvider<?>> providers = new ArrayList<>();
 

@@ -25,6 +25,7 @@ import starling.server.stage.Detector;
 import starling.server.stage.Estimator;
 import starling.server.stage.Precoder;
 import starling.server.stage.StageContext;
+import starling.server.uplink.ResidualPhases;
 import starling.server.uplink.UplinkPipeline;
 import starling.server.uplink.UplinkStages;
 import starling.server.uplink.VectorDetector;
@@ -105,7 +106,8 @@ public final class Stages {
 
     /** An uplink pipeline that runs on the calling thread alone. */
     public UplinkPipeline soloUplink(StageClock clock) {
-        return new UplinkPipeline(cell, new UplinkStages[] {uplink(clock)}, Team.solo(0));
+        return new UplinkPipeline(
+                cell, new UplinkStages[] {uplink(clock)}, Team.solo(0), new ResidualPhases(sizes.ues()));
     }
 
     public DownlinkPipeline soloDownlink(UplinkPipeline uplink, StageClock clock) {

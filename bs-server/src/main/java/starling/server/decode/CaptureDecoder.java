@@ -21,6 +21,7 @@ import starling.server.ingest.SlotAssembler;
 import starling.server.ingest.SlotCounts;
 import starling.server.ingest.UplinkGate;
 import starling.server.monitor.UplinkQuality;
+import starling.server.uplink.ResidualPhases;
 
 /** Runs a capture through the server's own gate, assembler and stages, in memory that does not grow with it. */
 public final class CaptureDecoder {
@@ -40,10 +41,11 @@ public final class CaptureDecoder {
         this.cell = cell;
         this.folder = folder;
         assembler = new SlotAssembler(cell, SlotAssembler.Waits.of(OptionalDouble.empty()), slots, () -> {});
-        gate = new UplinkGate(cell, assembler, datagrams);
+        gate = new UplinkGate(cell, assembler, calibrationTurn -> {}, datagrams);
         tuner = new Tuner(cell);
-        decoder = new SlotDecoder(cell);
-        quality = new UplinkQuality(cell.ues(), tuner);
+        ResidualPhases phases = new ResidualPhases(cell.ues().size());
+        decoder = new SlotDecoder(cell, phases);
+        quality = new UplinkQuality(cell.ues(), tuner, phases);
     }
 
     public static Report decode(Cell cell, Path capture, Path folder) {
@@ -72,7 +74,7 @@ public final class CaptureDecoder {
 
     private void decodeReadySlots() {
         for (Slot slot = assembler.pollInOrder(); slot != null; slot = assembler.pollInOrder()) {
-            decoder.decode(slot, tuner.tuningFor(slot));
+            decoder.decode(slot, tuner);
             quality.addLastSlot(decoder.uplink());
             slots.addDecoded(slot);
             assembler.release(slot, 0);

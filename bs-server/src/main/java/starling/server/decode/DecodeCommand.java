@@ -30,7 +30,7 @@ public final class DecodeCommand implements Callable<Integer> {
 
     @Override
     public Integer call() {
-        Cell cell = cellOptions.cell();
+        Cell cell = cellOptions.cell().requireArray("decode");
         reportOptions.checkWritable(folder);
         reportOptions.finish(CaptureDecoder.decode(cell, capture, folder));
         System.out.println("Wrote channel.npy, symbols.npy and each UE's bits to " + folder

@@ -4,14 +4,18 @@ import java.util.stream.IntStream;
 import starling.common.config.Cell;
 import starling.common.dsp.Signal;
 import starling.server.backend.Stages;
+import starling.server.estimation.Tuner;
 import starling.server.estimation.Tuning;
 import starling.server.ingest.Slot;
 import starling.server.stage.Estimator;
 import starling.server.stage.Tile;
 import starling.server.tile.LaneChannel;
 import starling.server.tile.LaneTile;
+import starling.server.uplink.ResidualPhases;
 import starling.server.uplink.UplinkPipeline;
+import starling.server.uplink.UplinkStages;
 import starling.server.work.StageClock;
+import starling.server.work.Team;
 
 /** Decodes slots on the calling thread, and keeps the channel and symbols that the server would only pass through. */
 public final class SlotDecoder {
@@ -24,6 +28,10 @@ public final class SlotDecoder {
     private final Signal[] symbols;
 
     public SlotDecoder(Cell cell) {
+        this(cell, new ResidualPhases(cell.ues().size()));
+    }
+
+    SlotDecoder(Cell cell, ResidualPhases phases) {
         Stages stages = new Stages(cell);
         int subcarriers = cell.numerology().subcarriers();
         bandBlocks = cell.numerology().blocks();
@@ -33,7 +41,7 @@ public final class SlotDecoder {
         channel = Signal.array(cell.antennas() * ports.length, subcarriers);
         Signal[] detected = Signal.array(cell.ues().size() * cell.slot().dataSymbols(), subcarriers);
         symbols = detected;
-        uplink = stages.soloUplink(new StageClock());
+        uplink = new UplinkPipeline(cell, new UplinkStages[] {stages.uplink(new StageClock())}, Team.solo(0), phases);
         uplink.observe(part -> {
             for (int ue = 0; ue < part.rows(); ue++) copyRow(part, ue, 1, detected, ue);
         });
@@ -41,6 +49,15 @@ public final class SlotDecoder {
 
     public void decode(Slot slot, Tuning tuning) {
         uplink.process(slot, tuning);
+        estimateAllPorts(slot, tuning);
+    }
+
+    void decode(Slot slot, Tuner tuner) {
+        uplink.process(slot, tuner);
+        estimateAllPorts(slot, uplink.pilots().tuning());
+    }
+
+    private void estimateAllPorts(Slot slot, Tuning tuning) {
         for (Signal row : channel) row.clear();
         for (int index = 0; index < LaneTile.tilesFor(bandBlocks); index++) {
             tile.place(slot.rows(), index, bandBlocks);

@@ -1,9 +1,11 @@
 package starling.server.downlink;
 
 import java.util.Arrays;
+import org.jspecify.annotations.Nullable;
 import starling.common.config.Cell;
 import starling.common.fronthaul.IqFormat;
 import starling.common.fronthaul.WireGrid;
+import starling.server.calibration.Calibration;
 import starling.server.estimation.LanePilots;
 import starling.server.ingest.Slot;
 import starling.server.tile.LaneTile;
@@ -47,7 +49,8 @@ public final class DownlinkPipeline {
     }
 
     /** The samples of a downlink slot, for the antennas that the pilots came from. Valid until the next call. */
-    public WireGrid process(int wireSlot) {
+    public WireGrid process(int wireSlot, @Nullable Calibration calibration) {
+        turn.calibration = calibration;
         DownlinkStages own = members[team.leader()];
         own.clock().start();
         turn.begin(wireSlot, pilots);

@@ -6,8 +6,10 @@ import static starling.common.frame.Numerology.BLOCK;
 import java.util.Arrays;
 import starling.common.config.Cell;
 import starling.common.dsp.Signal;
+import starling.common.dsp.Simd;
 import starling.common.fronthaul.IqFormat;
 import starling.common.fronthaul.WireGrid;
+import starling.server.calibration.Calibration;
 import starling.server.estimation.LanePilots;
 import starling.server.ingest.Slot;
 import starling.server.stage.AntennaAllocator;
@@ -29,6 +31,8 @@ public final class DownlinkStages {
     private final StageClock clock;
     private final int bandBlocks;
     private final int width;
+    private final int dataSymbols;
+    private final boolean hasReference;
     private final LaneChannel estimate;
     private final LaneTile channel;
     private final LaneTile symbols;
@@ -46,6 +50,8 @@ public final class DownlinkStages {
         bandBlocks = cell.numerology().blocks();
         transposer = new Transposer(bandBlocks);
         width = cell.downlink().columnsPerUe();
+        dataSymbols = cell.slot().downlinkDataSymbols();
+        hasReference = cell.slot().hasReference();
         int columns = cell.downlink().uesPerSlot() * width;
         estimate = new LaneChannel(cell.antennas(), columns);
         channel = LaneTile.byEntry(cell.antennas(), columns);
@@ -96,27 +102,52 @@ public final class DownlinkStages {
                 }
             }
         }
+        if (turn.calibration != null) calibrate(pilots, turn.calibration, tile);
         clock.lap(Stage.ESTIMATE);
         out.weights.place(rows, tile, bandBlocks);
         precoder.weights(channel, turn.serves, out.weights);
         for (int place = 0; place < turn.ues(); place++) {
-            Arrays.fill(sums, 0);
-            for (int column = place * width; column < (place + 1) * width; column++) {
-                for (int term = 0; term < BLOCK; term++) {
-                    DownlinkKernels.addSums(
-                            channel.data,
-                            out.weights.data,
-                            channel.at(0, column, term),
-                            rows,
-                            channel.rowStride,
-                            sums,
-                            term * DownlinkKernels.SUMS);
-                }
-            }
-            out.power[place] =
-                    DownlinkKernels.flatten(sums, channel.blocks(), out.flattening.data, out.flattening.at(place, 0));
+            out.power[place] = flatten(out.weights, place * width, width, out.flattening, place);
         }
+        for (int column = 0; hasReference && column < channel.columns(); column++)
+            flatten(out.weights, column, 1, out.referenceFlattening, column);
         clock.lap(Stage.PRECODE);
+    }
+
+    private void calibrate(LanePilots pilots, Calibration calibration, int tile) {
+        for (int row = 0; row < channel.rows(); row++) {
+            float[] table = calibration.table(pilots.antenna(row));
+            for (int column = 0; column < channel.columns(); column++) {
+                int at = channel.at(row, column);
+                DownlinkKernels.resolve(
+                        channel.data,
+                        at,
+                        LaneTile.TERM,
+                        1,
+                        table,
+                        Simd.ORIGIN + tile * LaneTile.ENTRY,
+                        channel.data,
+                        at);
+            }
+        }
+    }
+
+    /** Writes the factor that makes some columns' joint gain flat, and returns the power that they then take. */
+    private float flatten(LaneTile weights, int firstColumn, int columns, LaneTile out, int outRow) {
+        Arrays.fill(sums, 0);
+        for (int column = firstColumn; column < firstColumn + columns; column++) {
+            for (int term = 0; term < BLOCK; term++) {
+                DownlinkKernels.addSums(
+                        channel.data,
+                        weights.data,
+                        channel.at(0, column, term),
+                        channel.rows(),
+                        channel.rowStride,
+                        sums,
+                        term * DownlinkKernels.SUMS);
+            }
+        }
+        return DownlinkKernels.flatten(sums, channel.blocks(), out.data, out.at(outRow, 0));
     }
 
     /** Writes the tile's 16-bit samples for every antenna of the slot. */
@@ -139,12 +170,25 @@ public final class DownlinkStages {
 
     /** What each column of the weights carries. STLC sends s1 = g1* x1 - g2* x2* and s2 = -g1* x2 - g2* x1*. */
     private void fillStreams(Turn turn, int place, WeightedTile tile) {
-        for (int symbol = 0; symbol < symbols.columns(); symbol++) {
+        for (int symbol = 0; symbol < dataSymbols; symbol++) {
             toLanes(turn.symbols[place][symbol], tile.weights, symbols.at(0, symbol));
         }
         float amplitude = turn.amplitudes[place];
         int first = place * width;
-        for (int t = 0; t < symbols.columns(); t += width) {
+        for (int i = 0; hasReference && i < width; i++) {
+            // Each antenna has about half of the UE's gain, so this keeps the reference near the data's power.
+            toLanes(turn.reference(place, i), tile.weights, symbols.at(0, dataSymbols));
+            EntryKernels.scale(
+                    symbols.data,
+                    symbols.at(0, dataSymbols),
+                    amplitude / width,
+                    amplitude / width,
+                    tile.referenceFlattening.data,
+                    tile.referenceFlattening.at(first + i, 0),
+                    streams.data,
+                    streams.at(first + i, dataSymbols));
+        }
+        for (int t = 0; t < dataSymbols; t += width) {
             stream(t, amplitude, amplitude, tile, place, first, t);
             if (width == 1) continue;
             stream(t + 1, -amplitude, amplitude, tile, place, first + 1, t);

@@ -3,10 +3,13 @@ package starling.server.downlink;
 import java.util.Arrays;
 import java.util.List;
 import java.util.stream.IntStream;
+import org.jspecify.annotations.Nullable;
 import starling.common.config.Cell;
 import starling.common.dsp.Signal;
 import starling.common.frame.DownlinkSchedule;
 import starling.common.frame.LinkBits;
+import starling.common.frame.PilotSequence;
+import starling.server.calibration.Calibration;
 import starling.server.estimation.LanePilots;
 import starling.server.stage.AllocationRequest;
 
@@ -18,6 +21,13 @@ final class Turn implements AllocationRequest {
     final boolean[][] serves;
     final Signal[][] symbols;
     final float[] amplitudes;
+
+    /** Null for radios whose chains are taken as ideal. */
+    @Nullable
+    Calibration calibration;
+
+    /** By UE of the cell and antenna: the reference, on the subcarriers of that antenna's parity. */
+    private final Signal[][] references;
 
     private final List<Cell.Ue> cellUes;
     private final DownlinkSchedule schedule;
@@ -41,7 +51,13 @@ final class Turn implements AllocationRequest {
         Arrays.setAll(
                 symbols,
                 place -> Signal.array(
-                        cell.slot().downlinkSymbols(), cell.numerology().subcarriers()));
+                        cell.slot().downlinkDataSymbols(), cell.numerology().subcarriers()));
+        references = new Signal[cell.slot().hasReference() ? cellUes.size() : 0][width];
+        for (int ue = 0; ue < references.length; ue++) {
+            Signal sequence = PilotSequence.downlinkReference(
+                    cell.id(), ue, cell.numerology().subcarriers());
+            Arrays.setAll(references[ue], antenna -> PilotSequence.comb(sequence, antenna, 2));
+        }
         links = IntStream.range(0, cellUes.size()).mapToObj(cell::downlinkBits).toArray(LinkBits[]::new);
         bits = new byte[Arrays.stream(links).mapToInt(LinkBits::slotBytes).max().orElse(0)];
     }
@@ -69,6 +85,10 @@ final class Turn implements AllocationRequest {
                 link.modulation().map(bits, symbol * link.symbolBytes(), symbols[place][symbol]);
             }
         }
+    }
+
+    Signal reference(int place, int antenna) {
+        return references[schedule.ueAt(slot, place)][antenna];
     }
 
     boolean lacks(int column) {

@@ -9,6 +9,9 @@ final class WeightedTile {
     /** By UE: the real factor on each subcarrier that makes its gain flat. */
     final LaneTile flattening;
 
+    /** The same by column, for the reference, which is aimed at one UE antenna at a time. */
+    final LaneTile referenceFlattening;
+
     /** By UE: the power of its flattened weights, summed over the tile. */
     final float[] power;
 
@@ -17,6 +20,7 @@ final class WeightedTile {
     WeightedTile(int antennas, int ues, int width) {
         weights = LaneTile.byEntry(antennas, ues * width);
         flattening = LaneTile.byEntry(ues, 1);
+        referenceFlattening = LaneTile.byEntry(ues * width, 1);
         power = new float[ues];
     }
 }

@@ -13,26 +13,22 @@ import starling.common.dsp.Simd;
 final class FilterKernels {
     private FilterKernels() {}
 
-    static void rotate(float[] pilots, int at, int plane, float[] rotation, int count) {
+    /** Returns the pilots' energy. */
+    static float rotate(float[] pilots, int at, int plane, float[] rotation, int count) {
+        FloatVector energy = broadcast(FLOATS, 0);
         for (int i = 0; i != count; i += LANES) {
+            FloatVector re = fromArray(FLOATS, pilots, at + i), im = fromArray(FLOATS, pilots, at + plane + i);
+            energy = energy.add(re.fma(re, im.mul(im)));
             Simd.storeProduct(
-                    fromArray(FLOATS, pilots, at + i),
-                    fromArray(FLOATS, pilots, at + plane + i),
+                    re,
+                    im,
                     fromArray(FLOATS, rotation, Simd.ORIGIN + i),
                     fromArray(FLOATS, rotation, Simd.ORIGIN + count + i),
                     pilots,
                     at + i,
                     plane);
         }
-    }
-
-    static float energy(float[] pilots, int at, int plane, int count) {
-        FloatVector sum = broadcast(FLOATS, 0);
-        for (int i = at; i != at + count; i += LANES) {
-            FloatVector re = fromArray(FLOATS, pilots, i), im = fromArray(FLOATS, pilots, i + plane);
-            sum = re.fma(re, im.fma(im, sum));
-        }
-        return sum.reduceLanes(VectorOperators.ADD);
+        return energy.reduceLanes(VectorOperators.ADD);
     }
 
     /** Three terms of an estimate: term r = sum over taps t of weights[t][r] pilots[t]. */

@@ -22,6 +22,7 @@ public final class LanePilots implements Pilots {
     private final int ports;
     private final int portStride;
     private final int rowStride;
+    private final float[] powers;
 
     final float[] data;
 
@@ -39,6 +40,7 @@ public final class LanePilots implements Pilots {
         portStride = 2 * plane;
         rowStride = ports * portStride + LANES;
         data = new float[at(antennas, 0)];
+        powers = new float[antennas * ports];
     }
 
     public void begin(Slot newSlot, Tuning newTuning) {
@@ -83,14 +85,23 @@ public final class LanePilots implements Pilots {
     /** Turns a row's received pilots into least-squares estimates. */
     public void removePilotSequence(int row) {
         float[][] rotations = tuning().rotations;
-        for (int port = 0; port < ports; port++)
-            FilterKernels.rotate(data, at(row, port), plane, rotations[port], tiles * LANES);
+        for (int port = 0; port < ports; port++) {
+            powers[row * ports + port] =
+                    FilterKernels.rotate(data, at(row, port), plane, rotations[port], tiles * LANES) / blocks;
+        }
+    }
+
+    /** The pilots' power over the noise, averaged over the rows. */
+    public float meanPower(int port) {
+        float sum = 0;
+        for (int row = 0; row < rows(); row++) sum += powers[row * ports + port];
+        return sum / rows();
     }
 
     /** The channel's mean power on a row, without the noise, in wire units. */
     public float gain(int row, int port) {
         float whitening = tuning().whitening[antenna(row)];
-        float power = FilterKernels.energy(data, at(row, port), plane, tiles * LANES) / blocks;
+        float power = powers[row * ports + port];
         return Math.max(0, power - 1) / (whitening * whitening);
     }
 

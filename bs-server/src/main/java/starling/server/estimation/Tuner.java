@@ -79,8 +79,8 @@ public final class Tuner {
         return tuning;
     }
 
-    /** The background thread's loop. */
-    public void refreshUntil(StopSignal stop) throws InterruptedException {
+    /** The background thread's loop. {@code alongside} is other slow state to refresh at the same pace. */
+    public void refreshUntil(StopSignal stop, Runnable alongside) throws InterruptedException {
         for (long rest = SHORTEST_REST_NANOS; !stop.await(rest); ) {
             sampleWanted.set(true);
             while (!sampleReady.tryAcquire(SHORTEST_REST_NANOS, TimeUnit.NANOSECONDS)) {
@@ -88,6 +88,7 @@ public final class Tuner {
             }
             long start = ManagementFactory.getThreadMXBean().getCurrentThreadCpuTime();
             tune(sample);
+            alongside.run();
             long worked = ManagementFactory.getThreadMXBean().getCurrentThreadCpuTime() - start;
             rest = Math.max(SHORTEST_REST_NANOS, Math.min(1_000_000_000, REST_FACTOR * worked));
         }

@@ -1,5 +1,8 @@
 package starling.server.estimation;
 
+import java.util.stream.IntStream;
+import starling.common.dsp.Decibels;
+
 /** Statistics with the tables that the hot path needs for them. It is never modified once published. */
 public final class Tuning {
     final ChannelStatistics statistics;
@@ -19,6 +22,8 @@ public final class Tuning {
     /** Whether a quadratic across each block holds every port's estimate. */
     final boolean quadratic;
 
+    private final double[] expectedPowers;
+
     Tuning(
             ChannelStatistics statistics,
             float[] whitening,
@@ -32,10 +37,18 @@ public final class Tuning {
         this.turns = turns;
         this.filters = filters;
         this.quadratic = quadratic;
+        expectedPowers = IntStream.range(0, rotations.length)
+                .mapToDouble(port -> 1 + Decibels.toPower(statistics.meanSnrDb(port)))
+                .toArray();
     }
 
     public ChannelStatistics statistics() {
         return statistics;
+    }
+
+    /** Whether a port's pilots are over 9 dB stronger than when this was measured. */
+    public boolean isSurprisedBy(int port, float meanPower) {
+        return meanPower > 8 * expectedPowers[port];
     }
 
     public boolean isQuadratic() {

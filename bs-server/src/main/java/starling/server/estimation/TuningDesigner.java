@@ -7,6 +7,7 @@ import java.util.Arrays;
 import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
 import starling.common.config.Cell;
+import starling.common.dsp.Complex;
 import starling.common.dsp.Signal;
 import starling.common.dsp.Simd;
 import starling.common.frame.Numerology;
@@ -105,14 +106,10 @@ final class TuningDesigner {
     }
 
     private float[] turn(PhaseKey key) {
-        float[] table = new float[Simd.ORIGIN + LaneTile.tilesFor(numerology.blocks()) * LaneTile.ENTRY];
-        for (int k = 0; k < numerology.subcarriers(); k++) {
-            int block = k / BLOCK;
-            int at = Simd.ORIGIN + block / LANES * LaneTile.ENTRY + k % BLOCK * LaneTile.TERM + block % LANES;
-            double angle = angle(key, vectorised == null ? k : vectorised.anchor(k, key.combOffset()));
-            table[at] = (float) Math.cos(angle);
-            table[at + LANES] = (float) -Math.sin(angle);
+        Signal band = new Signal(numerology.subcarriers());
+        for (int k = 0; k < band.length(); k++) {
+            band.set(k, Complex.polar(1, -angle(key, vectorised == null ? k : vectorised.anchor(k, key.combOffset()))));
         }
-        return table;
+        return LaneTile.bandTable(band);
     }
 }

@@ -10,6 +10,7 @@ import java.util.List;
 import java.util.concurrent.ThreadFactory;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.atomic.AtomicBoolean;
+import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
@@ -35,6 +36,7 @@ public final class FronthaulEndpoint implements AutoCloseable {
 
     private final Cell cell;
     private final SlotAssembler assembler;
+    private final Consumer<UPlaneMessage> calibration;
     private final DatagramCounts counts;
     private final @Nullable PcapRecorder recorder;
     private final RadioPeer[] peers;
@@ -45,7 +47,12 @@ public final class FronthaulEndpoint implements AutoCloseable {
     private final AtomicBoolean timerSet = new AtomicBoolean();
 
     public FronthaulEndpoint(
-            Cell cell, SlotAssembler assembler, DatagramCounts counts, @Nullable PcapRecorder recorder) {
+            Cell cell,
+            SlotAssembler assembler,
+            Consumer<UPlaneMessage> calibration,
+            DatagramCounts counts,
+            @Nullable PcapRecorder recorder) {
+        this.calibration = calibration;
         this.cell = cell;
         this.assembler = assembler;
         this.counts = counts;
@@ -123,7 +130,7 @@ public final class FronthaulEndpoint implements AutoCloseable {
 
     /** Runs on one ingest thread. */
     private final class Listener implements UdpPort.Receiver {
-        private final UplinkGate gate = new UplinkGate(cell, assembler, counts);
+        private final UplinkGate gate = new UplinkGate(cell, assembler, calibration, counts);
         private final EventLoop loop;
         private final Runnable onTimer = this::timerFired;
 
@@ -151,7 +158,7 @@ public final class FronthaulEndpoint implements AutoCloseable {
                         datagram,
                         datagram.readerIndex(),
                         datagram.readableBytes(),
-                        peer.pacedSlot == message.wireSlot());
+                        peer.pacedSlot >= 0);
             }
             peer.heardFrom(port, sender);
             gate.admit(false, System.nanoTime());
@@ -166,16 +173,18 @@ public final class FronthaulEndpoint implements AutoCloseable {
         private void pace(Pacing kind, ByteBuf datagram, InetSocketAddress sender, UdpPort port) {
             int index = Pacing.value(datagram);
             int wireSlot = Pacing.wireSlot(datagram);
-            if (index < 0 || index >= peers.length || (kind != Pacing.PROBE && kind != Pacing.REMIND)) {
+            if (index < 0 || index >= peers.length || kind == Pacing.PROCEED || kind == Pacing.DONE) {
                 counts.drop(Fate.UNEXPECTED, "it is a pacing message that no radio of the cell sends");
                 return;
             }
             RadioPeer peer = peers[index];
             if (isForeign(sender, peer)) return;
             peer.heardFrom(port, sender);
-            peer.pacedSlot = wireSlot;
-            if (kind == Pacing.PROBE) {
-                assembler.expectPaced(wireSlot, System.nanoTime());
+            peer.pacedSlot = kind == Pacing.LEAVE ? -1 : wireSlot;
+            if (kind == Pacing.LEAVE) {
+                assembler.excuse(peer.radio);
+            } else if (kind == Pacing.PROBE) {
+                assembler.expectPaced(peer.radio, wireSlot, System.nanoTime());
                 peer.reply(Pacing.PROCEED, wireSlot, port.kernel().bufferBytes() / (2 * peers.length));
             } else if (!assembler.holds(wireSlot)) {
                 peer.reply(Pacing.DONE, wireSlot, 0);

@@ -31,13 +31,15 @@ public final class SlotAssembler {
     public record Waits(long airRateNanos, long pacedNanos) {
         public static Waits of(OptionalDouble waitMs) {
             long fixed = (long) (waitMs.orElse(0) * 1e6);
-            return waitMs.isPresent() ? new Waits(fixed, fixed) : new Waits(4_000_000, 10_000_000_000L);
+            return waitMs.isPresent() ? new Waits(fixed, fixed) : new Waits(4_000_000, 5_000_000_000L);
         }
     }
 
     private final Waits waits;
     private final SlotCounts counts;
     private final Timeline timeline;
+    private final Attendance attendance;
+    private final long[] lastHeardNanos;
     private final Runnable onReady;
     private final Deque<Slot> free = new ArrayDeque<>(POOL_SLOTS + 1);
     private final List<Slot> open = new ArrayList<>(POOL_SLOTS);
@@ -56,7 +58,9 @@ public final class SlotAssembler {
         this.waits = waits;
         this.counts = counts;
         this.onReady = onReady;
-        timeline = new Timeline(counts);
+        timeline = new Timeline(cell.slot(), counts);
+        attendance = new Attendance(cell.antennas());
+        lastHeardNanos = new long[cell.antennas()];
         poolSlots = (int) Math.max(LEAST_POOL_SLOTS, Math.min(POOL_SLOTS, POOL_BYTES / cell.uplinkSlotBytes()));
         for (int i = 0; i < poolSlots; i++) free.push(new Slot(cell));
     }
@@ -65,6 +69,8 @@ public final class SlotAssembler {
     public Fate add(UPlaneMessage message, int symbol, boolean paced, long nowNanos) {
         Slot slot;
         synchronized (this) {
+            attendance.mark(message.eaxc(), false);
+            lastHeardNanos[message.eaxc()] = nowNanos;
             slot = slotFor(message.wireSlot(), paced, nowNanos);
             if (slot == null) return timeline.isClosed(message.wireSlot()) ? Fate.LATE : Fate.OVERLOAD;
             if (slot.closing) return Fate.LATE;
@@ -76,14 +82,30 @@ public final class SlotAssembler {
         slot.grid().store(message.eaxc(), symbol, message);
         synchronized (this) {
             slot.writers--;
-            if (slot.closing || slot.arrivals.isComplete()) close(slot);
+            if (slot.closing || attendance.isSatisfiedBy(slot.arrivals)) close(slot);
         }
         return Fate.ACCEPTED;
     }
 
-    /** Opens a slot for a source that will wait for it. */
-    public synchronized void expectPaced(int wireSlot, long nowNanos) {
+    /** Opens a slot for a radio that will wait for it. */
+    public synchronized void expectPaced(Cell.Radio radio, int wireSlot, long nowNanos) {
+        for (int i = 0; i < radio.antennas(); i++) attendance.mark(radio.firstAntenna() + i, false);
         slotFor(wireSlot, true, nowNanos);
+    }
+
+    /** Stops waiting for a radio that has said goodbye. */
+    public synchronized void excuse(Cell.Radio radio) {
+        for (int i = 0; i < radio.antennas(); i++) attendance.mark(radio.firstAntenna() + i, true);
+        for (int i = open.size() - 1; i >= 0; i--) {
+            if (attendance.isSatisfiedBy(open.get(i).arrivals)) close(open.get(i));
+        }
+    }
+
+    /** A stall makes one slot overdue with everything missing, so only a slot that others filled marks anyone absent. */
+    private void noteAbsences(Slot slot) {
+        for (int antenna = 0; slot.arrivals.completeAntennas() > 0 && antenna < lastHeardNanos.length; antenna++) {
+            if (lastHeardNanos[antenna] - slot.openedNanos < 0) attendance.mark(antenna, true);
+        }
     }
 
     private @Nullable Slot slotFor(int wireSlot, boolean paced, long nowNanos) {
@@ -105,6 +127,7 @@ public final class SlotAssembler {
         // A slow simulation falls silent too, but then goes on with the next slot.
         if (silence && (!paced || timeline.isClosed(wireSlot))) {
             timeline.restart();
+            for (int antenna = 0; antenna < lastHeardNanos.length; antenna++) attendance.mark(antenna, false);
             run++;
             lastUseNanos = nowNanos;
         }
@@ -149,6 +172,7 @@ public final class SlotAssembler {
             Slot slot = open.get(i);
             long left = slot.openedNanos + (slot.paced ? waits.pacedNanos() : waits.airRateNanos()) - nowNanos;
             if (left <= 0 && slot.overdue && slot.writers == 0) {
+                noteAbsences(slot);
                 close(slot);
                 i--;
             } else {

@@ -2,6 +2,7 @@ package starling.server.ingest;
 
 import java.util.BitSet;
 import starling.common.frame.Frames;
+import starling.common.frame.SlotFormat;
 
 /** Remembers which slot numbers have passed, across their wrap, and counts air time and the slots that never came. */
 final class Timeline {
@@ -13,6 +14,7 @@ final class Timeline {
 
     private static final int NONE = -1;
 
+    private final SlotFormat format;
     private final SlotCounts counts;
     private final long[] closedAt = new long[Frames.WIRE_SLOTS];
     private final BitSet seen = new BitSet(Frames.WIRE_SLOTS);
@@ -20,7 +22,8 @@ final class Timeline {
     private int newest = NONE;
     private int unchecked;
 
-    Timeline(SlotCounts counts) {
+    Timeline(SlotFormat format, SlotCounts counts) {
+        this.format = format;
         this.counts = counts;
     }
 
@@ -56,7 +59,7 @@ final class Timeline {
     private void checkAllBut(int kept) {
         for (; unchecked > kept; unchecked--) {
             int slot = Frames.onWire(newest - unchecked + 1L);
-            if (Frames.carriesData(slot) && !seen.get(slot)) counts.add(SlotCounts.Outcome.MISSING);
+            if (format.hasUplink(slot) && !seen.get(slot)) counts.add(SlotCounts.Outcome.MISSING);
             seen.clear(slot);
         }
     }

@@ -1,10 +1,13 @@
 package starling.server.ingest;
 
 import io.netty.buffer.ByteBuf;
+import java.util.function.Consumer;
 import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
 import starling.common.config.Cell;
+import starling.common.frame.CalibrationPlan;
 import starling.common.frame.Frames;
+import starling.common.frame.SlotFormat;
 import starling.common.fronthaul.DatagramCounts;
 import starling.common.fronthaul.Fate;
 import starling.common.fronthaul.UPlaneMessage;
@@ -14,10 +17,14 @@ public final class UplinkGate {
     private final UPlaneMessage message;
     private final int[] uplinkIndexByPosition;
     private final int antennas;
+    private final SlotFormat format;
     private final SlotAssembler assembler;
+    private final Consumer<UPlaneMessage> calibration;
     private final DatagramCounts counts;
 
-    public UplinkGate(Cell cell, SlotAssembler assembler, DatagramCounts counts) {
+    public UplinkGate(Cell cell, SlotAssembler assembler, Consumer<UPlaneMessage> calibration, DatagramCounts counts) {
+        this.calibration = calibration;
+        format = cell.slot();
         this.assembler = assembler;
         this.counts = counts;
         message = new UPlaneMessage(cell.fronthaul().iq(), cell.numerology().blocks());
@@ -44,13 +51,23 @@ public final class UplinkGate {
         if (message.isDownlink()) return "it is a downlink message";
         if (message.slotId() != 0) return "its slotId is not 0, as it is at 15 kHz";
         if (message.eaxc() >= antennas) return "its eAxC id is beyond the cell's antennas; check radios";
-        if (!Frames.carriesData(message.wireSlot())) return "slots 0 and 1 of a frame carry no data";
+        if (isCalibration()) return null;
+        if (!format.hasUplink(message.wireSlot())) return "its slot carries no uplink";
         if (uplinkIndexByPosition[message.symbol()] < 0) return "its symbol is neither P nor U; check cell.slot";
         return null;
     }
 
+    private boolean isCalibration() {
+        return format.isCalibrating() && CalibrationPlan.isTurn(message.wireSlot(), message.symbol());
+    }
+
     /** Places the message that {@link #inspect} last returned, and returns whether it was accepted. */
     public boolean admit(boolean paced, long nowNanos) {
+        if (isCalibration()) {
+            calibration.accept(message);
+            counts.accept();
+            return true;
+        }
         Fate fate = assembler.add(message, uplinkIndexByPosition[message.symbol()], paced, nowNanos);
         switch (fate) {
             case ACCEPTED -> counts.accept();

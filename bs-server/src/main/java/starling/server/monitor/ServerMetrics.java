@@ -15,6 +15,8 @@ import starling.common.config.Cell;
 import starling.common.fronthaul.Fate;
 import starling.common.fronthaul.UdpPort;
 import starling.common.report.LinkQuality;
+import starling.server.calibration.Calibration;
+import starling.server.calibration.Calibrator;
 import starling.server.ingest.SlotCounts;
 import starling.server.work.Stage;
 
@@ -34,7 +36,8 @@ public final class ServerMetrics {
         addSlots();
         addDatagrams(ports);
         telemetry.threads().forEach(this::addThread);
-        for (int ue = 0; ue < cell.ues().size(); ue++)
+        if (cell.slot().isCalibrating()) addCalibration();
+        for (int ue = 0; !cell.slot().isSflc() && ue < cell.ues().size(); ue++)
             addUe(ue, cell.ues().get(ue).name());
         Timer latency = Timer.builder("starling.slot.latency")
                 .description("From a slot's last uplink datagram to its bits")
@@ -121,6 +124,22 @@ public final class ServerMetrics {
                     new RecentRatio(nanos, telemetry.slots::airNanos)::value,
                     tags);
         }
+    }
+
+    private void addCalibration() {
+        Calibrator calibrator = telemetry.calibrator;
+        gauge(
+                "starling.calibration.residual.decibels",
+                "What the calibration leaves of the soundings' power",
+                () -> calibrator.quality().map(Calibration.Quality::residualDb).orElse(Double.NaN));
+        gauge(
+                "starling.calibration.antennas",
+                "Antennas that are calibrated",
+                () -> calibrator.quality().map(Calibration.Quality::antennas).orElse(0));
+        gauge(
+                "starling.calibration.pairs",
+                "Antenna pairs that hear each other",
+                () -> calibrator.quality().map(Calibration.Quality::pairs).orElse(0));
     }
 
     private void addUe(int ue, String name) {

@@ -8,8 +8,10 @@ import org.HdrHistogram.Histogram;
 import starling.common.config.Cell;
 import starling.common.fronthaul.DatagramCounts;
 import starling.common.report.Report;
+import starling.server.calibration.Calibrator;
 import starling.server.estimation.Tuner;
 import starling.server.ingest.SlotCounts;
+import starling.server.uplink.ResidualPhases;
 import starling.server.work.Stage;
 
 /** The one catalogue of the server's counts. The hot path adds to them; reports and metrics read them. */
@@ -21,13 +23,15 @@ public final class Telemetry {
     public final LongAdder downlinkSlots = new LongAdder();
     public final LongAdder downlinkClipped = new LongAdder();
     public final UplinkQuality uplink;
+    final Calibrator calibrator;
 
     private final List<ThreadMeter> threads = new CopyOnWriteArrayList<>();
     private final Histogram latency = new Histogram(100, LONGEST_LATENCY_NANOS, 3);
     private volatile LongConsumer latencyListener = nanos -> {};
 
-    public Telemetry(Cell cell, Tuner tuner) {
-        uplink = new UplinkQuality(cell.ues(), tuner);
+    public Telemetry(Cell cell, Tuner tuner, ResidualPhases phases, Calibrator calibrator) {
+        this.calibrator = calibrator;
+        uplink = new UplinkQuality(cell.slot().isSflc() ? List.of() : cell.ues(), tuner, phases);
     }
 
     public ThreadMeter addThread(String name) {
@@ -69,6 +73,12 @@ public final class Telemetry {
         writeLatency(report);
         report.section("downlink").put("slots", downlinkSlots.sum()).put("clipped_samples", downlinkClipped.sum());
         uplink.writeTo(report);
+        calibrator
+                .quality()
+                .ifPresent(quality -> report.section("calibration")
+                        .put("antennas", quality.antennas())
+                        .put("pairs", quality.pairs())
+                        .put("residual_db", quality.residualDb()));
     }
 
     private void writeLatency(Report report) {

@@ -7,15 +7,18 @@ import starling.common.report.LinkQuality;
 import starling.common.report.Report;
 import starling.server.estimation.DelayWindow;
 import starling.server.estimation.Tuner;
+import starling.server.uplink.ResidualPhases;
 import starling.server.uplink.UplinkPipeline;
 
 /** Each UE's uplink: its error counts, and what the tuner has measured about its channel. */
 public final class UplinkQuality {
     private final List<Cell.Ue> ues;
     private final Tuner tuner;
+    private final ResidualPhases phases;
     private final LinkQuality[] links;
 
-    public UplinkQuality(List<Cell.Ue> ues, Tuner tuner) {
+    public UplinkQuality(List<Cell.Ue> ues, Tuner tuner, ResidualPhases phases) {
+        this.phases = phases;
         this.ues = ues;
         this.tuner = tuner;
         links = ues.stream().map(ue -> new LinkQuality()).toArray(LinkQuality[]::new);
@@ -43,6 +46,7 @@ public final class UplinkQuality {
                     .putObject("uplink")
                     .put("modulation", ue.uplink().label());
             links[i].writeTo(json);
+            json.put("residual_offset_hz", phases.hertz(i));
             tuner.statistics().ifPresent(known -> {
                 DelayWindow window = known.window(ue.firstPort());
                 json.put("snr_db", known.meanSnrDb(ue.firstPort()));

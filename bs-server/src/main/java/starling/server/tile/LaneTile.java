@@ -5,6 +5,7 @@ import static starling.common.frame.Numerology.BLOCK;
 
 import java.util.Arrays;
 import java.util.Objects;
+import starling.common.dsp.Signal;
 import starling.common.dsp.Simd;
 import starling.server.stage.Tile;
 
@@ -50,6 +51,18 @@ public class LaneTile implements Tile {
 
     public static int tilesFor(int bandBlocks) {
         return (bandBlocks + LANES - 1) / LANES;
+    }
+
+    /** A value for every subcarrier of the band, as one entry for each tile. */
+    public static float[] bandTable(Signal band) {
+        float[] table = new float[Simd.ORIGIN + tilesFor(band.length() / BLOCK) * ENTRY];
+        for (int k = 0; k < band.length(); k++) {
+            int block = k / BLOCK;
+            int at = Simd.ORIGIN + block / LANES * ENTRY + k % BLOCK * TERM + block % LANES;
+            table[at] = band.re[k];
+            table[at + LANES] = band.im[k];
+        }
+        return table;
     }
 
     /** Makes this tile number {@code tile} of the band, with only its first rows in use. */

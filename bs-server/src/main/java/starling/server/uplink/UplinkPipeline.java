@@ -3,13 +3,16 @@ package starling.server.uplink;
 import java.util.Arrays;
 import java.util.function.Consumer;
 import java.util.stream.IntStream;
+import org.jspecify.annotations.Nullable;
 import starling.common.config.Cell;
 import starling.common.frame.LinkBits;
 import starling.common.report.LinkQuality;
 import starling.server.estimation.LanePilots;
+import starling.server.estimation.Tuner;
 import starling.server.estimation.Tuning;
 import starling.server.ingest.Slot;
 import starling.server.stage.SymbolTile;
+import starling.server.tile.LaneSymbols;
 import starling.server.tile.LaneTile;
 import starling.server.work.Stage;
 import starling.server.work.StageClock;
@@ -23,13 +26,24 @@ public final class UplinkPipeline {
     private final Team team;
     private final LanePilots pilots;
     private final LinkBits[] links;
+    private final int[] dataPorts;
+    private final float[] pilotPowers;
+    private final boolean[] heard;
+
+    /** Null where UEs share the cell's carrier and send from the start. */
+    private final @Nullable PhaseTracker tracker;
+
     private final byte[][] bits;
     private final float[][] squaredErrorByTile;
     private final Team.Task pilotTask = this::preparePilots;
     private final Team.Task tileTask = this::decodeTile;
     private Consumer<SymbolTile> observer = tile -> {};
 
-    public UplinkPipeline(Cell cell, UplinkStages[] members, Team team) {
+    public UplinkPipeline(Cell cell, UplinkStages[] members, Team team, ResidualPhases phases) {
+        tracker = cell.rf().overTheAir() ? new PhaseTracker(cell, phases) : null;
+        dataPorts = cell.ues().stream().mapToInt(Cell.Ue::firstPort).toArray();
+        heard = new boolean[dataPorts.length];
+        pilotPowers = new float[dataPorts.length];
         this.members = members;
         this.team = team;
         pilots = new LanePilots(cell.antennas(), cell.ports(), cell.numerology().blocks());
@@ -46,10 +60,45 @@ public final class UplinkPipeline {
         observer = newObserver;
     }
 
+    /** Tunes afresh if a UE has appeared since the last tuning, which knows nothing of its delay. */
+    public void process(Slot slot, Tuner tuner) {
+        StageClock clock = members[team.leader()].clock();
+        clock.start();
+        Tuning tuning = tuner.tuningFor(slot);
+        clock.lap(Stage.TUNE);
+        loadPilots(slot, tuning);
+        boolean surprised = false;
+        for (int ue = 0; ue < dataPorts.length; ue++) surprised |= tuning.isSurprisedBy(dataPorts[ue], pilotPowers[ue]);
+        if (surprised) {
+            Tuning fresh = tuner.tune(slot);
+            clock.lap(Stage.TUNE);
+            loadPilots(slot, fresh);
+        }
+        decode();
+    }
+
     public void process(Slot slot, Tuning tuning) {
+        loadPilots(slot, tuning);
+        decode();
+    }
+
+    private void loadPilots(Slot slot, Tuning tuning) {
         pilots.begin(slot, tuning);
         team.run(pilotTask, (slot.rows() + ROWS_PER_ITEM - 1) / ROWS_PER_ITEM);
+        // Noise alone gives power 1, give or take the inverse root of the pilots' count.
+        double threshold = 1.05 + 6 / Math.sqrt((double) slot.rows() * pilots.count());
+        for (int ue = 0; ue < dataPorts.length; ue++) {
+            pilotPowers[ue] = pilots.meanPower(dataPorts[ue]);
+            heard[ue] = tracker == null || pilotPowers[ue] > threshold;
+        }
+    }
+
+    private void decode() {
+        if (tracker != null) tracker.begin();
         team.run(tileTask, squaredErrorByTile.length);
+        for (int ue = 0; tracker != null && ue < heard.length; ue++) {
+            if (heard[ue]) tracker.learn(ue);
+        }
         StageClock clock = members[team.leader()].clock();
         clock.start();
         for (int ue = 0; ue < links.length; ue++) links[ue].scramble(bits[ue]);
@@ -63,7 +112,9 @@ public final class UplinkPipeline {
 
     private void decodeTile(int member, int tile) {
         UplinkStages stages = members[member];
-        observer.accept(stages.detect(pilots, tile));
+        LaneSymbols symbols = stages.detect(pilots, tile);
+        if (tracker != null) tracker.apply(symbols);
+        observer.accept(symbols);
         for (int ue = 0; ue < links.length; ue++) squaredErrorByTile[tile][ue] = stages.demap(ue, links[ue], bits[ue]);
         stages.clock().lap(Stage.DEMAP);
     }
@@ -78,8 +129,9 @@ public final class UplinkPipeline {
         return bits[ue];
     }
 
-    /** Adds the last slot, held against the test pattern, to a UE's totals. */
+    /** Adds the last slot, held against the test pattern, to a UE's totals, unless it has yet to lock and send. */
     public void measure(int ue, LinkQuality quality) {
+        if (!heard[ue]) return;
         double squaredError = 0;
         for (float[] tile : squaredErrorByTile) squaredError += tile[ue];
         int count = 8 * bits[ue].length;

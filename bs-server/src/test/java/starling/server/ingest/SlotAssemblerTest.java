@@ -24,7 +24,7 @@ class SlotAssemblerTest {
     private final DatagramCounts datagrams = new DatagramCounts("test");
     private final SlotAssembler assembler =
             new SlotAssembler(cell, SlotAssembler.Waits.of(OptionalDouble.of(2)), slots, () -> {});
-    private final UplinkGate gate = new UplinkGate(cell, assembler, datagrams);
+    private final UplinkGate gate = new UplinkGate(cell, assembler, turn -> {}, datagrams);
     private long now;
 
     private static ByteBuf message(long slot, int antenna, int symbol) {
@@ -91,6 +91,20 @@ class SlotAssemblerTest {
                 .containsExactly(2, 1, 1);
         send(message(2, 0, 1));
         assertThat(datagrams.count(Fate.LATE)).isEqualTo(1);
+    }
+
+    @Test
+    void aDeadAntennaIsWaitedForOnlyOnceAndRejoinsByItself() {
+        now = MILLISECOND;
+        send(2, 0);
+        waitOut();
+        send(3, 0);
+        assertThat(drain()).containsExactly(2, 3);
+        send(3, 1);
+        send(4, 0);
+        assertThat(drain()).isEmpty();
+        send(4, 1);
+        assertThat(assembler.poll(now).isComplete()).isTrue();
     }
 
     @Test

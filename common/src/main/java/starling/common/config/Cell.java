@@ -10,6 +10,7 @@ import java.util.OptionalInt;
 import starling.common.InputException;
 import starling.common.device.DeviceName;
 import starling.common.dsp.Modulation;
+import starling.common.frame.CalibrationPlan;
 import starling.common.frame.DownlinkSchedule;
 import starling.common.frame.LinkBits;
 import starling.common.frame.Numerology;
@@ -101,7 +102,14 @@ public record Cell(
     /** Empty values mean "auto". */
     public record Uplink(String estimator, OptionalDouble taps, OptionalDouble designSnrDb, String detector) {}
 
-    public record Downlink(String precoder, String allocation, Order order, int uesPerSlot, int leadSlots) {
+    public record Downlink(
+            String precoder,
+            String allocation,
+            Order order,
+            int uesPerSlot,
+            int leadSlots,
+            boolean calibration,
+            boolean gainRecovery) {
         /** Whether symbols go out in STLC pairs for both UE antennas, rather than one by one for the first. */
         public boolean spaceTimeCoded() {
             return !precoder.equals("zf") && !precoder.equals("mrt");
@@ -126,7 +134,15 @@ public record Cell(
             double dopplerHz,
             double kFactorDb,
             long seed,
-            InetSocketAddress address) {}
+            InetSocketAddress address,
+            Impairments impairments,
+            double txDelayNs,
+            OptionalDouble ueImbalanceDb) {}
+
+    public enum Impairments {
+        NONE,
+        B210
+    }
 
     /** Where the radios' 10 MHz and PPS come from. UEs always run on their own crystal. */
     public enum Reference {
@@ -141,6 +157,7 @@ public record Cell(
     /**
      * @param txAdvanceNs how much earlier nodes start their bursts, to cancel the device's TX-to-RX delay
      * @param txLeadSlots how many slots before its time a burst is handed to the device
+     * @param overTheAir whether UEs synchronise to a beacon, rather than share the radios' clock and carrier
      */
     public record Rf(
             OptionalDouble frequencyHz,
@@ -148,7 +165,8 @@ public record Cell(
             Gains ueGains,
             Reference reference,
             double txAdvanceNs,
-            int txLeadSlots) {
+            int txLeadSlots,
+            boolean overTheAir) {
         /** For a simulation that names no frequency. */
         public double carrierHz() {
             return frequencyHz.orElse(3.3e9);
@@ -176,7 +194,21 @@ public record Cell(
     }
 
     public DownlinkSchedule schedule() {
-        return new DownlinkSchedule(ues.size(), downlink.uesPerSlot(), downlink.leadSlots());
+        return new DownlinkSchedule(slot, ues.size(), downlink.uesPerSlot(), downlink.leadSlots());
+    }
+
+    public CalibrationPlan calibrationPlan() {
+        return new CalibrationPlan(radios.stream().map(Radio::antennas).toList());
+    }
+
+    public long txAdvanceSamples() {
+        return Math.round(rf.txAdvanceNs() * 1e-9 * numerology.sampleRateHz());
+    }
+
+    /** For commands that work on uplink data. */
+    public Cell requireArray(String command) {
+        if (slot.isSflc()) throw new InputException(command + " works on an array's uplink, and an SFLC cell has none");
+        return this;
     }
 
     public LinkBits uplinkBits(int ue) {
@@ -184,7 +216,7 @@ public record Cell(
     }
 
     public LinkBits downlinkBits(int ue) {
-        return LinkBits.downlink(id, ue, ues.get(ue).downlink(), numerology.subcarriers(), slot.downlinkSymbols());
+        return LinkBits.downlink(id, ue, ues.get(ue).downlink(), numerology.subcarriers(), slot.downlinkDataSymbols());
     }
 
     public Cell withServer(Server other) {

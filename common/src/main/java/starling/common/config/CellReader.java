@@ -13,6 +13,7 @@ import java.util.Optional;
 import java.util.OptionalDouble;
 import java.util.ServiceLoader;
 import java.util.Set;
+import java.util.stream.Stream;
 import starling.common.device.DeviceName;
 import starling.common.dsp.Modulation;
 import starling.common.frame.Numerology;
@@ -40,22 +41,43 @@ final class CellReader {
         List<Cell.Ue> ues = ues();
         int ports = ues.stream().mapToInt(Cell.Ue::antennas).sum();
         root.section("coding").choice("scheme", "none", List.of("none"));
+        Cell.Air air = air(root.section("air"));
+        List<DeviceName> devices = Stream.concat(
+                        radios.stream().map(Cell.Radio::device), ues.stream().map(Cell.Ue::device))
+                .toList();
+        boolean realChains =
+                air.impairments() != Cell.Impairments.NONE || !devices.stream().allMatch(DeviceName.AIR::equals);
+        String sync = cell.choice("sync", "auto", List.of("auto", "ideal", "air"));
+        boolean overTheAir = sync.equals("auto") ? realChains : sync.equals("air");
+        boolean realTime = devices.stream().anyMatch(device -> device.kind() == DeviceName.Kind.UHD);
+        Cell.Downlink downlink = downlink(root.section("downlink"), ues.size(), realTime);
         return new Cell(
                 cell.integer("id", 1, 0, 1007),
                 new Numerology(
                         cell.integer("fft-size", 2048, 128, MAX_FFT_SIZE),
                         cell.integer("subcarriers", 1200, BLOCK, 3300)),
-                new SlotFormat(cell.text("slot")
-                        .orElse(ports <= BLOCK ? "PUU-DD-" : "PPUU-DD")
-                        .toUpperCase(Locale.ROOT)),
+                slot(cell, ports, downlink, overTheAir),
                 fronthaul(root.section("fronthaul")),
                 server(root.section("server")),
                 radios,
                 ues,
                 uplink(root.section("uplink")),
-                downlink(root.section("downlink"), ues.size()),
-                air(root.section("air")),
-                rf(root.section("rf"), false));
+                downlink,
+                air,
+                rf(root.section("rf"), realChains, overTheAir, downlink.leadSlots()));
+    }
+
+    private static SlotFormat slot(Section section, int ports, Cell.Downlink downlink, boolean overTheAir) {
+        Optional<String> letters = section.text("slot").map(text -> text.toUpperCase(Locale.ROOT));
+        if (downlink.precoder().equals("sflc")) {
+            if (letters.isPresent())
+                section.problem("slot", "'precoder: sflc' has a frame of its own; remove this key");
+            return SlotFormat.SFLC;
+        }
+        String fallback =
+                overTheAir ? (ports <= BLOCK ? "PU-RDD-" : "PPU-RDD") : (ports <= BLOCK ? "PUU-DD-" : "PPUU-DD");
+        SlotFormat format = new SlotFormat(letters.orElse(fallback));
+        return overTheAir && downlink.calibration() && format.downlinkSymbols() > 0 ? format.withCalibration() : format;
     }
 
     private List<Cell.Radio> radios() {
@@ -110,7 +132,7 @@ final class CellReader {
                 .orElse(DeviceName.AIR);
     }
 
-    private static Cell.Rf rf(Section section, boolean realChains) {
+    private static Cell.Rf rf(Section section, boolean realChains, boolean overTheAir, int leadSlots) {
         OptionalDouble transmitDb = section.optionalNumber("tx-gain-db", Unit.DECIBELS, 0, 89.75);
         OptionalDouble ueTransmitDb = section.optionalNumber("ue-tx-gain-db", Unit.DECIBELS, 0, 89.75);
         double receiveDb = section.number("rx-gain-db", Unit.DECIBELS, 30, 0, 76);
@@ -122,7 +144,8 @@ final class CellReader {
                         section.number("ue-rx-gain-db", Unit.DECIBELS, receiveDb, 0, 76)),
                 section.choice("reference", Cell.Reference.EXTERNAL),
                 section.number("tx-advance-ns", Unit.NANOSECONDS, realChains ? 6000 : 0, 0, 50_000),
-                section.integer("tx-lead-slots", 0, 0, 30));
+                section.integer("tx-lead-slots", leadSlots / 2, 0, 40),
+                overTheAir);
     }
 
     private static Cell.Fronthaul fronthaul(Section section) {
@@ -163,16 +186,18 @@ final class CellReader {
                 stage(section, "detector", "mmse"));
     }
 
-    private Cell.Downlink downlink(Section section, int ues) {
+    private Cell.Downlink downlink(Section section, int ues, boolean realTime) {
         String precoder = stage(section, "precoder", "stlc");
-        section.flag("calibration", true);
+
         section.choice("waveform", "ofdm", List.of("ofdm"));
         return new Cell.Downlink(
                 precoder,
                 stage(section, "allocation", precoder.equals("stlc") ? "ug" : "none"),
                 section.choice("order", Cell.Order.CQB),
                 section.integer("ues-per-slot", Math.min(2, ues), 1, Cell.MAX_UES),
-                section.integer("lead-slots", 0, 0, 40));
+                section.integer("lead-slots", realTime ? 12 : 0, 0, 40),
+                section.flag("calibration", true),
+                section.flag("gain-recovery", true));
     }
 
     private String stage(Section section, String key, String fallback) {
@@ -181,7 +206,7 @@ final class CellReader {
     }
 
     private Cell.Air air(Section section) {
-        section.choice("impairments", "none", List.of("none"));
+
         Path base = section.overridden("file") ? Path.of("") : folder;
         return new Cell.Air(
                 section.choice("channel", Cell.ChannelModel.RAPRO),
@@ -192,6 +217,9 @@ final class CellReader {
                 section.number("doppler-hz", Unit.HERTZ, 0, 0, 2000),
                 section.number("k-factor-db", Unit.DECIBELS, 10, -40, 60),
                 section.integer("seed", 1, 0, Integer.MAX_VALUE),
-                address(section, "address", 44100));
+                address(section, "address", 44100),
+                section.choice("impairments", Cell.Impairments.NONE),
+                section.number("tx-delay-ns", Unit.NANOSECONDS, 6500, 0, 50_000),
+                section.numberOrAuto("ue-imbalance-db", Unit.DECIBELS, -20, 20));
     }
 }

@@ -4,7 +4,9 @@ import static starling.common.frame.Numerology.BLOCK;
 
 import java.util.List;
 import java.util.OptionalInt;
+import starling.common.dsp.Modulation;
 import starling.common.frame.Frames;
+import starling.common.frame.Pss;
 import starling.common.frame.SlotFormat;
 
 /** Checks between keys, for values that are each in range but cannot work together. */
@@ -21,12 +23,18 @@ final class CellRules {
         CellRules rules = new CellRules(cell, root);
         rules.checkNumerology(root.section("cell"));
         rules.checkSize();
-        boolean slotWorks = rules.checkSlot(root.section("cell"));
-        if (slotWorks
+        if (cell.slot().isSflc()) {
+            rules.checkSflc();
+        } else if (rules.checkSlot(root.section("cell"))
                 && cell.hasDownlink()
                 && !cell.ues().isEmpty()
                 && !cell.radios().isEmpty()) {
             rules.checkDownlink(root.section("downlink"));
+        }
+        if (cell.hasDownlink() && cell.rf().txLeadSlots() > cell.downlink().leadSlots()) {
+            root.section("rf")
+                    .problem(
+                            "tx-lead-slots", "is more than downlink.lead-slots, so no downlink would be ready in time");
         }
         rules.checkThreads(
                 "ingest-threads", cell.server().ingestThreads(), cell.server().ingestCores());
@@ -46,9 +54,22 @@ final class CellRules {
         if (section.accepted("fft-size") && section.accepted("subcarriers") && subcarriers > fftSize) {
             section.problem("subcarriers", subcarriers + " do not fit an FFT of " + fftSize);
         }
+        if ((cell.rf().overTheAir() || cell.slot().isSflc()) && subcarriers <= Pss.LENGTH) {
+            section.problem("subcarriers", "the beacon needs at least 132");
+        }
         if (section.accepted("fft-size") && cell.uplink().taps().orElse(0) > fftSize / (double) BLOCK) {
             root.section("uplink")
                     .problem("taps", "pilots 12 subcarriers apart resolve at most " + fftSize / BLOCK + " samples");
+        }
+    }
+
+    private void checkSflc() {
+        if (cell.antennas() != 1 || cell.ues().size() != 1 || cell.ports() != 2) {
+            root.section("downlink")
+                    .problem("precoder", "sflc links one base-station antenna to one UE with two antennas");
+        } else if (cell.ues().get(0).downlink() != Modulation.QPSK) {
+            root.section("downlink")
+                    .problem("precoder", "sflc carries only qpsk, because its gain varies over the band");
         }
     }
 
@@ -64,15 +85,22 @@ final class CellRules {
     private boolean checkSlot(Section section) {
         SlotFormat slot = cell.slot();
         int pilotsNeeded = Math.max(1, (cell.ports() + BLOCK - 1) / BLOCK);
-        if (!slot.toString().matches("[PUD-]{7}")) {
-            section.problem("slot", "'" + slot + "' is not 7 of the letters P, U, D and -");
+        if (!slot.toString().matches("[PUDR-]{7}")) {
+            section.problem("slot", "'" + slot + "' is not 7 of the letters P, U, D, R and -");
         } else if (slot.pilotSymbols() < pilotsNeeded) {
             section.problem(
                     "slot",
                     "'" + slot + "' needs " + pilotsNeeded + " P for " + cell.ports() + " UE antennas; one P holds 12");
-        } else if (cell.hasDownlink() && slot.downlinkPosition(0) < slot.uplinkEnd()) {
+        } else if (cell.hasDownlink() && slot.downlinkStart() < slot.uplinkEnd()) {
             section.problem("slot", "'" + slot + "' must have every P and U before its first D");
-        } else if (cell.downlink().spaceTimeCoded() && slot.downlinkSymbols() % 2 != 0) {
+        } else if (slot.hasReference()
+                && (slot.downlinkDataSymbols() == 0 || slot.downlinkSymbols() > slot.downlinkDataSymbols() + 1)) {
+            section.problem("slot", "'" + slot + "' may have one R, and only together with D");
+        } else if (cell.hasDownlink() && cell.rf().overTheAir() && !slot.hasReference()) {
+            section.problem(
+                    "slot",
+                    "'" + slot + "' needs an R, as in PU-RDD-, for UEs with real chains to remove their phases");
+        } else if (cell.downlink().spaceTimeCoded() && slot.downlinkDataSymbols() % 2 != 0) {
             section.problem("slot", "'" + slot + "' needs an even number of D, because STLC sends symbols in pairs");
         }
         return section.accepted("slot");

@@ -22,6 +22,31 @@ public final class Signal {
         return re.length;
     }
 
+    public Complex at(int index) {
+        return new Complex(re[index], im[index]);
+    }
+
+    public void set(int index, Complex value) {
+        re[index] = (float) value.re();
+        im[index] = (float) value.im();
+    }
+
+    public void add(Complex constant) {
+        float constantRe = (float) constant.re();
+        float constantIm = (float) constant.im();
+        for (int i = 0; i < re.length; i++) re[i] += constantRe;
+        for (int i = 0; i < im.length; i++) im[i] += constantIm;
+    }
+
+    /** Multiplies sample by sample. {@code product} may be this signal. */
+    public void timesConjugate(Signal other, Signal product) {
+        for (int i = 0; i < re.length; i++) {
+            float productRe = re[i] * other.re[i] + im[i] * other.im[i];
+            product.im[i] = im[i] * other.re[i] - re[i] * other.im[i];
+            product.re[i] = productRe;
+        }
+    }
+
     public void clear() {
         Arrays.fill(re, 0);
         Arrays.fill(im, 0);

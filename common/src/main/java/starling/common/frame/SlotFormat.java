@@ -1,27 +1,98 @@
 package starling.common.frame;
 
-import java.util.Arrays;
+import java.util.List;
 import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
 
-/** What each symbol of a data slot carries: P uplink pilot, U uplink data, D downlink data, - silence. */
+/**
+ * What each slot and symbol carries. In a pattern, P is an uplink pilot, U uplink data, D downlink data, R a precoded
+ * downlink reference, S the synchronisation signal and - silence.
+ */
 public final class SlotFormat {
-    private final String letters;
-    private final int[] pilots;
-    private final int[] data;
-    private final int[] downlink;
+    /**
+     * The SFLC papers' frame, in which 1 ms of uplink and 1 ms of downlink alternate. Counted from the first uplink
+     * pilot, each direction's symbols fall into one 7-symbol slot of every four.
+     */
+    public static final SlotFormat SFLC = new SlotFormat("PSP----", "DSDDD--", true, false);
 
+    public static final int SFLC_CYCLE_SLOTS = 4;
+
+    private static final int SFLC_DOWNLINK_SLOT = 2;
+
+    private final String uplinkLetters;
+    private final String downlinkLetters;
+    private final boolean sflc;
+    private final boolean calibrating;
+    private final int[] pilots;
+    private final int[] uplink;
+    private final int[] downlink;
+    private final int references;
+
+    /** One pattern for slots 2 to 19 of every frame. */
     public SlotFormat(String letters) {
-        this.letters = letters;
-        pilots = positionsOf('P');
-        data = positionsOf('U');
-        downlink = positionsOf('D');
+        this(letters, letters, false, false);
     }
 
-    private int[] positionsOf(char letter) {
-        return IntStream.range(0, letters.length())
-                .filter(i -> letters.charAt(i) == letter)
+    private SlotFormat(String uplinkLetters, String downlinkLetters, boolean sflc, boolean calibrating) {
+        this.uplinkLetters = uplinkLetters;
+        this.downlinkLetters = downlinkLetters;
+        this.sflc = sflc;
+        this.calibrating = calibrating;
+        pilots = positions(uplinkLetters, 'P').toArray();
+        uplink = IntStream.concat(positions(uplinkLetters, 'P'), positions(uplinkLetters, 'U'))
                 .toArray();
+        downlink = IntStream.concat(positions(downlinkLetters, 'D'), positions(downlinkLetters, 'R'))
+                .toArray();
+        references = (int) positions(downlinkLetters, 'R').count();
+    }
+
+    private static IntStream positions(String letters, char letter) {
+        return IntStream.range(0, letters.length()).filter(i -> letters.charAt(i) == letter);
+    }
+
+    /** The same with the array's calibration in slots 0 and 1. */
+    public SlotFormat withCalibration() {
+        return new SlotFormat(uplinkLetters, downlinkLetters, sflc, true);
+    }
+
+    public boolean isSflc() {
+        return sflc;
+    }
+
+    public boolean isCalibrating() {
+        return calibrating;
+    }
+
+    /** Slots after which the pattern, and the test pattern with it, repeats. */
+    public int cycleSlots() {
+        return sflc ? SFLC_CYCLE_SLOTS : Frames.SLOTS_PER_FRAME;
+    }
+
+    public int inCycle(long slot) {
+        return Math.floorMod(slot, cycleSlots());
+    }
+
+    public boolean hasUplink(long slot) {
+        return sflc ? inCycle(slot) == 0 : Frames.carriesData(slot);
+    }
+
+    public boolean hasDownlink(long slot) {
+        return sflc ? inCycle(slot) == SFLC_DOWNLINK_SLOT : downlink.length > 0 && Frames.carriesData(slot);
+    }
+
+    /** The slot of a cycle that has the beacon, when the cell synchronises over the air. */
+    public int beaconSlot() {
+        return sflc ? SFLC_DOWNLINK_SLOT : 0;
+    }
+
+    /** The beacon's symbols. Where there are two, their phase difference gives the frequency offset at once. */
+    public List<Integer> beaconPositions() {
+        return sflc ? List.of(1) : List.of(0, 2);
+    }
+
+    /** The slot of a cycle whose last symbol nobody sends in, so that receivers can measure their DC offset. */
+    public int quietSlot() {
+        return sflc ? SFLC_DOWNLINK_SLOT + 1 : 1;
     }
 
     public int pilotSymbols() {
@@ -29,20 +100,29 @@ public final class SlotFormat {
     }
 
     public int dataSymbols() {
-        return data.length;
-    }
-
-    public int downlinkSymbols() {
-        return downlink.length;
+        return uplink.length - pilots.length;
     }
 
     /** Pilot and data symbols together. They are indexed pilots first, whatever their order in time. */
     public int uplinkSymbols() {
-        return pilots.length + data.length;
+        return uplink.length;
+    }
+
+    /** Data and reference symbols together. They are indexed data first. */
+    public int downlinkSymbols() {
+        return downlink.length;
+    }
+
+    public int downlinkDataSymbols() {
+        return downlink.length - references;
+    }
+
+    public boolean hasReference() {
+        return references > 0;
     }
 
     public int uplinkPosition(int index) {
-        return index < pilots.length ? pilots[index] : data[index - pilots.length];
+        return uplink[index];
     }
 
     public int downlinkPosition(int index) {
@@ -51,44 +131,66 @@ public final class SlotFormat {
 
     /** The uplink index of the symbol at a position, or -1 if it is neither pilot nor uplink data. */
     public int uplinkIndex(int position) {
-        for (int index = 0; index < uplinkSymbols(); index++) {
-            if (uplinkPosition(index) == position) return index;
-        }
-        return -1;
+        return indexOf(uplink, position);
     }
 
     /** The downlink index of the symbol at a position, or -1. */
     public int downlinkIndex(int position) {
-        return Math.max(-1, Arrays.binarySearch(downlink, position));
+        return indexOf(downlink, position);
+    }
+
+    private static int indexOf(int[] positions, int position) {
+        for (int index = 0; index < positions.length; index++) {
+            if (positions[index] == position) return index;
+        }
+        return -1;
     }
 
     /** The position after the last uplink symbol. */
     public int uplinkEnd() {
-        return Math.max(letters.lastIndexOf('P'), letters.lastIndexOf('U')) + 1;
+        return Math.max(uplinkLetters.lastIndexOf('P'), uplinkLetters.lastIndexOf('U')) + 1;
     }
 
     /** The position of the first downlink symbol, or the slot's end if it has none. */
     public int downlinkStart() {
-        return downlink.length == 0 ? letters.length() : downlink[0];
+        int start = downlinkLetters.length();
+        for (int position : downlink) start = Math.min(start, position);
+        return start;
     }
 
     /** The position after the last downlink symbol, or the slot's end if it has none. */
     public int downlinkEnd() {
-        return downlink.length == 0 ? letters.length() : downlink[downlink.length - 1] + 1;
+        return downlink.length == 0
+                ? downlinkLetters.length()
+                : Math.max(downlinkLetters.lastIndexOf('D'), downlinkLetters.lastIndexOf('R')) + 1;
+    }
+
+    /** Symbols of one antenna that the fronthaul carries in one direction from frame 0 up to this slot. */
+    public int symbolsBefore(int wireSlot, boolean isDownlink) {
+        int perSlot = isDownlink ? downlink.length : uplink.length;
+        if (sflc) return wireSlot / SFLC_CYCLE_SLOTS * perSlot;
+        int inFrame = Frames.inFrame(wireSlot);
+        int frames = wireSlot / Frames.SLOTS_PER_FRAME;
+        int data = (frames * Frames.DATA_SLOTS_PER_FRAME + Math.max(0, inFrame - Frames.FIRST_DATA_SLOT)) * perSlot;
+        return isDownlink || !calibrating
+                ? data
+                : data + frames * CalibrationPlan.TURNS_PER_FRAME + CalibrationPlan.firstTurnOf(inFrame);
     }
 
     @Override
     public boolean equals(@Nullable Object other) {
-        return other instanceof SlotFormat format && letters.equals(format.letters);
+        return other instanceof SlotFormat format
+                && toString().equals(format.toString())
+                && calibrating == format.calibrating;
     }
 
     @Override
     public int hashCode() {
-        return letters.hashCode();
+        return toString().hashCode();
     }
 
     @Override
     public String toString() {
-        return letters;
+        return sflc ? String.join("-------", uplinkLetters, downlinkLetters, "") : uplinkLetters;
     }
 }

@@ -17,7 +17,9 @@ public enum Pacing {
     /** Server to radio: the slot is processed and its downlink sent. */
     DONE(3),
     /** Radio to server: the slot is sent, and no DONE has come. Value: the radio's index. */
-    REMIND(4);
+    REMIND(4),
+    /** Radio to server: do not wait for me any more. Value: the radio's index. */
+    LEAVE(5);
 
     private static final int VENDOR_TYPE = 0x40;
     private static final int LENGTH = 12;

@@ -2,6 +2,7 @@ package starling.common.fronthaul;
 
 import io.netty.buffer.ByteBuf;
 import java.util.stream.IntStream;
+import starling.common.frame.CalibrationPlan;
 import starling.common.frame.Frames;
 import starling.common.frame.SlotFormat;
 
@@ -17,13 +18,16 @@ public final class Packetiser {
         void send(ByteBuf batch, int messageBytes);
     }
 
+    private final SlotFormat slotFormat;
     private final boolean downlink;
     private final int[] positions;
     private final int blocks;
     private final int prbBytes;
     private final int messagesPerSymbol;
 
-    private Packetiser(boolean downlink, int[] positions, int blocks, IqFormat format, int maxDatagramBytes) {
+    private Packetiser(
+            SlotFormat slot, boolean downlink, int[] positions, int blocks, IqFormat format, int maxDatagramBytes) {
+        slotFormat = slot;
         this.downlink = downlink;
         this.positions = positions;
         this.blocks = blocks;
@@ -37,14 +41,20 @@ public final class Packetiser {
         int[] positions = IntStream.range(0, slot.uplinkSymbols())
                 .map(slot::uplinkPosition)
                 .toArray();
-        return new Packetiser(false, positions, blocks, format, maxDatagramBytes);
+        return new Packetiser(slot, false, positions, blocks, format, maxDatagramBytes);
+    }
+
+    /** For what a radio hears in the calibration turns of a frame's slot 0 or 1. */
+    public static Packetiser turns(
+            SlotFormat slot, int slotInFrame, int blocks, IqFormat format, int maxDatagramBytes) {
+        return new Packetiser(slot, false, CalibrationPlan.positions(slotInFrame), blocks, format, maxDatagramBytes);
     }
 
     public static Packetiser downlink(SlotFormat slot, int blocks, IqFormat format, int maxDatagramBytes) {
         int[] positions = IntStream.range(0, slot.downlinkSymbols())
                 .map(slot::downlinkPosition)
                 .toArray();
-        return new Packetiser(true, positions, blocks, format, maxDatagramBytes);
+        return new Packetiser(slot, true, positions, blocks, format, maxDatagramBytes);
     }
 
     public int messagesPerAntenna() {
@@ -74,10 +84,7 @@ public final class Packetiser {
             WireGrid grid, int firstRow, int firstEaxc, int antennas, long slot, int from, int to, Outlet outlet) {
         int wireSlot = Frames.onWire(slot);
         // Derived from the slot number, so that threads need not share a counter.
-        int firstSequence = (wireSlot / Frames.SLOTS_PER_FRAME * Frames.DATA_SLOTS_PER_FRAME
-                        + Frames.inFrame(slot)
-                        - Frames.FIRST_DATA_SLOT)
-                * messagesPerAntenna();
+        int firstSequence = slotFormat.symbolsBefore(wireSlot, downlink) * messagesPerSymbol;
         // Messages go part by part, so that those of one size are neighbours.
         int perPart = antennas * positions.length;
         for (int message = from; message < to; ) {

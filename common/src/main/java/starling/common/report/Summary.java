@@ -61,7 +61,27 @@ final class Summary {
                 true,
                 (name, value) -> name + " " + String.format(Locale.ROOT, "%.1f%%", 100 * value.asDouble()));
         line("Latency", report.path("latency_us"), true, (name, value) -> name + " " + number("%,.0f us", value));
-        counts("Downlink", report.path("downlink_slots"));
+        JsonNode calibration = report.path("calibration");
+        if (!calibration.isMissingNode()) {
+            text.append(String.format(
+                    Locale.ROOT,
+                    "Calibration: %d antennas from %d pairs, residual %.1f dB%n",
+                    calibration.path("antennas").asInt(),
+                    calibration.path("pairs").asInt(),
+                    calibration.path("residual_db").asDouble()));
+        }
+        for (JsonNode ue : report.path("ues")) {
+            if (!ue.has("locks")) continue;
+            String lock = ue.has("locked_at_frame")
+                    ? "locked in frame " + ue.path("locked_at_frame") + ", "
+                            + number("%+.0f Hz", ue.path("carrier_offset_hz")) + " off the carrier"
+                    : "never locked";
+            text.append("UE ")
+                    .append(ue.path("name").asText())
+                    .append(' ')
+                    .append(lock)
+                    .append('\n');
+        }
         for (JsonNode radio : report.path("radios")) {
             long clipped = radio.path("clipped_samples").asLong();
             long missed = radio.path("downlink_slots").path("missed").asLong();

@@ -40,7 +40,7 @@ class FrameTest {
     @ParameterizedTest
     @ValueSource(ints = {0, 1, 2, 8, 19, 20, 40})
     void everyDataSlotIsPrecodedOnceByADataSlotAtLeastTheLeadOlder(int lead) {
-        DownlinkSchedule schedule = new DownlinkSchedule(4, 2, lead);
+        DownlinkSchedule schedule = new DownlinkSchedule(new SlotFormat("PUU-DD-"), 4, 2, lead);
         for (long slot = 100; slot < 140; slot++) {
             if (!Frames.carriesData(slot)) continue;
             long source = schedule.pilotSlot(slot);
@@ -51,7 +51,7 @@ class FrameTest {
 
     @Test
     void uesTakeTurns() {
-        DownlinkSchedule schedule = new DownlinkSchedule(3, 2, 0);
+        DownlinkSchedule schedule = new DownlinkSchedule(new SlotFormat("PUU-DD-"), 3, 2, 0);
         assertThat(IntStream.range(2, 5).mapToObj(slot -> schedule.ueAt(slot, 0) + "" + schedule.ueAt(slot, 1)))
                 .containsExactly("01", "20", "12");
     }

@@ -1,10 +1,13 @@
 package starling.testbed.air;
 
+import static java.util.Objects.requireNonNull;
+
 import java.util.ArrayList;
 import java.util.Comparator;
 import java.util.List;
 import java.util.SplittableRandom;
 import java.util.stream.IntStream;
+import org.jspecify.annotations.Nullable;
 import starling.common.config.Cell;
 import starling.common.device.Station;
 import starling.common.dsp.Decibels;
@@ -18,6 +21,7 @@ public final class Medium {
 
     private final Cell cell;
     private final Propagation propagation;
+    private final @Nullable ArrayCoupling coupling;
     private final double sampleRate;
     private final float noiseDeviation;
     private final int longestFilter;
@@ -27,6 +31,9 @@ public final class Medium {
     public Medium(Cell cell, Propagation propagation) {
         this.cell = cell;
         this.propagation = propagation;
+        coupling = cell.slot().isCalibrating()
+                ? new ArrayCoupling(cell.antennas(), cell.air().seed())
+                : null;
         sampleRate = cell.numerology().sampleRateHz();
         noiseDeviation = (float) Math.sqrt(Ofdm.unitNoiseVariance(cell.numerology())
                 / Decibels.toPower(cell.air().snrDb())
@@ -34,12 +41,14 @@ public final class Medium {
         List<Fir> samples = IntStream.range(0, cell.ports())
                 .mapToObj(port -> propagation.at(port, 0, 0))
                 .toList();
-        longestFilter =
-                samples.stream().mapToInt(fir -> fir.taps().length()).max().orElseThrow();
-        reachSamples = samples.stream()
-                .mapToInt(fir -> Math.max(-fir.firstDelay(), fir.lastDelay()))
-                .max()
-                .orElseThrow();
+        longestFilter = Math.max(
+                ArrayCoupling.TAPS,
+                samples.stream().mapToInt(fir -> fir.taps().length()).max().orElseThrow());
+        reachSamples = ArrayCoupling.TAPS
+                + samples.stream()
+                        .mapToInt(fir -> Math.max(-fir.firstDelay(), fir.lastDelay()))
+                        .max()
+                        .orElseThrow();
     }
 
     public void transmit(Station station, long time, Signal[] samples) {
@@ -61,14 +70,37 @@ public final class Medium {
     /** Sorted, because the order of a floating-point sum must not depend on which thread sent first. */
     private synchronized List<Burst> audibleTo(Station station, long from, long to) {
         return bursts.stream()
-                .filter(burst -> burst.fromUe() != station.isUe()
+                .filter(burst -> reaches(burst, station)
                         && burst.end() + reachSamples > from
                         && burst.start() - reachSamples < to)
-                .sorted(Comparator.comparingInt(Burst::antenna).thenComparingLong(Burst::start))
+                .sorted(Comparator.comparing(Burst::fromUe)
+                        .thenComparingInt(Burst::antenna)
+                        .thenComparingLong(Burst::start))
                 .toList();
     }
 
+    /** UEs do not hear each other, and a radio does not hear itself. */
+    private boolean reaches(Burst burst, Station station) {
+        if (burst.fromUe() || station.isUe()) return burst.fromUe() != station.isUe();
+        int own = burst.antenna() - station.firstAntenna(cell);
+        return coupling != null && (own < 0 || own >= station.antennas(cell));
+    }
+
+    float noiseDeviation() {
+        return noiseDeviation;
+    }
+
     public void receive(Station station, long time, Signal[] samples) {
+        receiveWithoutNoise(station, time, samples);
+        for (int i = 0; i < samples.length; i++) {
+            long antenna = (cell.air().seed() * 2 + (station.isUe() ? 1 : 0)) * Cell.MAX_ANTENNAS
+                    + station.firstAntenna(cell)
+                    + i;
+            addNoise(samples[i], noiseDeviation, new SplittableRandom(antenna * 0x2545F4914F6CDD1DL + time));
+        }
+    }
+
+    void receiveWithoutNoise(Station station, long time, Signal[] samples) {
         int count = samples[0].length();
         if (count == 0) return;
         List<Burst> audible = audibleTo(station, time, time + count);
@@ -80,28 +112,25 @@ public final class Medium {
             for (int done = 0; done < count; done += segment) {
                 int length = Math.min(segment, count - done);
                 long start = time + done;
-                superpose(audible, antenna, start, length, start, before);
+                superpose(audible, station, antenna, start, length, start, before);
                 if (after != before) {
-                    superpose(audible, antenna, start, length, start + length, after);
+                    superpose(audible, station, antenna, start, length, start + length, after);
                     crossFade(before, after, length);
                 }
                 before.copyTo(0, samples[i], done, length);
             }
-            addNoise(
-                    samples[i],
-                    ((cell.air().seed() * 2 + (station.isUe() ? 1 : 0)) * Cell.MAX_ANTENNAS + antenna)
-                                    * 0x2545F4914F6CDD1DL
-                            + time);
         }
     }
 
-    private void superpose(List<Burst> audible, int antenna, long start, int length, long channelTime, Signal out) {
+    private void superpose(
+            List<Burst> audible, Station station, int antenna, long start, int length, long channelTime, Signal out) {
         out.clear();
         double seconds = channelTime / sampleRate;
         for (Burst burst : audible) {
-            Fir channel = burst.fromUe()
-                    ? propagation.at(burst.antenna(), antenna, seconds)
-                    : propagation.at(antenna, burst.antenna(), seconds);
+            Fir channel;
+            if (burst.fromUe()) channel = propagation.at(burst.antenna(), antenna, seconds);
+            else if (station.isUe()) channel = propagation.at(antenna, burst.antenna(), seconds);
+            else channel = requireNonNull(coupling).between(antenna, burst.antenna());
             burst.addTo(out, start, length, channel);
         }
     }
@@ -114,11 +143,10 @@ public final class Medium {
         }
     }
 
-    private void addNoise(Signal samples, long seed) {
-        SplittableRandom random = new SplittableRandom(seed);
+    static void addNoise(Signal samples, float deviation, SplittableRandom random) {
         for (int n = 0; n < samples.length(); n++) {
-            samples.re[n] += noiseDeviation * (float) random.nextGaussian();
-            samples.im[n] += noiseDeviation * (float) random.nextGaussian();
+            samples.re[n] += deviation * (float) random.nextGaussian();
+            samples.im[n] += deviation * (float) random.nextGaussian();
         }
     }
 }

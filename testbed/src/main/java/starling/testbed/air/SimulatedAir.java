@@ -1,5 +1,7 @@
 package starling.testbed.air;
 
+import static java.util.Objects.requireNonNull;
+
 import java.util.HashMap;
 import java.util.LinkedHashSet;
 import java.util.List;
@@ -25,13 +27,17 @@ public final class SimulatedAir {
     private final long endTime;
     private final ReentrantLock lock = new ReentrantLock();
     private final Map<Station, Antenna> joined = new HashMap<>();
+    private final Map<Station, Integer> starts = new HashMap<>();
+    private final boolean impaired;
     private final Set<Station> awaited;
     private volatile long now;
+    private volatile boolean ranOut;
     private boolean stopped;
 
     /** Time starts once all the cell's stations have joined. With {@code frames} 0 it does not end by itself. */
     public SimulatedAir(Cell cell, long frames) {
         this.cell = cell;
+        impaired = cell.air().impairments() == Cell.Impairments.B210;
         medium = new Medium(cell, Propagation.of(cell));
         endTime = frames == 0 ? Long.MAX_VALUE : frames * frameSamples();
         awaited = new LinkedHashSet<>(Station.allOf(cell));
@@ -50,11 +56,30 @@ public final class SimulatedAir {
     public Optional<Device> join(Station station) {
         return locked(() -> {
             if (joined.containsKey(station)) return Optional.empty();
-            Antenna antenna = new Antenna(station);
-            joined.put(station, antenna);
             awaited.remove(station);
-            return Optional.of(antenna);
+            return Optional.of(attach(station, now));
         });
+    }
+
+    private Device attach(Station station, long from) {
+        Antenna antenna = new Antenna(station, from);
+        joined.put(station, antenna);
+        int earlierStarts = starts.merge(station, 1, Integer::sum) - 1;
+        return impaired ? new B210Model(cell, station, earlierStarts, antenna, medium.noiseDeviation()) : antenna;
+    }
+
+    /** Makes the station's device end at a frame. Returns false if the air ends before that. */
+    public boolean switchOffAt(Station station, long frame) {
+        return frame * frameSamples() < endTime
+                && locked(() -> {
+                    requireNonNull(joined.get(station)).offAt = frame * frameSamples();
+                    return true;
+                });
+    }
+
+    /** Replaces the station's device with one that starts at a frame. Time waits for it, so that runs repeat. */
+    public Device switchOnAt(Station station, long frame) {
+        return locked(() -> attach(station, frame * frameSamples()));
     }
 
     /** The stations without which time does not start. */
@@ -64,8 +89,7 @@ public final class SimulatedAir {
 
     /** Whether the last frame has passed, or the air was stopped, and every station has left. */
     public boolean isOver() {
-        return locked(() -> joined.isEmpty()
-                && (stopped || endTime - now < cell.numerology().slotSamples()));
+        return locked(() -> joined.isEmpty() && (stopped || ranOut));
     }
 
     public void stop() {
@@ -105,12 +129,14 @@ public final class SimulatedAir {
     private final class Antenna implements Device {
         private final Station station;
         private final Condition turn = lock.newCondition();
-        private final long joinedAt = now;
+        private final long joinedAt;
+        private volatile long offAt = endTime;
         private boolean waiting;
         private long from;
         private long to;
 
-        Antenna(Station station) {
+        Antenna(Station station, long joinedAt) {
+            this.joinedAt = joinedAt;
             this.station = station;
         }
 
@@ -127,8 +153,11 @@ public final class SimulatedAir {
         @Override
         public Reception receive(long time, Signal[] samples) {
             long end = time + samples[0].length();
-            boolean granted = end <= endTime && locked(() -> awaitTurn(time, end));
-            if (granted) medium.receive(station, time, samples);
+            if (end > endTime) ranOut = true;
+            boolean granted = end <= offAt && locked(() -> awaitTurn(time, end));
+            // With impairments, the noise comes after the receive chain's gain.
+            if (granted && impaired) medium.receiveWithoutNoise(station, time, samples);
+            else if (granted) medium.receive(station, time, samples);
             return granted ? Reception.WHOLE : Reception.ENDED;
         }
 

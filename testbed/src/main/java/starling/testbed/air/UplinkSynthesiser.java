@@ -31,7 +31,7 @@ public final class UplinkSynthesiser {
         long time = number * cell.numerology().slotSamples();
         medium.forgetBefore(Long.MAX_VALUE);
         for (int ue = 0; ue < ues.size(); ue++)
-            medium.transmit(Station.ue(ue), time, ues.get(ue).burst(number));
+            medium.transmit(Station.ue(ue), time, ues.get(ue).burst(number, 0));
         Slot slot = new Slot(cell);
         slot.renumber(number);
         for (int radio = 0; radio < radios.size(); radio++) {

@@ -42,7 +42,7 @@ public final class BenchCommand implements Callable<Integer> {
     @Override
     public Integer call() {
         if (!(seconds > 0)) throw new InputException("--seconds must be more than 0");
-        Cell configured = cellOptions.cell();
+        Cell configured = cellOptions.cell().requireArray("bench");
         int antennaCount = inRange("--antennas", antennas, configured.antennas(), Cell.MAX_ANTENNAS);
         int ueCount = inRange("--ues", ues, configured.ues().size(), Cell.MAX_UES);
         reportOptions.checkWritable();
@@ -69,7 +69,9 @@ public final class BenchCommand implements Callable<Integer> {
     /** Keeps the cell's downlink, serving no more UEs at once than the new array can. */
     private Cell resized(Cell cell, int antennaCount, int ueCount) {
         int ueAntennas = ueCount <= BLOCK ? cell.ues().get(0).antennas() : 1;
-        String slot = (ueCount * ueAntennas <= BLOCK ? "PUU-" : "PPUU-") + (cell.hasDownlink() ? "DD-" : "---");
+        String uplink =
+                (ueCount * ueAntennas <= BLOCK ? "P" : "PP") + (cell.slot().hasReference() ? "U-" : "UU-");
+        String slot = uplink + (cell.slot().hasReference() ? "R" : "") + (cell.hasDownlink() ? "DD-" : "---");
         int served = Math.max(
                 ueCount > Frames.DATA_SLOTS_PER_FRAME ? 2 : 1,
                 Math.min(cell.downlink().uesPerSlot(), Math.min(ueCount, antennaCount / 2)));

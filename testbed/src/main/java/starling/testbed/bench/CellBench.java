@@ -99,7 +99,8 @@ final class CellBench {
         double micros = new SlotBench(uplink.clock, uplink::run, seconds / 4).whole.micros(0.5);
         if (cell.hasDownlink()) {
             DownlinkPipeline downlink = new Stages(cell).soloDownlink(uplink.pipeline, uplink.clock);
-            SlotBench bench = new SlotBench(uplink.clock, () -> downlink.process(uplink.slot.number()), seconds / 4);
+            SlotBench bench =
+                    new SlotBench(uplink.clock, () -> downlink.process(uplink.slot.number(), null), seconds / 4);
             ObjectNode json = report.section("downlink")
                     .put("precoder", cell.downlink().precoder())
                     .put("ues_per_slot", cell.downlink().uesPerSlot())

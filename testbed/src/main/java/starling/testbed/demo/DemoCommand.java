@@ -2,6 +2,8 @@ package starling.testbed.demo;
 
 import java.io.UncheckedIOException;
 import java.net.InetSocketAddress;
+import java.util.ArrayList;
+import java.util.List;
 import java.util.concurrent.Callable;
 import java.util.function.Function;
 import org.slf4j.Logger;
@@ -42,6 +44,12 @@ public final class DemoCommand implements Callable<Integer> {
             description = "Frames of 10 ms to run (default 50); 0 runs until Ctrl-C.")
     private int frames = 50;
 
+    @Option(
+            names = "--restart",
+            paramLabel = "NAME@FRAME",
+            description = "Switches a radio or UE off at that frame, and on again five frames later. Repeatable.")
+    private List<String> restartTexts = new ArrayList<>();
+
     @Override
     public Integer call() {
         Cell configured = cellOptions.cell();
@@ -49,6 +57,8 @@ public final class DemoCommand implements Callable<Integer> {
         reportOptions.checkWritable();
         recordOptions.checkWritable();
         Cell cell = configured.onLoopback(configured.fronthaul().server().getPort());
+        List<Restart> restarts =
+                restartTexts.stream().map(text -> Restart.parse(text, cell)).toList();
         SimulatedAir air = new SimulatedAir(cell, frames);
         LOG.info(
                 "Starting {} antennas on {} radios, and {} UEs",
@@ -65,7 +75,7 @@ public final class DemoCommand implements Callable<Integer> {
         try (HttpPort http = onFreePort(cell.server().http(), server::serveHttp)) {
             LOG.info("Metrics at http://{}/metrics", Addresses.format(http.address()));
             try (Progress progress = new Progress(frames)) {
-                report = LocalCell.run(cell, air, server, stop, progress);
+                report = LocalCell.run(cell, air, server, restarts, stop, progress);
             }
         }
         reportOptions.finish(report);

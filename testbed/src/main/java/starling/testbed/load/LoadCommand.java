@@ -47,7 +47,7 @@ public final class LoadCommand implements Callable<Integer> {
 
     @Override
     public Integer call() {
-        Cell cell = cellOptions.cell();
+        Cell cell = cellOptions.cell().requireArray("load");
         double seconds = duration.nanos() == Long.MAX_VALUE ? 0 : duration.nanos() / 1e9 / speeds.size();
         if (!speeds.stream().allMatch(speed -> speed >= 0.001 && speed <= 1000))
             throw new InputException("--speed must be from 0.001 to 1000");

@@ -1,0 +1,50 @@
+package starling.server;
+
+import static java.util.Objects.requireNonNull;
+
+import org.jspecify.annotations.Nullable;
+import starling.common.fronthaul.WireGrid;
+import starling.server.calibration.Calibrator;
+import starling.server.downlink.DownlinkPipeline;
+import starling.server.estimation.Tuner;
+import starling.server.ingest.Slot;
+import starling.server.monitor.Telemetry;
+import starling.server.uplink.UplinkPipeline;
+
+/** The massive-MIMO cell: multiuser detection, and a downlink precoded from the calibrated uplink estimate. */
+final class ArrayScheme implements SlotProcessor.Scheme {
+    private final Tuner tuner;
+    private final Calibrator calibrator;
+    private final UplinkPipeline uplink;
+    private final @Nullable DownlinkPipeline downlink;
+    private final Telemetry telemetry;
+
+    ArrayScheme(
+            Tuner tuner,
+            Calibrator calibrator,
+            UplinkPipeline uplink,
+            @Nullable DownlinkPipeline downlink,
+            Telemetry telemetry) {
+        this.tuner = tuner;
+        this.calibrator = calibrator;
+        this.uplink = uplink;
+        this.downlink = downlink;
+        this.telemetry = telemetry;
+    }
+
+    @Override
+    public void receive(Slot slot) {
+        uplink.process(slot, tuner);
+        telemetry.recordLatency(System.nanoTime() - slot.lastDatagramNanos());
+        telemetry.uplink.addLastSlot(uplink);
+    }
+
+    @Override
+    public WireGrid precode(int wireSlot) {
+        DownlinkPipeline pipeline = requireNonNull(downlink);
+        WireGrid samples = pipeline.process(
+                wireSlot, calibrator.calibrationFor(uplink.pilots().slot()));
+        telemetry.downlinkClipped.add(pipeline.clipped());
+        return samples;
+    }
+}

@@ -1,0 +1,79 @@
+package starling.server;
+
+import starling.common.config.Cell;
+import starling.common.dsp.Signal;
+import starling.common.frame.LinkBits;
+import starling.common.frame.Numerology;
+import starling.common.frame.PilotSequence;
+import starling.common.frame.SlotFormat;
+import starling.common.fronthaul.IqFormat;
+import starling.common.fronthaul.WireGrid;
+import starling.common.sflc.PhaseRecovery;
+import starling.common.sflc.SflcCode;
+import starling.server.ingest.Slot;
+import starling.server.monitor.Telemetry;
+import starling.server.work.Stage;
+import starling.server.work.StageClock;
+
+/** The SFLC papers' base station: an unsmoothed estimate for each UE antenna, phase recovery, and the encoder. */
+final class SflcScheme implements SlotProcessor.Scheme {
+    private final SlotFormat format;
+    private final boolean recoversPhase;
+    private final LinkBits link;
+    private final Telemetry telemetry;
+    private final StageClock clock;
+    private final Signal pilot;
+    private final Signal[] channel;
+    private final Signal symbols;
+    private final Signal encoded;
+    private final byte[] bits;
+    private final WireGrid out;
+    private final WireGrid scratch;
+
+    SflcScheme(Cell cell, Telemetry telemetry, StageClock clock) {
+        this.telemetry = telemetry;
+        this.clock = clock;
+        Numerology numerology = cell.numerology();
+        format = cell.slot();
+        recoversPhase = cell.downlink().calibration();
+        link = cell.downlinkBits(0);
+        pilot = PilotSequence.of(cell.id(), numerology.subcarriers());
+        channel = Signal.array(2, numerology.subcarriers());
+        symbols = new Signal(numerology.subcarriers());
+        encoded = new Signal(numerology.subcarriers());
+        bits = new byte[link.slotBytes()];
+        out = new WireGrid(
+                1,
+                format.downlinkSymbols(),
+                numerology.blocks(),
+                cell.fronthaul().iq());
+        scratch = WireGrid.scratch(numerology.blocks());
+    }
+
+    @Override
+    public void receive(Slot slot) {
+        clock.start();
+        for (int antenna = 0; antenna < channel.length; antenna++) {
+            slot.grid().read(0, antenna, 1 / IqFormat.UPLINK_UNIT, channel[antenna], scratch);
+            channel[antenna].timesConjugate(pilot, channel[antenna]);
+        }
+        if (recoversPhase) {
+            PhaseRecovery recovery = PhaseRecovery.of(channel);
+            for (int antenna = 0; antenna < channel.length; antenna++) recovery.remove(antenna, channel[antenna]);
+        }
+        clock.lap(Stage.ESTIMATE);
+        telemetry.recordLatency(System.nanoTime() - slot.lastDatagramNanos());
+    }
+
+    @Override
+    public WireGrid precode(int wireSlot) {
+        link.scrambledPattern(format.inCycle(wireSlot), bits);
+        for (int symbol = 0; symbol < format.downlinkSymbols(); symbol++) {
+            link.modulation().map(bits, symbol * link.symbolBytes(), symbols);
+            SflcCode.encode(channel, symbols, encoded);
+            telemetry.downlinkClipped.add(out.write(0, symbol, encoded, IqFormat.DOWNLINK_UNIT, scratch));
+        }
+        clock.lap(Stage.ENCODE);
+        return out;
+    }
+}

@@ -1,0 +1,37 @@
+package starling.server.calibration;
+
+import starling.common.dsp.Complex;
+import starling.common.dsp.Phases;
+import starling.common.dsp.Signal;
+import starling.common.frame.Numerology;
+import starling.server.tile.LaneTile;
+
+/** The factor that turns each antenna's uplink channel into its downlink channel. It is never modified once made. */
+public final class Calibration {
+    /** {@code residualDb} is what the fit leaves of the soundings' power; noise sets its floor. */
+    public record Quality(int antennas, int pairs, double residualDb) {}
+
+    private final float[][] tables;
+    private final Quality quality;
+
+    Calibration(Complex[] gains, double[] slopes, Numerology numerology, Quality quality) {
+        this.quality = quality;
+        tables = new float[gains.length][];
+        Signal band = new Signal(numerology.subcarriers());
+        for (int antenna = 0; antenna < gains.length; antenna++) {
+            band.clear();
+            band.add(Complex.ONE);
+            Phases.turn(band, gains[antenna], slopes[antenna], band.length() >> 1);
+            tables[antenna] = LaneTile.bandTable(band);
+        }
+    }
+
+    /** One entry for each tile of the band. */
+    public float[] table(int antenna) {
+        return tables[antenna];
+    }
+
+    public Quality quality() {
+        return quality;
+    }
+}

@@ -1,0 +1,67 @@
+package starling.server.uplink;
+
+import static starling.common.frame.Numerology.BLOCK;
+
+import java.util.List;
+import java.util.stream.IntStream;
+import starling.common.config.Cell;
+import starling.common.frame.SlotFormat;
+import starling.server.tile.LaneSymbols;
+import starling.server.tile.LaneTile;
+
+/** Applies {@link ResidualPhases} to one slot at a time, and corrects them by its hard decisions. */
+final class PhaseTracker {
+    private final ResidualPhases shared;
+    private final List<Cell.Ue> ues;
+    private final int subcarriers;
+
+    /** By UE and data symbol: how many symbols after the UE's pilot it comes. */
+    private final int[][] distances;
+
+    private final float[] rates;
+    private final float[][] leadByTile;
+
+    PhaseTracker(Cell cell, ResidualPhases shared) {
+        this.shared = shared;
+        ues = cell.ues();
+        subcarriers = cell.numerology().subcarriers();
+        SlotFormat format = cell.slot();
+        distances = ues.stream()
+                .map(ue -> IntStream.range(format.pilotSymbols(), format.uplinkSymbols())
+                        .map(index -> format.uplinkPosition(index) - format.uplinkPosition(ue.firstPort() / BLOCK))
+                        .toArray())
+                .toArray(int[][]::new);
+        rates = new float[ues.size()];
+        leadByTile = new float[LaneTile.tilesFor(cell.numerology().blocks())][ues.size()];
+    }
+
+    void begin() {
+        shared.copyTo(rates);
+    }
+
+    void apply(LaneSymbols symbols) {
+        for (int ue = 0; ue < rates.length; ue++) {
+            float lead = 0;
+            for (int symbol = 0; symbol < symbols.columns(); symbol++) {
+                double angle = -rates[ue] * distances[ue][symbol];
+                PhaseKernels.turn(
+                        symbols.data, symbols.at(ue, symbol), (float) Math.cos(angle), (float) Math.sin(angle));
+                lead += distances[ue][symbol]
+                        * PhaseKernels.lead(
+                                symbols.data,
+                                symbols.at(ue, symbol),
+                                symbols.blocks(),
+                                ues.get(ue).uplink());
+            }
+            leadByTile[symbols.index()][ue] = lead;
+        }
+    }
+
+    void learn(int ue) {
+        float lead = 0;
+        for (float[] tile : leadByTile) lead += tile[ue];
+        float weight = 0;
+        for (int distance : distances[ue]) weight += (float) subcarriers * distance * distance;
+        shared.correct(ue, lead / weight);
+    }
+}

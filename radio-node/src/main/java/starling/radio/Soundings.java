@@ -1,0 +1,71 @@
+package starling.radio;
+
+import static starling.common.frame.Numerology.BLOCK;
+
+import java.util.Collections;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import org.jspecify.annotations.Nullable;
+import starling.common.config.Cell;
+import starling.common.dsp.Ofdm;
+import starling.common.dsp.Signal;
+import starling.common.frame.CalibrationPlan;
+import starling.common.frame.Numerology;
+import starling.common.frame.PilotSequence;
+import starling.common.frame.Pss;
+
+/** What a radio sends on its own account, without the server: the beacon, and its turns in the calibration. */
+final class Soundings {
+    private final Cell cell;
+    private final int index;
+    private final CalibrationPlan plan;
+    private final Ofdm ofdm;
+    private final Map<CalibrationPlan.Turn, Signal[]> combs = new HashMap<>();
+
+    /** From the slot's start to the end of the beacon's last symbol. */
+    final Signal[] beacon;
+
+    Soundings(Cell cell, int index) {
+        this.cell = cell;
+        this.index = index;
+        plan = cell.calibrationPlan();
+        ofdm = new Ofdm(cell.numerology());
+        Cell.Radio radio = cell.radios().get(index);
+        beacon = Signal.array(
+                radio.antennas(),
+                cell.numerology().symbolStart(Collections.max(cell.slot().beaconPositions()) + 1));
+        writeBeacon(beacon);
+        for (CalibrationPlan.Turn turn : plan.turns()) {
+            if (turn.radio() == index) combs.put(turn, comb(radio, turn));
+        }
+    }
+
+    /** Every antenna sends it, so UEs keep their lock whichever radio fails. The samples start with the slot. */
+    void writeBeacon(Signal[] samples) {
+        List<Integer> positions = cell.slot().beaconPositions();
+        for (int i = 0; i < positions.size(); i++) {
+            Signal symbol = Pss.symbol(cell.id() + i, cell.numerology().subcarriers());
+            for (Signal antenna : samples) ofdm.modulate(symbol, positions.get(i), antenna, 0);
+        }
+    }
+
+    private Signal[] comb(Cell.Radio radio, CalibrationPlan.Turn turn) {
+        Numerology numerology = cell.numerology();
+        Signal pilot = PilotSequence.of(cell.id(), numerology.subcarriers());
+        // No turn is in a slot's first symbol, so they all have the length of the second.
+        Signal[] samples = Signal.array(radio.antennas(), numerology.symbolStart(2) - numerology.symbolStart(1));
+        for (int i = 0; i < turn.antennas(); i++) {
+            Signal symbol = PilotSequence.comb(pilot, i, BLOCK);
+            symbol.scale(CalibrationPlan.AMPLITUDE);
+            ofdm.modulate(symbol, 1, samples[turn.firstAntenna() - radio.firstAntenna() + i], 1);
+        }
+        return samples;
+    }
+
+    /** The symbol to send, if the turn at this place is this radio's. */
+    Signal @Nullable [] turnAt(long slot, int position) {
+        CalibrationPlan.Turn turn = plan.turnAt(slot, position);
+        return turn.radio() == index ? combs.get(turn) : null;
+    }
+}

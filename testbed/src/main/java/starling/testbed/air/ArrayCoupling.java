@@ -1,0 +1,37 @@
+package starling.testbed.air;
+
+import java.util.SplittableRandom;
+import starling.common.dsp.Complex;
+import starling.common.dsp.Decibels;
+import starling.common.dsp.Signal;
+
+/** How the array's antennas hear each other: a direct path that weakens with their distance, and one echo. */
+final class ArrayCoupling {
+    static final int TAPS = 3;
+
+    private static final double NEIGHBOUR_DB = -6;
+    private static final double ECHO_DB = -15;
+
+    private final Fir[][] links;
+
+    ArrayCoupling(int antennas, long seed) {
+        SplittableRandom random = new SplittableRandom(~seed);
+        links = new Fir[antennas][antennas];
+        for (int i = 0; i < antennas; i++) {
+            for (int j = 0; j < i; j++) {
+                double direct = Decibels.toPower(NEIGHBOUR_DB) / (i - j);
+                Signal taps = new Signal(TAPS);
+                taps.set(0, Complex.polar(Math.sqrt(direct), random.nextDouble(2 * Math.PI)));
+                taps.set(
+                        1 + random.nextInt(2),
+                        Complex.polar(Math.sqrt(direct * Decibels.toPower(ECHO_DB)), random.nextDouble(2 * Math.PI)));
+                links[i][j] = new Fir(0, taps);
+                links[j][i] = links[i][j];
+            }
+        }
+    }
+
+    Fir between(int antenna, int other) {
+        return links[antenna][other];
+    }
+}

@@ -1,0 +1,41 @@
+package starling.ue;
+
+import starling.common.device.Device;
+import starling.common.dsp.DcOffset;
+import starling.common.dsp.Ofdm;
+import starling.common.dsp.Phases;
+import starling.common.dsp.Signal;
+import starling.common.frame.Numerology;
+
+/** Some symbols of a slot as a UE hears them, corrected for its clock, carrier and DC offset. */
+final class SlotWindow {
+    private final Numerology numerology;
+    private final int first;
+    private final Ofdm ofdm;
+    private final Signal[] samples;
+    private double fraction;
+
+    /** It stops where the last FFT does, so that a change of timing cannot make two windows overlap. */
+    SlotWindow(Numerology numerology, int antennas, int first, int end) {
+        this.numerology = numerology;
+        this.first = first;
+        ofdm = new Ofdm(numerology);
+        samples = Signal.array(
+                antennas,
+                Math.max(0, numerology.symbolStart(end) - numerology.symbolStart(first) - numerology.earlySamples()));
+    }
+
+    Device.Reception receive(Device device, CellClock clock, DcOffset dcOffset, long slot) {
+        long time = clock.timeOf(slot) + numerology.symbolStart(first);
+        Device.Reception reception = device.receive(time, samples);
+        dcOffset.remove(samples);
+        clock.removeOffset(time, samples);
+        fraction = clock.fractionOf(slot);
+        return reception;
+    }
+
+    void demodulate(int antenna, int position, Signal subcarriers) {
+        ofdm.demodulate(samples[antenna], first, position, subcarriers);
+        Phases.delay(subcarriers, -fraction, numerology.fftSize());
+    }
+}
