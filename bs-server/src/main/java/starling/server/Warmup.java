@@ -63,8 +63,13 @@ public final class Warmup {
         // Compiled code does not depend on the array's size, so a large one is cut down.
         Cell cell = realCell.onLoopback(0).withServer(realCell.server().waiting(WAIT_MILLIS));
         if (cell.antennas() > MAX_ANTENNAS)
-            cell = cell.withRadios(
-                    List.of(new Cell.Radio("warm-up", 0, MAX_ANTENNAS, Addresses.LOOPBACK, DeviceName.AIR)));
+            cell = cell.withRadios(List.of(new Cell.Radio(
+                    "warm-up",
+                    0,
+                    MAX_ANTENNAS,
+                    Addresses.LOOPBACK,
+                    DeviceName.AIR,
+                    cell.server().http())));
         CompilationMXBean compiler = ManagementFactory.getCompilationMXBean();
         try (Server server = Server.start(cell, layout, new RecordOptions());
                 HttpPort http = server.serveHttp(new InetSocketAddress(Addresses.LOOPBACK, 0));

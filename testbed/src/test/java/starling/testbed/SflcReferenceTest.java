@@ -86,8 +86,9 @@ class SflcReferenceTest {
         List<Signal[]> channels = channels(model);
         double[] evmDb = IntStream.of(10, 20, 30)
                 .mapToDouble(snrDb -> {
-                    double[] sums = new double[2];
+                    double meanError = 0;
                     for (Signal[] h : channels) {
+                        double[] sums = new double[2];
                         Signal[] estimate = Stream.of(withChains(h))
                                 .map(up -> through(up, null, 1, snrDb))
                                 .toArray(Signal[]::new);
@@ -106,8 +107,10 @@ class SflcReferenceTest {
                         for (int i = 0; recovery && i < 2; i++) atUe.remove(i, r[i]);
                         SflcCode.combine(r[0], r[1], s);
                         addEvm(s, x, h, 1, sums);
+                        // Each channel counts alike, however weak it is.
+                        meanError += sums[0] / sums[1] / channels.size();
                     }
-                    return Decibels.of(sums[0] / sums[1]);
+                    return Decibels.of(meanError);
                 })
                 .toArray();
         System.out.println("EVM on " + model + ", recovery " + recovery + ": " + Arrays.toString(evmDb));

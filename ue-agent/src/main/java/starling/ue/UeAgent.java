@@ -71,6 +71,7 @@ public final class UeAgent implements Node {
         if (synchroniser == null) {
             long first = Math.floorDiv(startTime + slotSamples - 1, slotSamples);
             clock.set(first, first * slotSamples, 0);
+            for (long slot = first; slot < first + cell.rf().txLeadSlots(); slot++) transmit(device, slot);
             follow(device, first, stop);
             return;
         }

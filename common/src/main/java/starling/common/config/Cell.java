@@ -87,7 +87,8 @@ public record Cell(
         }
     }
 
-    public record Radio(String name, int firstAntenna, int antennas, InetAddress host, DeviceName device) {}
+    public record Radio(
+            String name, int firstAntenna, int antennas, InetAddress host, DeviceName device, InetSocketAddress http) {}
 
     public record Ue(
             String name,
@@ -97,7 +98,8 @@ public record Cell(
             Modulation downlink,
             double targetSinrDb,
             DeviceName device,
-            double delaySamples) {}
+            double delaySamples,
+            InetSocketAddress http) {}
 
     /** Empty values mean "auto". */
     public record Uplink(String estimator, OptionalDouble taps, OptionalDouble designSnrDb, String detector) {}
@@ -155,6 +157,8 @@ public record Cell(
     public record Gains(OptionalDouble transmitDb, double receiveDb) {}
 
     /**
+     * What real devices need.
+     *
      * @param txAdvanceNs how much earlier nodes start their bursts, to cancel the device's TX-to-RX delay
      * @param txLeadSlots how many slots before its time a burst is handed to the device
      * @param overTheAir whether UEs synchronise to a beacon, rather than share the radios' clock and carrier
@@ -233,7 +237,12 @@ public record Cell(
                 new Fronthaul(new InetSocketAddress(Addresses.LOOPBACK, serverPort), fronthaul.iq(), fronthaul.mtu());
         List<Radio> moved = radios.stream()
                 .map(radio -> new Radio(
-                        radio.name(), radio.firstAntenna(), radio.antennas(), Addresses.LOOPBACK, radio.device()))
+                        radio.name(),
+                        radio.firstAntenna(),
+                        radio.antennas(),
+                        Addresses.LOOPBACK,
+                        radio.device(),
+                        radio.http()))
                 .toList();
         return new Cell(id, numerology, slot, local, server, moved, ues, uplink, downlink, air, rf);
     }

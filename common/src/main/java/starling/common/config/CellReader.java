@@ -24,6 +24,8 @@ import starling.common.runtime.CpuList;
 /** Turns the sections of a cell file into a {@link Cell}: every key with its default and range. */
 final class CellReader {
     private static final int MAX_FFT_SIZE = 4096;
+    private static final int FIRST_RADIO_HTTP_PORT = 9441;
+    private static final int FIRST_UE_HTTP_PORT = 9701;
 
     private final Section root;
     private final Path folder;
@@ -86,10 +88,14 @@ final class CellReader {
         int firstAntenna = 0;
         for (Section radio : root.requiredList("radios", "{name: r0, antennas: 2}")) {
             int antennas = radio.integer("antennas", 2, 1, Cell.MAX_ANTENNAS);
-            InetAddress host =
-                    radio.parse("host", radio.text("host"), Addresses::host).orElse(Addresses.LOOPBACK);
+            InetAddress host = host(radio);
             radios.add(new Cell.Radio(
-                    name(radio, "r" + radios.size(), names), firstAntenna, antennas, host, device(radio)));
+                    name(radio, "r" + radios.size(), names),
+                    firstAntenna,
+                    antennas,
+                    host,
+                    device(radio),
+                    nodeHttp(radio, host, FIRST_RADIO_HTTP_PORT + radios.size())));
             firstAntenna += antennas;
         }
         return List.copyOf(radios);
@@ -109,10 +115,20 @@ final class CellReader {
                     ue.choice("downlink", Modulation.QPSK),
                     ue.number("target-sinr-db", Unit.DECIBELS, 10, -30, 60),
                     device(ue),
-                    ue.number("delay-samples", Unit.NONE, 0, -512, 512)));
+                    ue.number("delay-samples", Unit.NONE, 0, -512, 512),
+                    nodeHttp(ue, host(ue), FIRST_UE_HTTP_PORT + ues.size())));
             firstPort += antennas;
         }
         return List.copyOf(ues);
+    }
+
+    private static InetAddress host(Section node) {
+        return node.parse("host", node.text("host"), Addresses::host).orElse(Addresses.LOOPBACK);
+    }
+
+    private static InetSocketAddress nodeHttp(Section node, InetAddress host, int defaultPort) {
+        return node.parse("http", node.text("http"), Addresses::hostAndPort)
+                .orElse(new InetSocketAddress(host, Math.min(0xFFFF, defaultPort)));
     }
 
     /** Names become file names and metric labels, so they stay plain. */
