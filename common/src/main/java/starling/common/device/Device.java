@@ -1,5 +1,6 @@
 package starling.common.device;
 
+import java.util.Map;
 import starling.common.dsp.Signal;
 
 /** Timestamped baseband samples, one signal an antenna, with full scale at 1. Time counts samples. One thread uses it. */
@@ -27,6 +28,11 @@ public interface Device extends AutoCloseable {
     /** Moves one antenna's analogue receive gain away from its configured value, and returns how far it really went. */
     default double offsetReceiveGain(int antenna, double decibels) {
         return 0;
+    }
+
+    /** What the device has counted so far, by name. Any thread may call it, also after {@link #close}. */
+    default Map<String, Long> counters() {
+        return Map.of();
     }
 
     /** Any thread may call it, and a waiting {@link #receive} then ends soon. */

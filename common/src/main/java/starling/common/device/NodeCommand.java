@@ -2,8 +2,9 @@ package starling.common.device;
 
 import java.util.ArrayList;
 import java.util.List;
+import java.util.Map;
 import java.util.concurrent.Callable;
-import java.util.concurrent.CopyOnWriteArrayList;
+import java.util.concurrent.ConcurrentHashMap;
 import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Parameters;
 import starling.common.config.Cell;
@@ -25,6 +26,9 @@ public abstract class NodeCommand implements Callable<Integer> {
     @Mixin
     private DurationOption duration = new DurationOption();
 
+    @Mixin
+    private SampleRecordOptions recording = new SampleRecordOptions();
+
     @Parameters(paramLabel = "NAME", arity = "1..*", description = "Names from the cell file.")
     private List<String> names = new ArrayList<>();
 
@@ -37,11 +41,12 @@ public abstract class NodeCommand implements Callable<Integer> {
         Cell cell = cellOptions.cell();
         List<Station> stations =
                 names.stream().distinct().map(name -> station(cell, name)).toList();
-        reportOptions.checkWritable();
         long nanos = duration.nanos();
+        recording.prepare(cell, stations);
+        reportOptions.checkWritable();
         StopSignal stop = StopSignal.onTermination();
         List<Node> nodes = new ArrayList<>();
-        List<Device> devices = new CopyOnWriteArrayList<>();
+        Map<Station, Device> devices = new ConcurrentHashMap<>();
         Crew crew = new Crew(stop);
         try {
             for (Station station : stations) {
@@ -49,23 +54,26 @@ public abstract class NodeCommand implements Callable<Integer> {
                 nodes.add(node);
                 crew.add(
                         station.name(cell),
-                        () -> RemoteAir.connect(cell, station, stop).ifPresent(device -> {
-                            devices.add(device);
-                            try (device) {
-                                node.run(device, stop);
-                            }
-                        }));
+                        () -> Devices.open(cell, station, stop)
+                                .map(device -> recording.wrap(device, cell, station))
+                                .ifPresent(device -> {
+                                    devices.put(station, device);
+                                    try (device) {
+                                        node.run(device, stop);
+                                    }
+                                }));
             }
             crew.start();
             stop.await(nanos);
             stop.request();
-            devices.forEach(Device::close);
+            devices.values().forEach(Device::close);
             crew.join();
         } finally {
             nodes.forEach(Node::close);
         }
         Report report = new Report();
         nodes.forEach(node -> node.writeTo(report));
+        devices.forEach((station, device) -> Devices.writeCounters(device, cell, station, report));
         reportOptions.finish(report);
         crew.rethrowFailure();
         return 0;

@@ -26,6 +26,10 @@ public record Station(boolean isUe, int index) {
         return isUe ? cell.ues().get(index).name() : cell.radios().get(index).name();
     }
 
+    public DeviceName device(Cell cell) {
+        return isUe ? cell.ues().get(index).device() : cell.radios().get(index).device();
+    }
+
     public int antennas(Cell cell) {
         return isUe
                 ? cell.ues().get(index).antennas()

@@ -1,0 +1,38 @@
+package starling.common.device;
+
+import com.fasterxml.jackson.databind.node.ObjectNode;
+import java.nio.file.Path;
+import java.util.Map;
+import java.util.Optional;
+import starling.common.config.Cell;
+import starling.common.report.Report;
+import starling.common.runtime.StopSignal;
+import starling.common.sigmf.SigmfFiles;
+import starling.common.sigmf.SigmfPlayer;
+import starling.common.uhd.UhdDevice;
+
+/** Opens the device that the cell file names for a station, and reports on it. */
+public final class Devices {
+    private Devices() {}
+
+    /** Empty if a stop was requested while it waited for the air. */
+    public static Optional<Device> open(Cell cell, Station station, StopSignal stop) {
+        DeviceName name = station.device(cell);
+        return switch (name.kind()) {
+            case AIR -> RemoteAir.connect(cell, station, stop);
+            case UHD -> Optional.of(new UhdDevice(cell, station));
+            case SIGMF ->
+                Optional.of(new SigmfPlayer(
+                        SigmfFiles.of(Path.of(name.argument())),
+                        cell.numerology().sampleRateHz(),
+                        station.antennas(cell)));
+        };
+    }
+
+    public static void writeCounters(Device device, Cell cell, Station station, Report report) {
+        Map<String, Long> counters = device.counters();
+        if (counters.isEmpty()) return;
+        ObjectNode entry = station.isUe() ? report.ue(station.name(cell)) : report.radio(station.name(cell));
+        counters.forEach(entry.putObject("device")::put);
+    }
+}

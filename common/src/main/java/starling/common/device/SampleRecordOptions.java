@@ -1,0 +1,65 @@
+package starling.common.device;
+
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.List;
+import org.jspecify.annotations.Nullable;
+import picocli.CommandLine.Option;
+import starling.common.InputException;
+import starling.common.OutputFiles;
+import starling.common.config.Cell;
+import starling.common.sigmf.SigmfFiles;
+import starling.common.sigmf.SigmfRecorder;
+
+/** The command-line options that record what nodes receive. */
+final class SampleRecordOptions {
+    @Option(
+            names = "--record-samples",
+            paramLabel = "DIR",
+            description = "Records what each node receives, as DIR/NAME.sigmf-meta and .sigmf-data.")
+    private @Nullable Path folder;
+
+    @Option(names = "--force", description = "Lets --record-samples overwrite files.")
+    private boolean overwrite;
+
+    /** Makes the folder, and fails before any device is opened rather than after. */
+    void prepare(Cell cell, List<Station> stations) {
+        if (folder == null) return;
+        try {
+            Files.createDirectories(folder);
+            for (Station station : stations) {
+                SigmfFiles files = files(folder, station.name(cell));
+                check(cell, files.meta());
+                check(cell, files.data());
+            }
+        } catch (IOException e) {
+            throw InputException.cannot("record samples in", folder, e);
+        }
+    }
+
+    private void check(Cell cell, Path file) throws IOException {
+        OutputFiles.checkWritable("the recording", file);
+        if (!Files.exists(file)) return;
+        for (Station station : Station.allOf(cell)) {
+            DeviceName device = station.device(cell);
+            if (device.kind() != DeviceName.Kind.SIGMF) continue;
+            Path played = SigmfFiles.of(Path.of(device.argument())).meta();
+            if (Files.exists(played) && Files.isSameFile(played, file)) {
+                throw new InputException(file + " is what " + station.name(cell) + " plays; record to another folder");
+            }
+        }
+        if (!overwrite)
+            throw new InputException(file + " exists; choose another folder, or add --force to overwrite it");
+    }
+
+    Device wrap(Device device, Cell cell, Station station) {
+        return folder == null
+                ? device
+                : new SigmfRecorder(device, files(folder, station.name(cell)), cell, station.antennas(cell));
+    }
+
+    private static SigmfFiles files(Path folder, String name) {
+        return SigmfFiles.of(folder.resolve(name + ".sigmf-meta"));
+    }
+}

@@ -1,0 +1,129 @@
+package starling.common.uhd;
+
+/** A board's rates, frequency, gains and antenna ports. */
+final class Frontend {
+    /** Reciprocity needs both directions on one antenna, and the receiver's default is the other port. */
+    private static final String PORT = "TX/RX";
+
+    private static final double LOCK_SECONDS = 1;
+
+    // uhd_tune_request_t
+    private static final int TARGET = 0;
+    private static final int RF_POLICY = 8;
+    private static final int DSP_POLICY = 24;
+    private static final int ARGUMENTS = 40;
+    private static final int REQUEST_BYTES = 48;
+    private static final int AUTOMATIC = 'A';
+
+    private final Usrp usrp;
+    private final BoardSettings settings;
+    private final Block request = new Block(REQUEST_BYTES + 1);
+    private final Block result = new Block(5 * Double.BYTES);
+
+    Frontend(Usrp usrp, BoardSettings settings) {
+        this.usrp = usrp;
+        this.settings = settings;
+        request.bytes
+                .putDouble(TARGET, settings.frequencyHz())
+                .putInt(RF_POLICY, AUTOMATIC)
+                .putInt(DSP_POLICY, AUTOMATIC)
+                .putLong(ARGUMENTS, request.putText(REQUEST_BYTES, ""));
+    }
+
+    void tune(double[] receiveGainsDb) {
+        long channels = Math.min(
+                usrp.count("the RX channels", out -> LibUhd.uhd_usrp_get_rx_num_channels(usrp.handle, out)),
+                usrp.count("the TX channels", out -> LibUhd.uhd_usrp_get_tx_num_channels(usrp.handle, out)));
+        if (channels < settings.channels()) {
+            throw new BoardException("it has only " + channels + " channel; set antennas to that");
+        }
+        for (int channel = 0; channel < settings.channels(); channel++) {
+            tuneReceiver(channel);
+            tuneTransmitter(channel);
+            setReceiveGain(channel, receiveGainsDb[channel]);
+            setTransmitGain(channel, settings.transmitGainDb());
+        }
+    }
+
+    private void tuneReceiver(int channel) {
+        long board = usrp.handle;
+        double rate = (double) settings.sampleRateHz();
+        usrp.confirm(
+                "the RX sample rate",
+                rate,
+                0.01,
+                LibUhd.uhd_usrp_set_rx_rate(board, rate, channel),
+                out -> LibUhd.uhd_usrp_get_rx_rate(board, channel, out));
+        usrp.confirm(
+                "the RX frequency",
+                settings.frequencyHz(),
+                1,
+                LibUhd.uhd_usrp_set_rx_freq(board, request.address, channel, result.address),
+                out -> LibUhd.uhd_usrp_get_rx_freq(board, channel, out));
+        usrp.confirm(
+                "the RX bandwidth",
+                rate,
+                rate / 100,
+                LibUhd.uhd_usrp_set_rx_bandwidth(board, rate, channel),
+                out -> LibUhd.uhd_usrp_get_rx_bandwidth(board, channel, out));
+        usrp.confirm(
+                "the RX antenna",
+                PORT,
+                LibUhd.uhd_usrp_set_rx_antenna(board, PORT, channel),
+                (out, capacity) -> LibUhd.uhd_usrp_get_rx_antenna(board, channel, out, capacity));
+        usrp.await(
+                () -> usrp.sensor("lo_locked", out -> LibUhd.uhd_usrp_get_rx_sensor(board, "lo_locked", channel, out)),
+                LOCK_SECONDS,
+                "the RX oscillator does not lock; check the reference and rf.frequency-hz");
+    }
+
+    void setReceiveGain(int channel, double decibels) {
+        usrp.confirm(
+                "the RX gain",
+                decibels,
+                0.01,
+                LibUhd.uhd_usrp_set_rx_gain(usrp.handle, decibels, channel, ""),
+                out -> LibUhd.uhd_usrp_get_rx_gain(usrp.handle, channel, "", out));
+    }
+
+    private void tuneTransmitter(int channel) {
+        long board = usrp.handle;
+        double rate = (double) settings.sampleRateHz();
+        usrp.confirm(
+                "the TX sample rate",
+                rate,
+                0.01,
+                LibUhd.uhd_usrp_set_tx_rate(board, rate, channel),
+                out -> LibUhd.uhd_usrp_get_tx_rate(board, channel, out));
+        usrp.confirm(
+                "the TX frequency",
+                settings.frequencyHz(),
+                1,
+                LibUhd.uhd_usrp_set_tx_freq(board, request.address, channel, result.address),
+                out -> LibUhd.uhd_usrp_get_tx_freq(board, channel, out));
+        usrp.confirm(
+                "the TX bandwidth",
+                rate,
+                rate / 100,
+                LibUhd.uhd_usrp_set_tx_bandwidth(board, rate, channel),
+                out -> LibUhd.uhd_usrp_get_tx_bandwidth(board, channel, out));
+        usrp.confirm(
+                "the TX antenna",
+                PORT,
+                LibUhd.uhd_usrp_set_tx_antenna(board, PORT, channel),
+                (out, capacity) -> LibUhd.uhd_usrp_get_tx_antenna(board, channel, out, capacity));
+        usrp.await(
+                () -> usrp.sensor("lo_locked", out -> LibUhd.uhd_usrp_get_tx_sensor(board, "lo_locked", channel, out)),
+                LOCK_SECONDS,
+                "the TX oscillator does not lock; check the reference and rf.frequency-hz");
+    }
+
+    private void setTransmitGain(int channel, double decibels) {
+        usrp.confirm(
+                "the TX gain",
+                decibels,
+                0.01,
+                LibUhd.uhd_usrp_set_tx_gain(usrp.handle, decibels, channel, ""),
+                out -> LibUhd.uhd_usrp_get_tx_gain(usrp.handle, channel, "", out));
+    }
+}

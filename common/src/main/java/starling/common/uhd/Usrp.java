@@ -1,0 +1,95 @@
+package starling.common.uhd;
+
+import java.util.function.BooleanSupplier;
+import java.util.function.LongToIntFunction;
+import starling.common.runtime.StopSignal;
+
+/** One board's libuhd handle, with checked ways to call it. */
+final class Usrp implements AutoCloseable {
+    private static final long POLL_NANOS = 2_000_000;
+
+    private final Block slot = Block.word();
+    private final Block value = Block.word();
+    private final Block text = new Block(1024);
+    private final StopSignal closing;
+    final long handle;
+
+    interface TextGetter {
+        int into(long address, long capacity);
+    }
+
+    Usrp(String arguments, StopSignal closing) {
+        this.closing = closing;
+        int status = LibUhd.uhd_usrp_make(slot.address, arguments);
+        if (status == LibUhd.NO_DEVICE) {
+            throw new BoardException("no such board was found. Check its USB 3 cable and power, that no other program"
+                    + " has it open, and that uhd_find_devices lists this serial for this user");
+        }
+        if (status != 0) {
+            LibUhd.uhd_get_last_error(text.address, text.size());
+            throw new BoardException("libuhd cannot open it (error " + status + ": " + text.asText()
+                    + "). If its firmware or FPGA image is missing, run uhd_images_downloader");
+        }
+        handle = slot.asLong();
+    }
+
+    void check(String action, int status) {
+        if (status == 0) return;
+        LibUhd.uhd_usrp_last_error(handle, text.address, text.size());
+        throw new BoardException("cannot " + action + ": " + text.asText());
+    }
+
+    double number(String what, LongToIntFunction getter) {
+        check("read " + what, getter.applyAsInt(value.address));
+        return value.asDouble();
+    }
+
+    long count(String what, LongToIntFunction getter) {
+        check("read " + what, getter.applyAsInt(value.address));
+        return value.asLong();
+    }
+
+    /** libuhd clips a setting without a word, so each is read back. */
+    void confirm(String what, double wanted, double tolerance, int setStatus, LongToIntFunction getter) {
+        check("set " + what + " to " + wanted, setStatus);
+        double actual = number(what, getter);
+        if (!(Math.abs(actual - wanted) <= tolerance)) throw mismatch(what, wanted, actual);
+    }
+
+    void confirm(String what, String wanted, int setStatus, TextGetter getter) {
+        check("set " + what + " to " + wanted, setStatus);
+        check("read " + what, getter.into(text.address, text.size()));
+        if (!text.asText().equals(wanted)) throw mismatch(what, wanted, text.asText());
+    }
+
+    private static BoardException mismatch(String what, Object wanted, Object actual) {
+        return new BoardException(what + " was set to " + wanted + " but reads back as " + actual
+                + "; choose a value that the board has");
+    }
+
+    boolean sensor(String name, LongToIntFunction getter) {
+        LibUhd.uhd_sensor_value_make_from_bool(value.address, name, (byte) 0, "", "");
+        try {
+            check("read " + name, getter.applyAsInt(value.address));
+            check("read " + name, LibUhd.uhd_sensor_value_to_bool(value.asLong(), text.address));
+            return text.asBoolean();
+        } finally {
+            LibUhd.uhd_sensor_value_free(value.address);
+        }
+    }
+
+    void await(BooleanSupplier condition, double seconds, String otherwise) {
+        long deadline = System.nanoTime() + (long) (seconds * 1e9);
+        while (true) {
+            boolean lastChance = System.nanoTime() - deadline > 0;
+            if (condition.getAsBoolean()) return;
+            if (lastChance) throw new BoardException(otherwise);
+            if (closing.await(POLL_NANOS)) throw new BoardException("it was closed");
+        }
+    }
+
+    @Override
+    public void close() {
+        LibUhd.uhd_usrp_free(slot.address);
+    }
+}
