@@ -48,13 +48,18 @@ class SeparateProcessesTest {
         return new ObjectMapper().readTree(folder.resolve(command + ".json").toFile());
     }
 
+    private String refusal(String... arguments) throws IOException, InterruptedException {
+        assertThat(start(arguments).waitFor()).isEqualTo(2);
+        return Files.readString(folder.resolve(arguments[0] + ".log"));
+    }
+
     @AfterEach
     void endProcesses() {
         processes.forEach(Process::destroyForcibly);
     }
 
     @Test
-    void fourProcessesMakeExactlyTheErrorsOfTheDemo() throws Exception {
+    void fourProcessesMakeExactlyTheErrorsOfTheDemoAndSoDoTheirRecordings() throws Exception {
         try (DatagramSocket fronthaul = new DatagramSocket(0, Addresses.LOOPBACK);
                 ServerSocket air = new ServerSocket(0, 1, Addresses.LOOPBACK)) {
             Files.writeString(folder.resolve("cell.yaml"), """
@@ -68,8 +73,8 @@ class SeparateProcessesTest {
         }
         JsonNode demo = report(start("demo", "--frames", "3"), "demo");
 
-        Process ues = start("ue", "u0", "u1");
-        Process radios = start("radio", "r0", "r1");
+        Process ues = start("ue", "u0", "u1", "--record-samples", "samples");
+        Process radios = start("radio", "r0", "r1", "--record-samples", "samples");
         Process air = start("air", "--frames", "3");
         Process server = start("server");
         JsonNode downlink = report(ues, "ue");
@@ -84,5 +89,23 @@ class SeparateProcessesTest {
                     .hasSize(2)
                     .allMatch(errors -> errors.asInt() > 0);
         }
+
+        Path cell = folder.resolve("cell.yaml");
+        Files.writeString(cell, Files.readString(cell).replaceAll("name: (\\w+)", "$0, device: 'sigmf:samples/$1'"));
+        server = start("server");
+        radios = start("radio", "r0", "r1");
+        JsonNode playedDownlink = report(start("ue", "u0", "u1"), "ue");
+        assertThat(report(radios, "radio")
+                        .at("/radios/0/device/discarded_bursts")
+                        .asInt())
+                .isPositive();
+        server.destroy();
+        assertThat(report(server, "server").findValues("uplink")).isEqualTo(uplink.findValues("uplink"));
+        assertThat(playedDownlink.findValues("downlink")).isEqualTo(downlink.findValues("downlink"));
+        assertThat(refusal("ue", "u0", "--record-samples", "samples", "--force"))
+                .contains("is what u0 plays");
+        Files.writeString(folder.resolve("u0.sigmf-data"), "precious");
+        assertThat(refusal("ue", "u0", "--record-samples", ".")).contains("add --force");
+        assertThat(folder.resolve("u0.sigmf-data")).hasContent("precious");
     }
 }

@@ -23,6 +23,7 @@ final class Metadata {
     static final String TIME = "starling:time";
     static final String RESUME = "starling:resume";
     static final String ANTENNA = "starling:antenna";
+    static final String REQUEST = "starling:request";
     static final String GAIN_OFFSET = "starling:gain_offset_db";
 
     private static final ObjectMapper JSON = new ObjectMapper()
@@ -45,7 +46,10 @@ final class Metadata {
     final long end;
     final List<Segment> segments = new ArrayList<>();
     final List<Gap> gaps = new ArrayList<>();
+
+    /** For each antenna, the offset that was in force from its nth gain request on. */
     final List<NavigableMap<Long, Double>> gainOffsetsDb = new ArrayList<>();
+
     private final SigmfFiles files;
 
     /** Throws {@link InputException} unless the recording has this rate and this many channels. */
@@ -134,7 +138,9 @@ final class Metadata {
         if (antenna >= gainOffsetsDb.size() || !note.path(GAIN_OFFSET).isNumber()) {
             throw problem("the annotation " + note + " is not a gain of one of its channels");
         }
-        gainOffsetsDb.get((int) antenna).put(time, note.path(GAIN_OFFSET).asDouble());
+        gainOffsetsDb
+                .get((int) antenna)
+                .put(whole(note, REQUEST, 0), note.path(GAIN_OFFSET).asDouble());
     }
 
     private JsonNode list(JsonNode root, String key) {

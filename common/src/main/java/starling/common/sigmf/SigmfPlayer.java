@@ -21,6 +21,7 @@ public final class SigmfPlayer implements Device {
     private final AtomicLong missingSamples = new AtomicLong();
     private final AtomicLong invalidValues = new AtomicLong();
     private final AtomicLong discardedBursts = new AtomicLong();
+    private final long[] gainRequests;
     private ByteBuffer buffer = ByteBuffer.allocate(0);
     private int nextSegment;
     private int nextGap;
@@ -30,6 +31,7 @@ public final class SigmfPlayer implements Device {
         this.files = files;
         metadata = new Metadata(files, sampleRateHz, antennas);
         now = metadata.start;
+        gainRequests = new long[antennas];
         try {
             data = FileChannel.open(files.data());
         } catch (IOException e) {
@@ -121,7 +123,7 @@ public final class SigmfPlayer implements Device {
     /** The gain is in the samples already, so the answer is the one that the recorded device gave. */
     @Override
     public double offsetReceiveGain(int antenna, double decibels) {
-        Map.Entry<Long, Double> recorded = metadata.gainOffsetsDb.get(antenna).floorEntry(now);
+        Map.Entry<Long, Double> recorded = metadata.gainOffsetsDb.get(antenna).floorEntry(gainRequests[antenna]++);
         return recorded == null ? 0 : recorded.getValue();
     }
 

@@ -14,6 +14,7 @@ public final class SigmfRecorder implements Device {
     private final SigmfFiles files;
     private final SigmfWriter writer;
     private final double[] gainOffsetsDb;
+    private final long[] gainRequests;
     private boolean closed;
 
     /** Replaces the files if they exist. */
@@ -21,6 +22,7 @@ public final class SigmfRecorder implements Device {
         this.device = device;
         this.files = files;
         gainOffsetsDb = new double[antennas];
+        gainRequests = new long[antennas];
         try {
             writer = new SigmfWriter(
                     files, cell.numerology().sampleRateHz(), antennas, cell.rf().frequencyHz(), device.now());
@@ -64,7 +66,8 @@ public final class SigmfRecorder implements Device {
     public double offsetReceiveGain(int antenna, double decibels) {
         double offsetDb = device.offsetReceiveGain(antenna, decibels);
         synchronized (this) {
-            if (offsetDb != gainOffsetsDb[antenna]) writer.noteGain(antenna, offsetDb);
+            if (offsetDb != gainOffsetsDb[antenna]) writer.noteGain(antenna, gainRequests[antenna], offsetDb);
+            gainRequests[antenna]++;
             gainOffsetsDb[antenna] = offsetDb;
         }
         return offsetDb;

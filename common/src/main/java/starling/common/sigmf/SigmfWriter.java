@@ -86,8 +86,11 @@ final class SigmfWriter implements Closeable {
         annotate("gap", time, count).put(Metadata.RESUME, resume);
     }
 
-    void noteGain(int antenna, double offsetDb) {
-        annotate("gain", end, 0).put(Metadata.ANTENNA, antenna).put(Metadata.GAIN_OFFSET, offsetDb);
+    void noteGain(int antenna, long request, double offsetDb) {
+        annotate("gain", end, 0)
+                .put(Metadata.ANTENNA, antenna)
+                .put(Metadata.REQUEST, request)
+                .put(Metadata.GAIN_OFFSET, offsetDb);
     }
 
     private ObjectNode annotate(String label, long time, int count) {

@@ -1,0 +1,144 @@
+// A libuhd plug-in: type=fake_b210, with the settings and limits of a B210. libuhd loads it from UHD_MODULE_PATH.
+#include <map>
+#include <mutex>
+#include <uhd/device.hpp>
+#include <uhd/types/ranges.hpp>
+#include <uhd/types/sensors.hpp>
+#include <uhd/usrp/subdev_spec.hpp>
+#include <uhd/utils/static.hpp>
+
+#include "streamers.hpp"
+
+namespace {
+
+std::mutex boards_lock;
+std::map<std::string, std::shared_ptr<Board>> boards;
+
+class FakeB210 : public uhd::device {
+public:
+    explicit FakeB210(const uhd::device_addr_t& arguments)
+        : serial_(arguments["serial"]), master_clock_(arguments.cast("master_clock_rate", 16e6)) {
+        std::lock_guard<std::mutex> guard(boards_lock);
+        auto& known = boards[serial_];
+        if (!known) known = std::make_shared<Board>(arguments);
+        board_ = known;
+        board_->unplugged = false;
+        board_->silent = false;
+        _type = USRP;
+        _tree = uhd::property_tree::make();
+        add_clock();
+        add_direction("rx", {0, 76, 1});
+        add_direction("tx", {0, 89.75, 0.25});
+    }
+
+    // A board that failed stays on the air, so that the air waits for it to be opened again.
+    ~FakeB210() override {
+        std::lock_guard<std::mutex> guard(boards_lock);
+        if (!board_->unplugged && !board_->silent) boards.erase(serial_);
+    }
+
+    uhd::rx_streamer::sptr get_rx_stream(const uhd::stream_args_t& arguments) override {
+        return std::make_shared<RxStreamer>(board_, admit(arguments));
+    }
+
+    uhd::tx_streamer::sptr get_tx_stream(const uhd::stream_args_t& arguments) override {
+        rule(arguments.args.get("underflow_policy", "") == "next_burst", "a late burst's remainder would be sent");
+        return std::make_shared<TxStreamer>(board_, admit(arguments));
+    }
+
+    bool recv_async_msg(uhd::async_metadata_t&, double) override { return false; }
+
+private:
+    size_t admit(const uhd::stream_args_t& arguments) {
+        size_t channels = arguments.channels.size();
+        rule(arguments.cpu_format == "fc32" && arguments.otw_format == "sc16", "only fc32 over sc16 is modelled");
+        rule(master_clock_ <= (channels == 2 ? 30.72e6 : 61.44e6), "the master clock is too fast");
+        rule(board_->streamer_channels == 0 || board_->streamer_channels == channels, "2 RX need 2 TX, and 1 needs 1");
+        board_->streamer_channels = channels;
+        board_->make_streamer(channels);
+        return channels;
+    }
+
+    template <typename T>
+    uhd::property<T>& node(const std::string& path) {
+        return _tree->create<T>("/mboards/0/" + path);
+    }
+
+    void add_sensor(const std::string& path, bool locked) {
+        node<uhd::sensor_value_t>(path).set({"lock", locked, "locked", "unlocked"});
+    }
+
+    // Out of range, a B210 takes the nearest value without a word.
+    uhd::property<double>& add_setting(const std::string& path, const uhd::meta_range_t& range) {
+        node<uhd::meta_range_t>(path + "/range").set(range);
+        return node<double>(path + "/value")
+            .set_coercer([range](double value) { return range.clip(value, range.step() > 0); })
+            .set(range.start());
+    }
+
+    void add_clock() {
+        Board* board = board_.get();
+        _tree->create<std::string>("/name").set("Fake B210");
+        node<std::string>("name").set("B210");
+        node<double>("tick_rate").set(master_clock_);
+        node<uhd::time_spec_t>("time/now")
+            .set_publisher([=] { return board->to_spec(board->now()); })
+            .add_coerced_subscriber([=](const uhd::time_spec_t& time) { board->set_time(board->from_spec(time)); });
+        node<uhd::time_spec_t>("time/pps")
+            .set_publisher([=] { return board->to_spec(board->last_pps()); })
+            .add_coerced_subscriber([=](const uhd::time_spec_t& time) { board->set_time_at_pps(board->from_spec(time)); });
+        for (std::string source : {"clock_source", "time_source"}) {
+            node<std::string>(source + "/value").set("internal").add_coerced_subscriber([=](const std::string& name) {
+                rule(name == "internal" || (name == "external" && !board->has("ue")), "no " + name + " is connected");
+            });
+        }
+        add_sensor("sensors/ref_locked", !board->has("no_ref"));
+    }
+
+    void add_direction(const std::string& way, const uhd::meta_range_t& gains) {
+        Board* board = board_.get();
+        bool receives = way == "rx";
+        node<uhd::usrp::subdev_spec_t>(way + "_subdev_spec").set({"A:A A:B"});
+        node<int>(way + "_codecs/A/gains");
+        for (int channel = 0; channel < 2; channel++) {
+            std::string dsp = way + "_dsps/" + std::to_string(channel);
+            std::string frontend = "dboards/A/" + way + "_frontends/" + "AB"[channel];
+            node<double>(dsp + "/rate/value")
+                .set_coercer([clock = master_clock_](double rate) { return clock / std::max(1.0, std::round(clock / rate)); })
+                .set(master_clock_)
+                .add_coerced_subscriber([=](double rate) { board->rate = std::llround(rate); });
+            add_setting(dsp + "/freq", {-master_clock_ / 2, master_clock_ / 2}).set(0);
+            add_setting(frontend + "/bandwidth", {200e3, 56e6}).set(56e6);
+            add_setting(frontend + "/freq", {70e6, 6e9}).add_coerced_subscriber([=](double) {
+                board->tune(receives ? board->rx_oscillator : board->tx_oscillator);
+            });
+            add_setting(frontend + "/gains/PGA", gains).add_coerced_subscriber([=](double decibels) {
+                if (receives) board->rx_gain_db[channel] = decibels;
+            });
+            node<std::string>(frontend + "/antenna/value")
+                .add_coerced_subscriber([=](const std::string& port) {
+                    rule(port == "TX/RX" || (receives && port == "RX2"), "there is no port " + port);
+                    if (receives) board->rx_antenna[channel] = port;
+                })
+                .set(receives ? "RX2" : "TX/RX");
+            add_sensor(frontend + "/sensors/lo_locked", true);
+        }
+    }
+
+    std::string serial_;
+    double master_clock_;
+    std::shared_ptr<Board> board_;
+};
+
+uhd::device_addrs_t find_fake(const uhd::device_addr_t& hint) {
+    if (hint.get("type", "") != "fake_b210" || hint.has_key("absent")) return {};
+    return {uhd::device_addr_t("type=fake_b210,serial=" + hint["serial"])};
+}
+
+}  // namespace
+
+UHD_STATIC_BLOCK(register_fake_b210) {
+    uhd::device::register_device(
+        find_fake, [](const uhd::device_addr_t& arguments) { return std::make_shared<FakeB210>(arguments); },
+        uhd::device::USRP);
+}

@@ -1,0 +1,176 @@
+package starling.testbed;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import com.fasterxml.jackson.databind.JsonNode;
+import java.io.IOException;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Map;
+import java.util.function.IntConsumer;
+import org.junit.jupiter.api.Test;
+import starling.common.capture.RecordOptions;
+import starling.common.config.Cell;
+import starling.common.device.Device;
+import starling.common.device.Devices;
+import starling.common.device.Node;
+import starling.common.device.Station;
+import starling.common.dsp.Signal;
+import starling.common.report.Report;
+import starling.common.runtime.Crew;
+import starling.common.runtime.StopSignal;
+import starling.radio.RadioNode;
+import starling.server.Server;
+import starling.testbed.air.AirService;
+import starling.testbed.air.SimulatedAir;
+import starling.ue.UeAgent;
+
+/** A cell in which every radio and UE goes through JNA and the real libuhd to a fake B210 on the simulated air. */
+class UhdCellTest {
+    private static final int RADIOS = 4;
+    private static final int UES = 2;
+    private static final int FFT_SIZE = 256;
+    private static final int FIRST_FAULT_FRAME = 40;
+    private static final int RECOVERED_FRAME = 110;
+    private static final int LAST_FRAME = 130;
+    private static final Map<String, String> FAULTS = Map.of(
+            "r0", ",overflow_at=423",
+            "r1", ",late_at=455",
+            "r2", ",usb_error_at=487",
+            "u0", ",overflow_at=532,late_at=410",
+            "u1", ",usb_error_at=566");
+
+    @Test
+    void runsBothWaysAndSurvivesOverflowLateBurstsAndUsbErrors() throws Exception {
+        UhdSandbox.run(UhdCellTest.class, "cell", Map.of());
+    }
+
+    static void cell() throws IOException {
+        Report before = new Report();
+        Report recovered = new Report();
+        Report last = new Report();
+        run(Map.of(FIRST_FAULT_FRAME, before, RECOVERED_FRAME, recovered, LAST_FRAME, last));
+        System.out.println(last);
+        for (int ue = 0; ue < UES; ue++) {
+            for (String direction : List.of("uplink", "downlink")) {
+                assertClean(ue, direction, new Report(), before, FIRST_FAULT_FRAME - 30);
+                assertClean(ue, direction, recovered, last, LAST_FRAME - RECOVERED_FRAME - 1);
+            }
+        }
+        assertFaults(last.radio("r0"), 1, 0, 0);
+        assertFaults(last.radio("r1"), 0, 6, 0);
+        assertFaults(last.radio("r2"), 0, 0, 1);
+        assertFaults(last.radio("r3"), 0, 0, 0);
+        assertFaults(last.ue("u0"), 1, 6, 0);
+        assertFaults(last.ue("u1"), 0, 0, 1);
+    }
+
+    private static void assertClean(int ue, String direction, Report from, Report to, int leastFrames) {
+        JsonNode start = from.ue("u" + ue).path(direction);
+        JsonNode end = to.ue("u" + ue).required(direction);
+        long bits = end.required("bits").asLong() - start.path("bits").asLong();
+        long errors =
+                end.required("bit_errors").asLong() - start.path("bit_errors").asLong();
+        String result = "u%d %s: %d errors in %d bits".formatted(ue, direction, errors, bits);
+        System.out.println(result);
+        // Two 16-QAM symbols in each of a frame's 18 data slots.
+        assertThat(bits).as(result).isGreaterThanOrEqualTo(leastFrames * 18L * 2 * 144 * 4);
+        assertThat((double) errors / bits).as(result).isLessThan(1e-3);
+    }
+
+    /** A broken rule of the fake would show as one more reopening. */
+    private static void assertFaults(JsonNode station, long overflows, long lateBursts, long reopenings) {
+        assertThat(List.of("overflows", "late_bursts", "reopenings", "cut_bursts"))
+                .as(station.toString())
+                .map(name -> station.required("device").required(name).asLong())
+                .containsExactly(overflows, lateBursts, reopenings, 0L);
+    }
+
+    private static String stations(String prefix, int count, String arguments) {
+        List<String> stations = new ArrayList<>();
+        for (int i = 0; i < count; i++) {
+            String name = prefix + i;
+            stations.add(
+                    "{device: 'uhd:type=fake_b210,lock_step=1,air_port=44100,fft_size=%d,serial=%s,station=%s%s%s'}"
+                            .formatted(FFT_SIZE, name, name, arguments, FAULTS.getOrDefault(name, "")));
+        }
+        return stations.toString();
+    }
+
+    private static void run(Map<Integer, Report> reportsAtFrames) throws IOException {
+        Cell cell = Fixtures.cell(
+                        Fixtures.band(FFT_SIZE, 144),
+                        "radios=" + stations("r", RADIOS, "") + " ues=" + stations("u", UES, ",ue=1"),
+                        "ues.*.uplink=qam16 ues.*.downlink=qam16 downlink.precoder=stlc-bd air.snr-db=30",
+                        "rf.frequency-hz=3.3e9 rf.tx-gain-db=40")
+                .onLoopback(0);
+        StopSignal stop = new StopSignal();
+        Crew crew = new Crew(stop);
+        try (AirService air = new AirService(cell, new SimulatedAir(cell, 0));
+                Server server = Fixtures.start(cell, new RecordOptions())) {
+            for (Station station : Station.allOf(cell)) {
+                crew.add(station.name(cell), () -> {
+                    try (Node node = station.isUe()
+                                    ? new UeAgent(cell, station.index())
+                                    : new RadioNode(cell, station.index(), server.address());
+                            Device device = Devices.open(cell, station, stop).orElseThrow()) {
+                        node.run(
+                                new Watched(device, frame -> {
+                                    Report report = reportsAtFrames.get(frame);
+                                    if (report == null) return;
+                                    synchronized (report) {
+                                        if (station.equals(Station.radio(0))) server.writeTo(report);
+                                        node.writeTo(report);
+                                        Devices.writeCounters(device, cell, station, report);
+                                    }
+                                }),
+                                stop);
+                    }
+                });
+            }
+            crew.start();
+            crew.join();
+        }
+        crew.rethrowFailure();
+    }
+
+    /** Announces each frame on the node's own thread, and ends after the last. */
+    private static final class Watched implements Device {
+        private final Device device;
+        private final IntConsumer onFrame;
+        private final long start;
+        private int frame;
+
+        Watched(Device device, IntConsumer onFrame) {
+            this.device = device;
+            this.onFrame = onFrame;
+            start = device.now();
+        }
+
+        @Override
+        public boolean isLockStep() {
+            return device.isLockStep();
+        }
+
+        @Override
+        public long now() {
+            return device.now();
+        }
+
+        @Override
+        public Reception receive(long time, Signal[] samples) {
+            while (time >= start + (frame + 1L) * FFT_SIZE * 150) onFrame.accept(++frame);
+            return frame >= LAST_FRAME ? Reception.ENDED : device.receive(time, samples);
+        }
+
+        @Override
+        public void transmit(long time, Signal[] samples) {
+            device.transmit(time, samples);
+        }
+
+        @Override
+        public void close() {
+            device.close();
+        }
+    }
+}

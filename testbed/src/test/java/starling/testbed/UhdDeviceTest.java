@@ -1,0 +1,19 @@
+package starling.testbed;
+
+import java.util.Map;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.ValueSource;
+
+class UhdDeviceTest {
+    @ParameterizedTest
+    @ValueSource(strings = {"streams", "faults", "lockedTimeIsUnixTime", "refusals"})
+    void theBindingWorksOnTheRealLibrary(String scenario) throws Exception {
+        UhdSandbox.run(UhdScenarios.class, scenario, Map.of());
+    }
+
+    @Test
+    void aMissingLibraryNamesItsPackage() throws Exception {
+        UhdSandbox.run(UhdScenarios.class, "missingLibrary", Map.of("STARLING_LIBUHD", "libuhd-absent.so"));
+    }
+}
