@@ -31,8 +31,8 @@ class UhdCellTest {
     private static final int UES = 2;
     private static final int FFT_SIZE = 256;
     private static final int FIRST_FAULT_FRAME = 40;
-    private static final int RECOVERED_FRAME = 110;
-    private static final int LAST_FRAME = 130;
+    private static final int RECOVERED_FRAME = 80;
+    private static final int LAST_FRAME = 100;
     private static final Map<String, String> FAULTS = Map.of(
             "r0", ",overflow_at=423",
             "r1", ",late_at=455",
@@ -102,7 +102,7 @@ class UhdCellTest {
                         Fixtures.band(FFT_SIZE, 144),
                         "radios=" + stations("r", RADIOS, "") + " ues=" + stations("u", UES, ",ue=1"),
                         "ues.*.uplink=qam16 ues.*.downlink=qam16 downlink.precoder=stlc-bd air.snr-db=30",
-                        "rf.frequency-hz=3.3e9 rf.tx-gain-db=40")
+                        "air.impairments=b210 downlink.lead-slots=12 rf.tx-lead-slots=8 rf.frequency-hz=3.3e9 rf.tx-gain-db=40")
                 .onLoopback(0);
         StopSignal stop = new StopSignal();
         Crew crew = new Crew(stop);

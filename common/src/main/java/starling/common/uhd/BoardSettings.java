@@ -86,7 +86,7 @@ record BoardSettings(
                 gains.transmitDb().orElseThrow(),
                 gains.receiveDb(),
                 station.isUe() ? Cell.Reference.INTERNAL : rf.reference(),
-                (int) Math.round(rf.txAdvanceNs() * 1e-9 * rate));
+                (int) cell.txAdvanceSamples());
     }
 
     private static Map<String, String> parse(String arguments) {
