@@ -73,8 +73,9 @@ class UhdCellTest {
                 end.required("bit_errors").asLong() - start.path("bit_errors").asLong();
         String result = "u%d %s: %d errors in %d bits".formatted(ue, direction, errors, bits);
         System.out.println(result);
-        // Two 16-QAM symbols in each of a frame's 18 data slots.
-        assertThat(bits).as(result).isGreaterThanOrEqualTo(leastFrames * 18L * 2 * 144 * 4);
+        // Each of a frame's 18 data slots has one 16-QAM symbol up and two down.
+        int symbols = direction.equals("uplink") ? 1 : 2;
+        assertThat(bits).as(result).isGreaterThanOrEqualTo(leastFrames * 18L * symbols * 144 * 4);
         assertThat((double) errors / bits).as(result).isLessThan(1e-3);
     }
 
@@ -134,7 +135,7 @@ class UhdCellTest {
         crew.rethrowFailure();
     }
 
-    /** Announces each frame on the node's own thread, and ends after the last. */
+    /** Announces each frame on the node's own thread, and ends once all stations are past the last. */
     private static final class Watched implements Device {
         private final Device device;
         private final IntConsumer onFrame;
@@ -160,7 +161,7 @@ class UhdCellTest {
         @Override
         public Reception receive(long time, Signal[] samples) {
             while (time >= start + (frame + 1L) * FFT_SIZE * 150) onFrame.accept(++frame);
-            return frame >= LAST_FRAME ? Reception.ENDED : device.receive(time, samples);
+            return frame > LAST_FRAME + 1 ? Reception.ENDED : device.receive(time, samples);
         }
 
         @Override

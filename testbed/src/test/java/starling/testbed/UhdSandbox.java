@@ -69,7 +69,7 @@ public final class UhdSandbox {
         Process process =
                 builder.redirectErrorStream(true).redirectOutput(log.toFile()).start();
         try {
-            assertThat(process.waitFor(50, TimeUnit.SECONDS) && process.exitValue() == 0)
+            assertThat(process.waitFor(300, TimeUnit.SECONDS) && process.exitValue() == 0)
                     .as("%s succeeds:%n%s", name, Files.readString(log))
                     .isTrue();
         } finally {

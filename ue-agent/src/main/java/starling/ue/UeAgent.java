@@ -110,7 +110,7 @@ public final class UeAgent implements Node {
     private void transmit(Device device, long slot) {
         long time = clock.timeOf(slot) - cell.txAdvanceSamples();
         // After a gap in the samples, the slots that have passed are run through without sending.
-        if (!isLocked() || !format.hasUplink(slot) || clock.timeOf(slot + 1) < device.now()) return;
+        if (!isLocked() || !format.hasUplink(slot) || time < device.now()) return;
         Signal[] burst = transmitter.burst(slot, clock.fractionOf(slot));
         clock.addOffset(time, burst);
         device.transmit(time, burst);

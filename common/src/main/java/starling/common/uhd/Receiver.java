@@ -34,6 +34,7 @@ final class Receiver implements AutoCloseable {
     private final Block text = new Block(1024);
     private final float[] interleaved = new float[2 * StreamBuffers.SAMPLES];
     private boolean started;
+    private boolean interrupted;
     private int emptyReads;
     private long chunkStart;
     private long chunkEnd;
@@ -73,7 +74,8 @@ final class Receiver implements AutoCloseable {
 
     /** Reads the next chunk, if it comes soon. It passes {@code end} only after a gap. */
     void readTowards(long end) {
-        long wanted = Math.min(StreamBuffers.SAMPLES, end - chunkEnd);
+        // After an error one sample tells where the stream resumes, and leaves the most time for the next burst.
+        long wanted = interrupted ? 1 : Math.min(StreamBuffers.SAMPLES, end - chunkEnd);
         check(LibUhd.uhd_rx_streamer_recv(
                 streamer.asLong(),
                 buffers.pointers.address,
@@ -85,6 +87,7 @@ final class Receiver implements AutoCloseable {
         long count = value.asLong();
         LibUhd.uhd_rx_metadata_error_code(metadata.asLong(), value.address);
         int error = value.asInt();
+        if (error != TIMEOUT) interrupted = error != NO_ERROR;
         if (count > 0) {
             LibUhd.uhd_rx_metadata_time_spec(metadata.asLong(), value.address, fraction.address);
             chunkStart = settings.time(value.asLong(), fraction.asDouble());
