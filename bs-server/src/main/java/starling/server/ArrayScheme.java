@@ -37,6 +37,7 @@ final class ArrayScheme implements SlotProcessor.Scheme {
         uplink.process(slot, tuner);
         telemetry.recordLatency(System.nanoTime() - slot.lastDatagramNanos());
         telemetry.uplink.addLastSlot(uplink);
+        telemetry.sample.offer(slot, uplink.pilots().tuning());
     }
 
     @Override
@@ -45,6 +46,7 @@ final class ArrayScheme implements SlotProcessor.Scheme {
         WireGrid samples = pipeline.process(
                 wireSlot, calibrator.calibrationFor(uplink.pilots().slot()));
         telemetry.downlinkClipped.add(pipeline.clipped());
+        pipeline.noteAllocation(telemetry.serving);
         return samples;
     }
 }

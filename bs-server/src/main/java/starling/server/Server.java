@@ -7,6 +7,7 @@ import java.util.ArrayList;
 import java.util.List;
 import java.util.Locale;
 import java.util.Map;
+import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.ThreadFactory;
 import java.util.function.IntFunction;
 import java.util.stream.IntStream;
@@ -17,7 +18,10 @@ import starling.common.InputException;
 import starling.common.capture.PcapRecorder;
 import starling.common.capture.RecordOptions;
 import starling.common.config.Cell;
+import starling.common.device.Station;
 import starling.common.fronthaul.Transport;
+import starling.common.monitor.HttpPort;
+import starling.common.monitor.Metrics;
 import starling.common.report.Report;
 import starling.common.runtime.CpuTopology;
 import starling.common.runtime.Scheduler;
@@ -30,8 +34,9 @@ import starling.server.downlink.DownlinkStages;
 import starling.server.estimation.Tuner;
 import starling.server.ingest.FronthaulEndpoint;
 import starling.server.ingest.SlotAssembler;
-import starling.server.monitor.HttpPort;
+import starling.server.live.LivePage;
 import starling.server.monitor.ServerMetrics;
+import starling.server.monitor.Targets;
 import starling.server.monitor.Telemetry;
 import starling.server.monitor.ThreadMeter;
 import starling.server.uplink.ResidualPhases;
@@ -104,7 +109,7 @@ public final class Server implements AutoCloseable {
     private void startWorkers(ThreadLayout layout) {
         List<Integer> cores = layout.workerCores();
         List<ThreadMeter> meters = IntStream.range(0, cores.size())
-                .mapToObj(i -> telemetry.addThread("worker-" + i))
+                .mapToObj(i -> telemetry.addThread("worker-" + i, cores.get(i)))
                 .toList();
         IntFunction<SlotProcessor.Scheme> schemes = cell.slot().isSflc()
                 ? worker -> new SflcScheme(cell, telemetry, meters.get(worker).clock())
@@ -149,14 +154,14 @@ public final class Server implements AutoCloseable {
                 LOG.warn("The tuner was interrupted; delay windows and noise levels are no longer followed");
             }
         });
-        telemetry.addThread(thread.getName()).watch(thread);
+        telemetry.addThread(thread.getName(), ThreadLayout.UNPINNED).watch(thread);
         thread.start();
     }
 
     private void startIngest(List<Integer> cores) {
         List<ThreadFactory> threads = new ArrayList<>();
         for (int core : cores) {
-            ThreadMeter meter = telemetry.addThread("ingest-" + threads.size());
+            ThreadMeter meter = telemetry.addThread("ingest-" + threads.size(), core);
             threads.add(task ->
                     ThreadLayout.thread(meter.name(), core, cell.server().realtimePriority(), () -> {
                         meter.watch(Thread.currentThread());
@@ -174,12 +179,23 @@ public final class Server implements AutoCloseable {
         return telemetry;
     }
 
-    /** Serves /metrics until the result is closed. */
+    /** Serves the live page, the metrics and Prometheus's targets until the result is closed. */
     public HttpPort serveHttp(InetSocketAddress address) {
-        ServerMetrics metrics = new ServerMetrics(cell, telemetry, fronthaul.ports());
-        return new HttpPort(
-                address,
-                Map.of("/metrics", new HttpPort.Page("text/plain; version=0.0.4; charset=utf-8", metrics::scrape)));
+        return serveHttp(address, Map.of());
+    }
+
+    /** The same with the metrics of radios and UEs that run in this process. */
+    public HttpPort serveHttp(InetSocketAddress address, Map<Station, HttpPort.Page> localNodes) {
+        Map<String, HttpPort.Page> pages = new ConcurrentHashMap<>(LivePage.pages(cell, telemetry));
+        pages.put("/metrics", Metrics.page(ServerMetrics.of(cell, telemetry, fronthaul.ports())::scrape));
+        localNodes.forEach((station, page) -> pages.put(Targets.pathInProcess(station), page));
+        HttpPort port = new HttpPort(address, pages);
+        pages.put(
+                "/targets",
+                new HttpPort.Page(
+                        "application/json",
+                        () -> localNodes.isEmpty() ? Targets.ofCell(cell) : Targets.inProcess(cell, port.address())));
+        return port;
     }
 
     public void writeTo(Report report) {

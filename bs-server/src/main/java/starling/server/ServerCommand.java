@@ -9,12 +9,12 @@ import starling.common.capture.RecordOptions;
 import starling.common.config.Addresses;
 import starling.common.config.Cell;
 import starling.common.config.CellOptions;
+import starling.common.monitor.HttpPort;
 import starling.common.report.Report;
 import starling.common.report.ReportOptions;
 import starling.common.runtime.DurationOption;
 import starling.common.runtime.Scheduler;
 import starling.common.runtime.StopSignal;
-import starling.server.monitor.HttpPort;
 import starling.server.work.ThreadLayout;
 
 @Command(name = "server", description = "Runs the base-station server.")
@@ -47,7 +47,7 @@ public final class ServerCommand implements Callable<Integer> {
                 HttpPort http = server.serveHttp(cell.server().http())) {
             Scheduler.runCompilerInBackground();
             LOG.info(
-                    "Listening on {}; metrics at http://{}/metrics",
+                    "Listening on {}; live page at http://{}/",
                     Addresses.format(server.address()),
                     Addresses.format(http.address()));
             stop.await(nanos);

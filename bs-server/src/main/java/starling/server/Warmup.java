@@ -29,9 +29,9 @@ import starling.common.fronthaul.Packetiser;
 import starling.common.fronthaul.Transport;
 import starling.common.fronthaul.UdpPort;
 import starling.common.fronthaul.WireGrid;
+import starling.common.monitor.HttpPort;
 import starling.common.runtime.StopSignal;
 import starling.server.ingest.SlotCounts;
-import starling.server.monitor.HttpPort;
 import starling.server.work.ThreadLayout;
 
 /**

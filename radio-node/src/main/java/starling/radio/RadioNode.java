@@ -2,12 +2,15 @@ package starling.radio;
 
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import java.net.InetSocketAddress;
+import java.util.concurrent.atomic.AtomicIntegerArray;
 import java.util.concurrent.atomic.AtomicLong;
+import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
 import starling.common.config.Cell;
 import starling.common.device.Device;
 import starling.common.device.Node;
 import starling.common.dsp.DcOffset;
+import starling.common.dsp.Decibels;
 import starling.common.dsp.Signal;
 import starling.common.frame.CalibrationPlan;
 import starling.common.frame.DownlinkSchedule;
@@ -16,6 +19,7 @@ import starling.common.frame.SlotFormat;
 import starling.common.fronthaul.DatagramCounts;
 import starling.common.fronthaul.Transport;
 import starling.common.fronthaul.WireGrid;
+import starling.common.monitor.Metrics;
 import starling.common.report.Report;
 import starling.common.runtime.StopSignal;
 
@@ -42,6 +46,9 @@ public final class RadioNode implements Node {
     private final AtomicLong clippedSamples = new AtomicLong();
     private final AtomicLong sentSlots = new AtomicLong();
     private final AtomicLong missedSlots = new AtomicLong();
+    private final int firstAntenna;
+    private final int levelSlot;
+    private final AtomicIntegerArray levelMillibels;
     private long firstSlot;
 
     public RadioNode(Cell cell, int index, InetSocketAddress server) {
@@ -57,6 +64,9 @@ public final class RadioNode implements Node {
         // SFLC's beacon lies between its data symbols, and so in the same burst.
         if (soundings != null && format.isSflc()) soundings.writeBeacon(phy.burst);
         dcOffset = new DcOffset(radio.antennas());
+        firstAntenna = radio.firstAntenna();
+        levelSlot = format.isSflc() ? 0 : Frames.FIRST_DATA_SLOT;
+        levelMillibels = new AtomicIntegerArray(radio.antennas());
         wholeSlot = Signal.array(radio.antennas(), slotSamples);
         nothing = Signal.array(radio.antennas(), 0);
         turnGrid = new WireGrid(
@@ -107,6 +117,10 @@ public final class RadioNode implements Node {
         Device.Reception reception = device.receive(slot * slotSamples, phy.received);
         if (reception != Device.Reception.WHOLE) return reception;
         dcOffset.remove(phy.received);
+        for (int i = 0; format.inCycle(slot) == levelSlot && i < levelMillibels.length(); i++) {
+            levelMillibels.set(i, (int)
+                    (100 * Decibels.of(1e-12 + phy.received[i].energy() / phy.received[i].length())));
+        }
         clippedSamples.addAndGet(phy.demodulate());
         if (device.isLockStep()) link.sendInLockStep(phy.uplink, slot, stop);
         else link.send(phy.uplink, 0, slot);
@@ -166,6 +180,23 @@ public final class RadioNode implements Node {
         json.putObject("downlink_slots").put("sent", sentSlots.get()).put("missed", missedSlots.get());
         counts.writeTo(json.putObject("datagrams"));
         link.writeTo(json.withObjectProperty("datagrams"));
+    }
+
+    @Override
+    public void addMetrics(Metrics metrics) {
+        link.addMetrics(metrics);
+        metrics.counter("radio.uplink.slots", "Uplink slots sent to the server", uplinkSlots::get);
+        metrics.counter("radio.lost.slots", "Slots lost to a gap in the device's samples", lostSlots::get);
+        metrics.counter("radio.clipped.samples", "Uplink samples that did not fit 16 bits", clippedSamples::get);
+        metrics.counter("radio.downlink.slots", "Downlink slots by outcome", sentSlots::get, "outcome", "sent");
+        metrics.counter("radio.downlink.slots", "Downlink slots by outcome", missedSlots::get, "outcome", "missed");
+        IntStream.range(0, levelMillibels.length())
+                .forEach(i -> metrics.gauge(
+                        "radio.level.decibels",
+                        "The uplink's power against full scale",
+                        () -> uplinkSlots.get() == 0 ? Double.NaN : levelMillibels.get(i) / 100.0,
+                        "antenna",
+                        Integer.toString(firstAntenna + i)));
     }
 
     @Override

@@ -20,6 +20,7 @@ import starling.common.fronthaul.Packetiser;
 import starling.common.fronthaul.Transport;
 import starling.common.fronthaul.UdpPort;
 import starling.common.fronthaul.WireGrid;
+import starling.common.monitor.Metrics;
 import starling.common.runtime.StopSignal;
 import starling.common.runtime.Throttle;
 
@@ -137,6 +138,14 @@ public final class ServerLink implements AutoCloseable {
         } catch (InterruptedException e) {
             return false;
         }
+    }
+
+    void addMetrics(Metrics metrics) {
+        metrics.addFronthaul(counts, List.of(port));
+        metrics.gauge(
+                "radio.downlink.margin.seconds",
+                "How long recent downlink slots were whole before they were needed",
+                inbox::marginSeconds);
     }
 
     /** Adds what the socket has counted. */

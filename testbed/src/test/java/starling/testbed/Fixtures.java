@@ -90,12 +90,8 @@ final class Fixtures {
     }
 
     static JsonNode run(Cell cell, int frames, RecordOptions recording) {
-        return LocalCell.run(
-                        cell.onLoopback(0),
-                        new SimulatedAir(cell, frames),
-                        start(cell, recording),
-                        new StopSignal(),
-                        done -> {})
+        return new LocalCell(cell.onLoopback(0), new SimulatedAir(cell, frames), List.of())
+                .run(start(cell, recording), new StopSignal(), done -> {})
                 .root();
     }
 

@@ -29,10 +29,10 @@ import starling.common.fronthaul.Fate;
 import starling.common.fronthaul.Packetiser;
 import starling.common.fronthaul.Transport;
 import starling.common.fronthaul.UdpPort;
+import starling.common.monitor.HttpPort;
 import starling.common.report.Report;
 import starling.common.runtime.StopSignal;
 import starling.server.Server;
-import starling.server.monitor.HttpPort;
 import starling.testbed.load.LoadGenerator;
 
 /** A server and senders that do not wait for it. Nothing here depends on how fast it is. */
@@ -109,7 +109,7 @@ class LiveServerTest {
                             "starling_ue_pattern_errors_total{direction=\"uplink\",ue=\"u3\"} 0.0",
                             "starling_ue_snr_decibels{direction=\"uplink\",ue=\"u0\"} 2",
                             "starling_ue_evm_decibels{direction=\"uplink\",ue=\"u0\"} -",
-                            "starling_thread_duty_cycle_ratio{thread=\"ingest-0\"}",
+                            "starling_thread_duty_cycle_ratio{core=\"",
                             "starling_stage_duty_cycle_ratio{stage=\"detect\",thread=\"worker-0\"}");
             assertThat(get(http, "/nothing").statusCode()).isEqualTo(404);
         }

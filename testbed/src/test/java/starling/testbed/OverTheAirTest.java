@@ -92,13 +92,8 @@ class OverTheAirTest {
         List<Restart> restarts = IntStream.range(0, radios)
                 .mapToObj(radio -> new Restart(Station.radio(radio), 8))
                 .toList();
-        JsonNode report = LocalCell.run(
-                        cell,
-                        new SimulatedAir(cell, 28),
-                        Fixtures.start(cell, new RecordOptions()),
-                        restarts,
-                        new StopSignal(),
-                        frames -> {})
+        JsonNode report = new LocalCell(cell, new SimulatedAir(cell, 28), restarts)
+                .run(Fixtures.start(cell, new RecordOptions()), new StopSignal(), frames -> {})
                 .root();
         assertThat(report.at("/calibration/antennas").asInt()).isEqualTo(16);
         assertThat(report.findValues("locks")).hasSize(4).allMatch(count -> count.asInt() == locks);

@@ -15,7 +15,7 @@ final class CellClock {
     private long anchorTime;
     private double anchorFraction;
     private double anchorPhase;
-    private double offsetHz;
+    private volatile double offsetHz;
 
     CellClock(Numerology numerology, double carrierHz) {
         this.numerology = numerology;
@@ -36,7 +36,8 @@ final class CellClock {
         anchorFraction = fractionOf(slot) + lateSamples;
         anchorTime = time;
         anchorSlot = slot;
-        offsetHz += higherHz;
+        double before = offsetHz;
+        offsetHz = before + higherHz;
     }
 
     /** One crystal drives both the carrier and the sampling, so the carrier's offset gives the slots' length. */

@@ -6,6 +6,7 @@ import starling.common.device.Device;
 import starling.common.dsp.Signal;
 import starling.common.frame.LinkBits;
 import starling.common.frame.SlotFormat;
+import starling.common.monitor.Metrics;
 import starling.common.report.LinkQuality;
 
 /** Turns a slot's downlink into bits, with no channel estimate, and holds them against the test pattern. */
@@ -39,6 +40,10 @@ final class DownlinkReceiver {
         int errors = link.patternErrors(format.inCycle(slot), bits);
         quality.add(8 * bits.length, errors, combined.length * combined[0].length(), squaredError);
         return errors <= BAD_BER * 8 * bits.length;
+    }
+
+    void addMetrics(Metrics metrics) {
+        metrics.addLink(quality, "direction", "downlink");
     }
 
     void writeTo(ObjectNode json) {

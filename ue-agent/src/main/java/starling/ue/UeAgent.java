@@ -14,6 +14,7 @@ import starling.common.frame.DownlinkSchedule;
 import starling.common.frame.Frames;
 import starling.common.frame.Numerology;
 import starling.common.frame.SlotFormat;
+import starling.common.monitor.Metrics;
 import starling.common.report.Report;
 import starling.common.runtime.StopSignal;
 
@@ -149,6 +150,14 @@ public final class UeAgent implements Node {
     /** Frames of 10 ms since the UE started. */
     private long frameOf(long slot) {
         return (clock.timeOf(slot) - startTime) / ((long) Frames.SLOTS_PER_FRAME * slotSamples);
+    }
+
+    @Override
+    public void addMetrics(Metrics metrics) {
+        metrics.gauge("ue.locked", "1 while the UE is synchronised", () -> isLocked() ? 1 : 0);
+        metrics.counter("ue.locks", "Times that it has locked", locks::get);
+        metrics.gauge("ue.carrier.offset.hertz", "Where the cell's carrier lies against the UE's own", clock::offsetHz);
+        if (cell.hasDownlink()) receiver.addMetrics(metrics);
     }
 
     @Override

@@ -99,6 +99,11 @@ public final class DownlinkPipeline {
         }
     }
 
+    public void noteAllocation(ServingAntennas serving) {
+        for (int place = 0; place < turn.ues(); place++)
+            serving.note(turn.ueAt(place), turn.serves[place], pilots.slot());
+    }
+
     /** Samples of the last slot that did not fit 16 bits. */
     public int clipped() {
         return clipped;

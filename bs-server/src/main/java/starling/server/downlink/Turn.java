@@ -87,6 +87,10 @@ final class Turn implements AllocationRequest {
         }
     }
 
+    int ueAt(int place) {
+        return schedule.ueAt(slot, place);
+    }
+
     Signal reference(int place, int antenna) {
         return references[schedule.ueAt(slot, place)][antenna];
     }

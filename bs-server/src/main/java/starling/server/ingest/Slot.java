@@ -105,6 +105,11 @@ public final class Slot {
         return antennas[Objects.checkIndex(row, rows)];
     }
 
+    /** The cell's antennas, there or not. */
+    int antennas() {
+        return antennas.length;
+    }
+
     public boolean has(int antenna) {
         return arrivals.isComplete(antenna);
     }

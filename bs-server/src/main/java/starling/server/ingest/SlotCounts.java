@@ -7,7 +7,9 @@ import java.util.EnumMap;
 import java.util.Locale;
 import java.util.Map;
 import java.util.concurrent.atomic.AtomicLong;
+import java.util.concurrent.atomic.AtomicLongArray;
 import java.util.concurrent.atomic.LongAdder;
+import starling.common.config.Cell;
 import starling.common.frame.Frames;
 import starling.common.report.Report;
 
@@ -36,6 +38,7 @@ public final class SlotCounts {
     }
 
     private final Map<Outcome, LongAdder> counts = new EnumMap<>(Outcome.class);
+    private final AtomicLongArray missedByAntenna = new AtomicLongArray(Cell.MAX_ANTENNAS);
     private final AtomicLong airSlots = new AtomicLong();
 
     public SlotCounts() {
@@ -48,6 +51,14 @@ public final class SlotCounts {
 
     public void addDecoded(Slot slot) {
         add(slot.isComplete() ? Outcome.COMPLETE : Outcome.PARTIAL);
+        for (int antenna = 0; !slot.isComplete() && antenna < slot.antennas(); antenna++) {
+            if (!slot.has(antenna)) missedByAntenna.incrementAndGet(antenna);
+        }
+    }
+
+    /** Decoded slots that lacked an antenna. */
+    public long missedBy(int antenna) {
+        return missedByAntenna.get(antenna);
     }
 
     public long count(Outcome outcome) {

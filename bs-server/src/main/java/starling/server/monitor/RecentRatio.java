@@ -3,7 +3,7 @@ package starling.server.monitor;
 import java.util.function.LongSupplier;
 
 /** The ratio of two growing totals over the time since it was last read, or a little longer if that was just now. */
-final class RecentRatio {
+public final class RecentRatio {
     private static final long SHORTEST_SPAN_NANOS = 500_000_000;
 
     private final LongSupplier numerator;
@@ -14,13 +14,13 @@ final class RecentRatio {
     private long markNumerator;
     private long markDenominator;
 
-    RecentRatio(LongSupplier numerator, LongSupplier denominator) {
+    public RecentRatio(LongSupplier numerator, LongSupplier denominator) {
         this.numerator = numerator;
         this.denominator = denominator;
     }
 
     /** 0 while the denominator stands still. */
-    synchronized double value() {
+    public synchronized double value() {
         long top = numerator.getAsLong();
         long bottom = denominator.getAsLong();
         if (System.nanoTime() - markNanos >= SHORTEST_SPAN_NANOS) {

@@ -9,6 +9,7 @@ import starling.common.config.Cell;
 import starling.common.fronthaul.DatagramCounts;
 import starling.common.report.Report;
 import starling.server.calibration.Calibrator;
+import starling.server.downlink.ServingAntennas;
 import starling.server.estimation.Tuner;
 import starling.server.ingest.SlotCounts;
 import starling.server.uplink.ResidualPhases;
@@ -23,19 +24,23 @@ public final class Telemetry {
     public final LongAdder downlinkSlots = new LongAdder();
     public final LongAdder downlinkClipped = new LongAdder();
     public final UplinkQuality uplink;
+    public final ServingAntennas serving;
+    public final SlotSample sample;
     final Calibrator calibrator;
 
     private final List<ThreadMeter> threads = new CopyOnWriteArrayList<>();
-    private final Histogram latency = new Histogram(100, LONGEST_LATENCY_NANOS, 3);
+    private final Histogram latency = new Histogram(100, LONGEST_LATENCY_NANOS, 2);
     private volatile LongConsumer latencyListener = nanos -> {};
 
     public Telemetry(Cell cell, Tuner tuner, ResidualPhases phases, Calibrator calibrator) {
         this.calibrator = calibrator;
+        serving = new ServingAntennas(cell.ues().size(), cell.antennas());
+        sample = new SlotSample(cell);
         uplink = new UplinkQuality(cell.slot().isSflc() ? List.of() : cell.ues(), tuner, phases);
     }
 
-    public ThreadMeter addThread(String name) {
-        ThreadMeter meter = new ThreadMeter(name);
+    public ThreadMeter addThread(String name, int core) {
+        ThreadMeter meter = new ThreadMeter(name, core);
         threads.add(meter);
         return meter;
     }
@@ -82,13 +87,16 @@ public final class Telemetry {
     }
 
     private void writeLatency(Report report) {
+        Histogram copy = new Histogram(latency);
+        // Workers wait for this lock, so the percentiles are worked out after it.
         synchronized (latency) {
-            if (latency.getTotalCount() == 0) return;
-            report.section("latency_us")
-                    .put("p50", latency.getValueAtPercentile(50) / 1e3)
-                    .put("p99", latency.getValueAtPercentile(99) / 1e3)
-                    .put("p999", latency.getValueAtPercentile(99.9) / 1e3)
-                    .put("max", latency.getMaxValue() / 1e3);
+            copy.add(latency);
         }
+        if (copy.getTotalCount() == 0) return;
+        report.section("latency_us")
+                .put("p50", copy.getValueAtPercentile(50) / 1e3)
+                .put("p99", copy.getValueAtPercentile(99) / 1e3)
+                .put("p999", copy.getValueAtPercentile(99.9) / 1e3)
+                .put("max", copy.getMaxValue() / 1e3);
     }
 }

@@ -5,24 +5,31 @@ import java.lang.management.ThreadMXBean;
 import java.util.concurrent.atomic.AtomicLong;
 import org.jspecify.annotations.Nullable;
 import starling.server.work.StageClock;
+import starling.server.work.ThreadLayout;
 
 /** A thread's busy time. It is CPU time, so other processes on the same core do not count. */
 public final class ThreadMeter {
     private static final ThreadMXBean THREADS = ManagementFactory.getThreadMXBean();
 
     private final String name;
+    private final String core;
     private final StageClock clock = new StageClock();
     private final AtomicLong busyNanos = new AtomicLong();
     private volatile @Nullable Thread watched;
     private long baselineNanos;
     private long workStartNanos;
 
-    public ThreadMeter(String name) {
+    public ThreadMeter(String name, int core) {
+        this.core = core == ThreadLayout.UNPINNED ? "any" : Integer.toString(core);
         this.name = name;
     }
 
     public String name() {
         return name;
+    }
+
+    public String core() {
+        return core;
     }
 
     public StageClock clock() {

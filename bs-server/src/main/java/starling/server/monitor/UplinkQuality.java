@@ -3,6 +3,7 @@ package starling.server.monitor;
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import java.util.List;
 import starling.common.config.Cell;
+import starling.common.dsp.Decibels;
 import starling.common.report.LinkQuality;
 import starling.common.report.Report;
 import starling.server.estimation.DelayWindow;
@@ -36,6 +37,18 @@ public final class UplinkQuality {
     double snrDb(int ue) {
         return tuner.statistics()
                 .map(known -> known.meanSnrDb(ues.get(ue).firstPort()))
+                .orElse(Double.NaN);
+    }
+
+    /** The UEs' mean SNR on one antenna; NaN before it is heard. */
+    public double antennaSnrDb(int antenna) {
+        return tuner.statistics()
+                .filter(known -> known.knows(antenna))
+                .map(known -> Decibels.of(1e-6
+                        + ues.stream()
+                                .mapToDouble(ue -> known.snr(antenna, ue.firstPort()))
+                                .average()
+                                .orElse(0)))
                 .orElse(Double.NaN);
     }
 

@@ -1,5 +1,6 @@
 package starling.common.device;
 
+import starling.common.monitor.Metrics;
 import starling.common.report.Report;
 import starling.common.runtime.StopSignal;
 
@@ -8,6 +9,9 @@ public interface Node extends AutoCloseable {
     void run(Device device, StopSignal stop);
 
     void writeTo(Report report);
+
+    /** The metrics are read on another thread while the node runs. */
+    void addMetrics(Metrics metrics);
 
     @Override
     default void close() {}

@@ -1,14 +1,20 @@
 package starling.common.device;
 
+import java.io.UncheckedIOException;
+import java.net.InetSocketAddress;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import java.util.concurrent.Callable;
 import java.util.concurrent.ConcurrentHashMap;
+import org.slf4j.LoggerFactory;
 import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Parameters;
 import starling.common.config.Cell;
 import starling.common.config.CellOptions;
+import starling.common.monitor.HttpPort;
+import starling.common.monitor.NodeMetrics;
 import starling.common.report.Report;
 import starling.common.report.ReportOptions;
 import starling.common.runtime.Crew;
@@ -47,17 +53,21 @@ public abstract class NodeCommand implements Callable<Integer> {
         StopSignal stop = StopSignal.onTermination();
         List<Node> nodes = new ArrayList<>();
         Map<Station, Device> devices = new ConcurrentHashMap<>();
+        List<HttpPort> ports = new ArrayList<>();
         Crew crew = new Crew(stop);
         try {
             for (Station station : stations) {
                 Node node = create(cell, station.index());
                 nodes.add(node);
+                NodeMetrics metrics = new NodeMetrics(cell, station);
+                serve(station.http(cell), metrics).ifPresent(ports::add);
                 crew.add(
                         station.name(cell),
                         () -> Devices.open(cell, station, stop)
                                 .map(device -> recording.wrap(device, cell, station))
                                 .ifPresent(device -> {
                                     devices.put(station, device);
+                                    metrics.watch(node, device);
                                     try (device) {
                                         node.run(device, stop);
                                     }
@@ -70,6 +80,7 @@ public abstract class NodeCommand implements Callable<Integer> {
             crew.join();
         } finally {
             nodes.forEach(Node::close);
+            ports.forEach(HttpPort::close);
         }
         Report report = new Report();
         nodes.forEach(node -> node.writeTo(report));
@@ -77,5 +88,16 @@ public abstract class NodeCommand implements Callable<Integer> {
         reportOptions.finish(report);
         crew.rethrowFailure();
         return 0;
+    }
+
+    /** A radio is worth more than its metrics, so it runs without them if it must. */
+    private static Optional<HttpPort> serve(InetSocketAddress address, NodeMetrics metrics) {
+        try {
+            return Optional.of(new HttpPort(address, Map.of("/metrics", metrics.page())));
+        } catch (UncheckedIOException e) {
+            LoggerFactory.getLogger(NodeCommand.class)
+                    .warn("Going on without metrics; set the node's 'http' key: {}", e.getMessage());
+            return Optional.empty();
+        }
     }
 }

@@ -1,5 +1,6 @@
 package starling.common.device;
 
+import java.net.InetSocketAddress;
 import java.util.List;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
@@ -28,6 +29,14 @@ public record Station(boolean isUe, int index) {
 
     public DeviceName device(Cell cell) {
         return isUe ? cell.ues().get(index).device() : cell.radios().get(index).device();
+    }
+
+    public String role() {
+        return isUe ? "ue" : "radio";
+    }
+
+    public InetSocketAddress http(Cell cell) {
+        return isUe ? cell.ues().get(index).http() : cell.radios().get(index).http();
     }
 
     public int antennas(Cell cell) {

@@ -16,6 +16,7 @@ public final class DownlinkInbox {
         final WireGrid grid;
         final Arrivals arrivals;
         int wireSlot = -1;
+        long lastArrivalNanos;
 
         Entry(Cell cell, int antennas) {
             int symbols = cell.slot().downlinkSymbols();
@@ -34,6 +35,7 @@ public final class DownlinkInbox {
     private final DatagramCounts counts;
     private final Entry[] ring = new Entry[RING_SLOTS];
     private int oldestWanted;
+    private long marginNanos;
 
     public DownlinkInbox(Cell cell, Cell.Radio radio, DatagramCounts counts) {
         this.radio = radio;
@@ -73,10 +75,16 @@ public final class DownlinkInbox {
         }
         if (entry.arrivals.add(antenna, symbol, message)) {
             entry.grid.store(antenna, symbol, message);
+            entry.lastArrivalNanos = System.nanoTime();
             counts.accept();
         } else {
             counts.drop(Fate.DUPLICATE, "its PRBs had already come");
         }
+    }
+
+    /** How long recent slots were whole before they were needed. */
+    public synchronized double marginSeconds() {
+        return marginNanos / 1e9;
     }
 
     /** From now on, messages for slots before this one are late. */
@@ -90,6 +98,7 @@ public final class DownlinkInbox {
         Entry entry = ring[Frames.onWire(slot) % RING_SLOTS];
         boolean whole = entry.wireSlot == Frames.onWire(slot) && entry.arrivals.isComplete();
         entry.wireSlot = -1;
+        if (whole) marginNanos += (System.nanoTime() - entry.lastArrivalNanos - marginNanos) / 16;
         if (whole && target != null) target.copyFrom(entry.grid, 0);
         return whole;
     }

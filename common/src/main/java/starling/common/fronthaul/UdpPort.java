@@ -43,6 +43,7 @@ public final class UdpPort implements AutoCloseable {
     private final InetSocketAddress address;
     private final KernelSocket kernel;
     private final LongAdder sent = new LongAdder();
+    private final LongAdder sentBytes = new LongAdder();
     private final LongAdder sendFailures = new LongAdder();
     private final Throttle warning = new Throttle();
     private final Runnable flush;
@@ -105,6 +106,10 @@ public final class UdpPort implements AutoCloseable {
         return sent.sum();
     }
 
+    public long sentBytes() {
+        return sentBytes.sum();
+    }
+
     public long sendFailures() {
         return sendFailures.sum();
     }
@@ -135,6 +140,7 @@ public final class UdpPort implements AutoCloseable {
             return;
         }
         sent.add(datagrams);
+        sentBytes.add(batch.readableBytes());
         if (segmenting && datagrams > 1) {
             channel.write(new SegmentedDatagramPacket(batch, datagramBytes, target), channel.voidPromise());
             return;

@@ -1,7 +1,9 @@
 package starling.testbed.air;
 
 import java.util.List;
+import java.util.Map;
 import java.util.SplittableRandom;
+import java.util.concurrent.atomic.AtomicLong;
 import java.util.stream.Stream;
 import starling.common.config.Cell;
 import starling.common.device.Device;
@@ -33,6 +35,8 @@ final class B210Model implements Device {
     private final Complex[] dcOffsets;
     private final double[] gainOffsetsDb;
     private final SplittableRandom noise;
+    private final AtomicLong receiveClipped = new AtomicLong();
+    private final AtomicLong transmitClipped = new AtomicLong();
 
     /** {@code starts} counts the station's earlier starts: the board stays the same, but its oscillators do not. */
     B210Model(Cell cell, Station station, int starts, Device air, double noiseDeviation) {
@@ -107,7 +111,7 @@ final class B210Model implements Device {
             Phases.turn(samples[i], gain, -carrierErrorRadians, -from);
             Medium.addNoise(samples[i], (float) (level * noiseDeviation), noise);
             samples[i].add(dcOffsets[i]);
-            convert(samples[i]);
+            receiveClipped.addAndGet(convert(samples[i]));
         }
         return reception;
     }
@@ -120,15 +124,24 @@ final class B210Model implements Device {
         Signal[] sent = Signal.array(samples.length, converted.length() + 2 * Resampler.REACH + 1);
         for (int i = 0; i < samples.length; i++) {
             samples[i].copyTo(0, converted, 0, converted.length());
-            convert(converted);
+            transmitClipped.addAndGet(convert(converted));
             Resampler.resample(converted, (double) first - from, 1 + clockError, sent[i]);
             Phases.turn(sent[i], transmitChains[i].at(from / sampleRate), carrierErrorRadians, (double) -first);
         }
         air.transmit(first, sent);
     }
 
-    /** Twelve bits, with clipping. */
-    private static void convert(Signal samples) {
+    @Override
+    public Map<String, Long> counters() {
+        return Map.of("rx_clipped_samples", receiveClipped.get(), "tx_clipped_samples", transmitClipped.get());
+    }
+
+    /** Twelve bits, with clipping. Returns how many samples were clipped. */
+    private static int convert(Signal samples) {
+        int clipped = 0;
+        for (int n = 0; n < samples.length(); n++) {
+            if (Math.abs(samples.re[n]) > 1 || Math.abs(samples.im[n]) > 1) clipped++;
+        }
         for (float[] plane : List.of(samples.re, samples.im)) {
             for (int n = 0; n < plane.length; n++) {
                 plane[n] = Math.max(-CONVERTER_STEPS, Math.min(CONVERTER_STEPS - 1, (float)
@@ -136,6 +149,7 @@ final class B210Model implements Device {
                         / CONVERTER_STEPS;
             }
         }
+        return clipped;
     }
 
     /** The gain moves in whole decibels. */

@@ -16,12 +16,12 @@ import starling.common.capture.RecordOptions;
 import starling.common.config.Addresses;
 import starling.common.config.Cell;
 import starling.common.config.CellOptions;
+import starling.common.monitor.HttpPort;
 import starling.common.report.Report;
 import starling.common.report.ReportOptions;
 import starling.common.runtime.StopSignal;
 import starling.server.Server;
 import starling.server.Warmup;
-import starling.server.monitor.HttpPort;
 import starling.server.work.ThreadLayout;
 import starling.testbed.air.SimulatedAir;
 
@@ -59,7 +59,7 @@ public final class DemoCommand implements Callable<Integer> {
         Cell cell = configured.onLoopback(configured.fronthaul().server().getPort());
         List<Restart> restarts =
                 restartTexts.stream().map(text -> Restart.parse(text, cell)).toList();
-        SimulatedAir air = new SimulatedAir(cell, frames);
+        LocalCell local = new LocalCell(cell, new SimulatedAir(cell, frames), restarts);
         LOG.info(
                 "Starting {} antennas on {} radios, and {} UEs",
                 cell.antennas(),
@@ -72,10 +72,11 @@ public final class DemoCommand implements Callable<Integer> {
                 cell.fronthaul().server(),
                 address -> Server.start(cell.onLoopback(address.getPort()), layout, recordOptions));
         Report report;
-        try (HttpPort http = onFreePort(cell.server().http(), server::serveHttp)) {
-            LOG.info("Metrics at http://{}/metrics", Addresses.format(http.address()));
+        try (HttpPort http =
+                onFreePort(cell.server().http(), address -> server.serveHttp(address, local.metricsPages()))) {
+            LOG.info("Live page at http://{}/ (--frames 0 keeps the cell running)", Addresses.format(http.address()));
             try (Progress progress = new Progress(frames)) {
-                report = LocalCell.run(cell, air, server, restarts, stop, progress);
+                report = local.run(server, stop, progress);
             }
         }
         reportOptions.finish(report);

@@ -2,14 +2,21 @@ package starling.testbed.demo;
 
 import static java.util.Objects.requireNonNull;
 
+import java.net.InetSocketAddress;
+import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.concurrent.ConcurrentHashMap;
+import java.util.function.Consumer;
 import java.util.function.LongConsumer;
+import java.util.stream.Collectors;
 import starling.common.config.Cell;
 import starling.common.device.Device;
+import starling.common.device.Devices;
 import starling.common.device.Node;
 import starling.common.device.Station;
+import starling.common.monitor.HttpPort;
+import starling.common.monitor.NodeMetrics;
 import starling.common.report.Report;
 import starling.common.runtime.Crew;
 import starling.common.runtime.StopSignal;
@@ -24,42 +31,34 @@ public final class LocalCell {
 
     private final Cell cell;
     private final SimulatedAir air;
-    private final Server server;
-    private final Map<Station, Node> nodes = new ConcurrentHashMap<>();
+    private final List<Restart> restarts;
+    private final Map<Station, NodeMetrics> metrics = new LinkedHashMap<>();
+    private final Map<Station, Consumer<Report>> reporters = new ConcurrentHashMap<>();
     private final StopSignal ended = new StopSignal();
 
-    private LocalCell(Cell cell, SimulatedAir air, Server server) {
+    public LocalCell(Cell cell, SimulatedAir air, List<Restart> restarts) {
         this.cell = cell;
         this.air = air;
-        this.server = server;
+        this.restarts = restarts;
+        Station.allOf(cell).forEach(station -> metrics.put(station, new NodeMetrics(cell, station)));
     }
 
-    public static Report run(Cell cell, SimulatedAir air, Server server, StopSignal stop, LongConsumer progress) {
-        return run(cell, air, server, List.of(), stop, progress);
+    public Map<Station, HttpPort.Page> metricsPages() {
+        return metrics.entrySet().stream()
+                .collect(Collectors.toMap(
+                        Map.Entry::getKey, entry -> entry.getValue().page()));
     }
 
     /** Runs until the air ends or a stop is requested, then closes the server. {@code progress} gets frame counts. */
-    public static Report run(
-            Cell cell,
-            SimulatedAir air,
-            Server server,
-            List<Restart> restarts,
-            StopSignal stop,
-            LongConsumer progress) {
-        LocalCell local = new LocalCell(cell, air, server);
-        Crew crew = new Crew(local.ended);
+    public Report run(Server server, StopSignal stop, LongConsumer progress) {
+        Crew crew = new Crew(ended);
         try (server) {
             for (Station station : Station.allOf(cell)) {
-                List<Long> frames = restarts.stream()
-                        .filter(restart -> restart.station().equals(station))
-                        .map(Restart::frame)
-                        .sorted()
-                        .toList();
                 Device device = air.join(station).orElseThrow();
-                crew.add(station.name(cell), () -> local.runStation(station, device, frames));
+                crew.add(station.name(cell), () -> runStation(station, device, server.address()));
             }
             crew.start();
-            while (!local.ended.await(PROGRESS_NANOS) && !stop.isRequested()) progress.accept(air.frames());
+            while (!ended.await(PROGRESS_NANOS) && !stop.isRequested()) progress.accept(air.frames());
             air.stop();
             crew.join();
             progress.accept(air.frames());
@@ -68,31 +67,38 @@ public final class LocalCell {
         Report report = new Report();
         server.writeTo(report);
         Station.allOf(cell)
-                .forEach(station -> requireNonNull(local.nodes.get(station)).writeTo(report));
+                .forEach(station -> requireNonNull(reporters.get(station)).accept(report));
         report.root().put("frames", air.frames());
         return report;
     }
 
     /** After a restart, the report has the counts of the station's last run. */
-    private void runStation(Station station, Device first, List<Long> restartFrames) {
+    private void runStation(Station station, Device first, InetSocketAddress server) {
         Device device = first;
         try {
-            for (long frame : restartFrames) {
+            for (long frame : restarts.stream()
+                    .filter(restart -> restart.station().equals(station))
+                    .map(Restart::frame)
+                    .sorted()
+                    .toList()) {
                 if (!air.switchOffAt(station, frame)) break;
-                runNode(station, device);
+                runNode(station, device, server);
                 device = air.switchOnAt(station, frame + Restart.FRAMES_OFF);
             }
-            runNode(station, device);
+            runNode(station, device, server);
         } finally {
             device.close();
         }
     }
 
-    private void runNode(Station station, Device device) {
-        try (Node node = station.isUe()
-                ? new UeAgent(cell, station.index())
-                : new RadioNode(cell, station.index(), server.address())) {
-            nodes.put(station, node);
+    private void runNode(Station station, Device device, InetSocketAddress server) {
+        try (Node node =
+                station.isUe() ? new UeAgent(cell, station.index()) : new RadioNode(cell, station.index(), server)) {
+            requireNonNull(metrics.get(station)).watch(node, device);
+            reporters.put(station, report -> {
+                node.writeTo(report);
+                Devices.writeCounters(device, cell, station, report);
+            });
             node.run(device, ended);
         }
     }

@@ -1,4 +1,4 @@
-package starling.server.monitor;
+package starling.common.monitor;
 
 import io.netty.bootstrap.ServerBootstrap;
 import io.netty.buffer.Unpooled;
@@ -35,9 +35,10 @@ import java.util.function.Supplier;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 import starling.common.config.Addresses;
+import starling.common.runtime.Scheduler;
 import starling.common.runtime.Threads;
 
-/** A read-only HTTP server on one thread of its own. */
+/** A read-only HTTP server on one thread of its own, which gives way to the others on its core. */
 public final class HttpPort implements AutoCloseable {
     private static final Logger LOG = LoggerFactory.getLogger(HttpPort.class);
     private static final int MAX_REQUEST_BYTES = 8192;
@@ -47,7 +48,12 @@ public final class HttpPort implements AutoCloseable {
     public record Page(String contentType, Supplier<String> body) {}
 
     private final EventLoopGroup group = new MultiThreadIoEventLoopGroup(
-            1, (ThreadFactory) task -> Threads.daemon("http", task), NioIoHandler.newFactory());
+            1,
+            (ThreadFactory) task -> Threads.daemon("http", () -> {
+                Scheduler.runInBackground();
+                task.run();
+            }),
+            NioIoHandler.newFactory());
     private final InetSocketAddress address;
 
     /** Binds, or throws {@link UncheckedIOException}. */
@@ -119,6 +125,9 @@ public final class HttpPort implements AutoCloseable {
             response.headers()
                     .set(HttpHeaderNames.CONTENT_TYPE, type)
                     .setInt(HttpHeaderNames.CONTENT_LENGTH, response.content().readableBytes())
+                    .set(HttpHeaderNames.CONTENT_SECURITY_POLICY, "default-src 'self'; img-src data:")
+                    .set(HttpHeaderNames.CACHE_CONTROL, "no-store")
+                    .set("x-content-type-options", "nosniff")
                     .set(HttpHeaderNames.CONNECTION, "close");
             return response;
         }

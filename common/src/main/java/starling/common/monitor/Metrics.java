@@ -1,0 +1,114 @@
+package starling.common.monitor;
+
+import io.micrometer.core.instrument.FunctionCounter;
+import io.micrometer.core.instrument.Gauge;
+import io.micrometer.core.instrument.Timer;
+import io.micrometer.prometheusmetrics.PrometheusConfig;
+import io.micrometer.prometheusmetrics.PrometheusMeterRegistry;
+import java.lang.management.GarbageCollectorMXBean;
+import java.lang.management.ManagementFactory;
+import java.time.Duration;
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.List;
+import java.util.concurrent.TimeUnit;
+import java.util.function.DoubleSupplier;
+import java.util.function.LongConsumer;
+import java.util.function.Supplier;
+import java.util.function.ToLongFunction;
+import starling.common.fronthaul.DatagramCounts;
+import starling.common.fronthaul.Fate;
+import starling.common.fronthaul.UdpPort;
+import starling.common.report.LinkQuality;
+
+/** One target's metrics, all named starling_*. Values are read at each scrape, on the HTTP thread. */
+public final class Metrics {
+    private static final String PREFIX = "starling.";
+
+    private final PrometheusMeterRegistry registry = new PrometheusMeterRegistry(PrometheusConfig.DEFAULT);
+
+    /** Micrometer holds its sources only weakly. */
+    private final List<DoubleSupplier> sources = new ArrayList<>();
+
+    /** {@code commonLabels} and all other labels are names and values in turn. */
+    public Metrics(String... commonLabels) {
+        registry.config().commonTags(commonLabels);
+        List<GarbageCollectorMXBean> collectors = ManagementFactory.getGarbageCollectorMXBeans();
+        counter(
+                "jvm.pauses",
+                "Garbage collections, each of which stops every thread",
+                () -> collectors.stream()
+                        .mapToLong(GarbageCollectorMXBean::getCollectionCount)
+                        .sum());
+        counter(
+                "jvm.pause.seconds",
+                "Time spent in them",
+                () -> collectors.stream()
+                                .mapToLong(GarbageCollectorMXBean::getCollectionTime)
+                                .sum()
+                        / 1e3);
+    }
+
+    public static HttpPort.Page page(Supplier<String> scrape) {
+        return new HttpPort.Page("text/plain; version=0.0.4; charset=utf-8", scrape);
+    }
+
+    public String scrape() {
+        return registry.scrape();
+    }
+
+    public void counter(String name, String help, DoubleSupplier source, String... labels) {
+        sources.add(source);
+        FunctionCounter.builder(PREFIX + name, source, DoubleSupplier::getAsDouble)
+                .description(help)
+                .tags(labels)
+                .register(registry);
+    }
+
+    public void gauge(String name, String help, DoubleSupplier source, String... labels) {
+        sources.add(source);
+        Gauge.builder(PREFIX + name, source, DoubleSupplier::getAsDouble)
+                .description(help)
+                .tags(labels)
+                .register(registry);
+    }
+
+    /** Returns what takes each duration, in nanoseconds. */
+    public LongConsumer histogram(String name, String help, int... bucketMicros) {
+        Timer timer = Timer.builder(PREFIX + name)
+                .description(help)
+                .serviceLevelObjectives(Arrays.stream(bucketMicros)
+                        .mapToObj(micros -> Duration.ofNanos(1000L * micros))
+                        .toArray(Duration[]::new))
+                .register(registry);
+        return nanos -> timer.record(nanos, TimeUnit.NANOSECONDS);
+    }
+
+    public void addLink(LinkQuality link, String... labels) {
+        gauge("ue.evm.decibels", "Recent EVM against the hard decisions", link::recentEvmDb, labels);
+        counter("ue.pattern.checked", "Bits held against the test pattern", link::bits, labels);
+        counter("ue.pattern.errors", "Bits that differed from the test pattern", link::bitErrors, labels);
+    }
+
+    public void addFronthaul(DatagramCounts received, List<UdpPort> ports) {
+        for (Fate fate : Fate.values()) {
+            counter(
+                    "datagrams.received",
+                    "Datagrams by fate; all but accepted are drops",
+                    () -> received.count(fate),
+                    "fate",
+                    fate.label());
+        }
+        counter("datagrams.sent", "Datagrams handed to the network", () -> sum(ports, UdpPort::sent));
+        counter("datagrams.send.failures", "Sends that failed", () -> sum(ports, UdpPort::sendFailures));
+        counter("fronthaul.sent.bytes", "UDP payload handed to the network", () -> sum(ports, UdpPort::sentBytes));
+        counter(
+                "socket.drops",
+                "Packets that the kernel dropped at a full socket buffer",
+                () -> sum(ports, port -> port.kernel().drops()));
+    }
+
+    private static long sum(List<UdpPort> ports, ToLongFunction<UdpPort> count) {
+        return ports.stream().mapToLong(count).sum();
+    }
+}

@@ -1,0 +1,14 @@
+package starling.testbed.sweep;
+
+import java.util.List;
+
+/** One sweep. Its result depends only on the seed and size, not on the number of threads. */
+public interface Experiment {
+    String name();
+
+    /** One line for {@code sweep --list}. */
+    String description();
+
+    /** One or more panels. They share a CSV file, so series names must differ between them. */
+    List<Panel> run(SweepContext context);
+}

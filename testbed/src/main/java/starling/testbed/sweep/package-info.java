@@ -1,0 +1,7 @@
+/** The papers' experiments, on the server's own stages. */
+@Internal
+@NullMarked
+package starling.testbed.sweep;
+
+import org.jspecify.annotations.NullMarked;
+import starling.common.Internal;

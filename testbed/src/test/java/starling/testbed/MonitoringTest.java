@@ -1,0 +1,208 @@
+package starling.testbed;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import com.fasterxml.jackson.databind.JsonNode;
+import com.fasterxml.jackson.databind.ObjectMapper;
+import java.io.IOException;
+import java.io.OutputStream;
+import java.net.InetSocketAddress;
+import java.net.ServerSocket;
+import java.net.URI;
+import java.net.URLEncoder;
+import java.net.http.HttpClient;
+import java.net.http.HttpRequest;
+import java.net.http.HttpResponse;
+import java.nio.charset.StandardCharsets;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.concurrent.CompletableFuture;
+import java.util.regex.Pattern;
+import org.junit.jupiter.api.AfterAll;
+import org.junit.jupiter.api.BeforeAll;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.Timeout;
+import org.junit.jupiter.api.io.TempDir;
+import starling.common.capture.RecordOptions;
+import starling.common.config.Addresses;
+import starling.common.config.Cell;
+import starling.common.config.CellFiles;
+import starling.common.monitor.HttpPort;
+import starling.common.report.Report;
+import starling.common.runtime.StopSignal;
+import starling.server.Server;
+import starling.testbed.air.SimulatedAir;
+import starling.testbed.demo.LocalCell;
+
+/** A running cell as Prometheus, the dashboards and a browser see it. */
+@Timeout(240)
+class MonitoringTest {
+    private static final Path GRAFANA = Path.of(System.getProperty("starling.root"), "grafana");
+    private static final ObjectMapper JSON = new ObjectMapper();
+    private static final StopSignal STOP = new StopSignal();
+
+    private static HttpPort http;
+    private static CompletableFuture<Report> running;
+
+    @TempDir
+    Path folder;
+
+    @BeforeAll
+    static void startCell() {
+        Cell cell = CellFiles.load(
+                "b210",
+                List.of(
+                        "cell.fft-size=256",
+                        "cell.subcarriers=144",
+                        "radios=[{}, {}, {}]",
+                        "ues=[{name: Zoë 1, uplink: qam16}, {uplink: qpsk}]"));
+        Server server = Fixtures.start(cell, new RecordOptions());
+        LocalCell local = new LocalCell(cell, new SimulatedAir(cell, 0), List.of());
+        http = server.serveHttp(new InetSocketAddress(Addresses.LOOPBACK, 0), local.metricsPages());
+        running = CompletableFuture.supplyAsync(() -> local.run(server, STOP, frames -> {}));
+    }
+
+    @AfterAll
+    static void stopCell() {
+        STOP.request();
+        running.join();
+        http.close();
+    }
+
+    private static String get(String address, String path) throws IOException, InterruptedException {
+        return HttpClient.newHttpClient()
+                .send(
+                        HttpRequest.newBuilder(URI.create("http://" + address + path))
+                                .build(),
+                        HttpResponse.BodyHandlers.ofString())
+                .body();
+    }
+
+    private static String server() {
+        return Addresses.format(http.address());
+    }
+
+    private static void awaitTraffic() throws IOException, InterruptedException {
+        while (JSON.readTree(get(server(), "/live.json"))
+                        .at("/ues/1/uplink/bits")
+                        .asLong()
+                == 0) Thread.sleep(50);
+    }
+
+    private static String run(String input, List<String> command) throws IOException, InterruptedException {
+        Process process = new ProcessBuilder(command).redirectErrorStream(true).start();
+        try (OutputStream in = process.getOutputStream()) {
+            in.write(input.getBytes(StandardCharsets.UTF_8));
+        }
+        String output = new String(process.getInputStream().readAllBytes(), StandardCharsets.UTF_8);
+        assertThat(process.waitFor()).as(output).isZero();
+        return output;
+    }
+
+    @Test
+    void promtoolAcceptsEveryTargetsMetricsAndTheAlertRules() throws Exception {
+        Fixtures.requireProgram("promtool");
+        awaitTraffic();
+        List<String> paths =
+                new ArrayList<>(JSON.readTree(get(server(), "/targets")).findValuesAsText("__metrics_path__"));
+        paths.add("/metrics");
+        assertThat(paths).hasSize(6);
+        for (String path : paths) {
+            String metrics = get(server(), path);
+            assertThat(metrics).contains("starling_jvm_pauses_total");
+            assertThat(run(metrics, List.of("promtool", "check", "metrics"))).isEmpty();
+        }
+        assertThat(run(
+                        "",
+                        List.of(
+                                "promtool",
+                                "test",
+                                "rules",
+                                GRAFANA.resolve("prometheus/alerts-test.yaml").toString())))
+                .contains("SUCCESS");
+    }
+
+    @Test
+    void everyPanelsQueryReturnsDataFromARealPrometheus() throws Exception {
+        Fixtures.requireProgram("prometheus");
+        List<String> pending = new ArrayList<>();
+        for (String name : List.of("real-time", "links", "fronthaul")) {
+            pending.addAll(JSON.readTree(
+                            GRAFANA.resolve("dashboards/" + name + ".json").toFile())
+                    .findValuesAsText("expr"));
+        }
+        assertThat(pending).hasSizeGreaterThan(20);
+        // An alert on a misspelt metric would never fire.
+        Pattern.compile("starling_\\w+")
+                .matcher(Files.readString(GRAFANA.resolve("prometheus/alerts.yaml")))
+                .results()
+                .forEach(name -> pending.add(name.group()));
+        Files.copy(GRAFANA.resolve("prometheus/alerts.yaml"), folder.resolve("alerts.yaml"));
+        Path config = Files.writeString(
+                folder.resolve("prometheus.yaml"),
+                Files.readString(GRAFANA.resolve("prometheus/prometheus.yaml")).replace("127.0.0.1:9440", server()));
+        String address;
+        try (ServerSocket free = new ServerSocket(0, 1, Addresses.LOOPBACK)) {
+            address = "127.0.0.1:" + free.getLocalPort();
+        }
+        Process prometheus = new ProcessBuilder(
+                        "prometheus",
+                        "--config.file=" + config,
+                        "--storage.tsdb.path=" + folder.resolve("data"),
+                        "--web.listen-address=" + address)
+                .redirectErrorStream(true)
+                .redirectOutput(folder.resolve("log").toFile())
+                .start();
+        try {
+            for (int round = 0; round < 120 && !pending.isEmpty() && prometheus.isAlive(); round++) {
+                Thread.sleep(1000);
+                pending.removeIf(query -> returnsNumbers(address, query));
+            }
+            assertThat(pending).as(Files.readString(folder.resolve("log"))).isEmpty();
+        } finally {
+            prometheus.destroy();
+            prometheus.waitFor();
+        }
+    }
+
+    private static boolean returnsNumbers(String prometheus, String query) {
+        try {
+            String encoded = URLEncoder.encode(query.replace("$__rate_interval", "20s"), StandardCharsets.UTF_8);
+            List<JsonNode> values = JSON.readTree(get(prometheus, "/api/v1/query?query=" + encoded))
+                    .findValues("value");
+            return !values.isEmpty()
+                    && values.stream().allMatch(value -> value.get(1).asText().matches("-?[\\d.]+(e[-+]\\d+)?"));
+        } catch (IOException | InterruptedException notUpYet) {
+            return false;
+        }
+    }
+
+    @Test
+    void theLivePageDrawsMovingDataWithoutAConsoleError() throws Exception {
+        Fixtures.requireProgram("chromium");
+        awaitTraffic();
+        List<String> command = new ArrayList<>(List.of(
+                "chromium",
+                "--headless",
+                "--disable-gpu",
+                "--disable-quic",
+                "--no-first-run",
+                "--disable-background-networking",
+                "--disable-component-update",
+                "--disable-sync",
+                "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1",
+                "--user-data-dir=" + folder,
+                "--enable-logging=stderr",
+                "--virtual-time-budget=20000",
+                "--dump-dom"));
+        if (System.getProperty("user.name").equals("root")) command.add("--no-sandbox");
+        command.add("http://" + server() + "/");
+        String output = run("", command);
+        assertThat(output)
+                .doesNotContain("CONSOLE")
+                .contains("Zoë 1", "class=\"uplot")
+                .containsPattern("data-slots-drawn=\"([3-9]|\\d\\d)\"");
+    }
+}
