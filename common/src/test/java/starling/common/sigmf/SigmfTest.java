@@ -90,7 +90,7 @@ class SigmfTest {
         try (device) {
             for (int step = 0; ; step++) {
                 Signal[] samples = Signal.array(2, step % 3 * 4);
-                Reception reception = device.receive(device.now() + step % 2 * 5, samples);
+                Reception reception = device.receive(device.now() + step % 2 * 5L, samples);
                 if (reception == Reception.ENDED) return lines;
                 lines.add(reception + " " + device.now() + Arrays.toString(samples[0].re)
                         + Arrays.toString(samples[1].im) + device.offsetReceiveGain(1, step / 4.0));
