@@ -13,6 +13,7 @@
     <module>bs-server</module>
     <module>radio-node</module>
     <module>ue-agent</module>
+    <module>example-plugin</module>
     <module>testbed</module>
     <module>deploy</module>
   </modules>

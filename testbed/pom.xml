@@ -42,6 +42,14 @@
       <version>${jmh.version}</version>
       <scope>test</scope>
     </dependency>
+    <dependency>
+      <!-- Built first for PluginTest, but kept off the class path. -->
+      <groupId>starling</groupId>
+      <artifactId>starling-example-plugin</artifactId>
+      <version>${project.version}</version>
+      <type>pom</type>
+      <scope>test</scope>
+    </dependency>
   </dependencies>
 
   <properties>

@@ -2,6 +2,7 @@ package starling.server;
 
 import static java.util.Objects.requireNonNull;
 
+import java.util.BitSet;
 import org.jspecify.annotations.Nullable;
 import starling.common.fronthaul.WireGrid;
 import starling.server.calibration.Calibrator;
@@ -41,12 +42,13 @@ final class ArrayScheme implements SlotProcessor.Scheme {
     }
 
     @Override
-    public WireGrid precode(int wireSlot) {
+    public WireGrid precode(int wireSlot, BitSet serving) {
         DownlinkPipeline pipeline = requireNonNull(downlink);
         WireGrid samples = pipeline.process(
                 wireSlot, calibrator.calibrationFor(uplink.pilots().slot()));
         telemetry.downlinkClipped.add(pipeline.clipped());
         pipeline.noteAllocation(telemetry.serving);
+        pipeline.markServing(serving);
         return samples;
     }
 }

@@ -1,5 +1,6 @@
 package starling.server;
 
+import java.util.BitSet;
 import starling.common.config.Cell;
 import starling.common.dsp.Signal;
 import starling.common.frame.LinkBits;
@@ -66,7 +67,8 @@ final class SflcScheme implements SlotProcessor.Scheme {
     }
 
     @Override
-    public WireGrid precode(int wireSlot) {
+    public WireGrid precode(int wireSlot, BitSet serving) {
+        serving.set(0);
         link.scrambledPattern(format.inCycle(wireSlot), bits);
         for (int symbol = 0; symbol < format.downlinkSymbols(); symbol++) {
             link.modulation().map(bits, symbol * link.symbolBytes(), symbols);

@@ -1,7 +1,9 @@
 package starling.server;
 
+import java.util.BitSet;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
+import starling.common.config.Cell;
 import starling.common.frame.DownlinkSchedule;
 import starling.common.frame.Frames;
 import starling.common.fronthaul.WireGrid;
@@ -21,8 +23,8 @@ final class SlotProcessor {
     interface Scheme {
         void receive(Slot slot);
 
-        /** The samples of a downlink slot that the last received slot precodes, valid until the next call. */
-        WireGrid precode(int wireSlot);
+        /** The samples of a downlink slot that the last received slot precodes, valid until the next call. It also sets the antennas that have something to send. */
+        WireGrid precode(int wireSlot, BitSet serving);
     }
 
     private final Scheme scheme;
@@ -30,6 +32,7 @@ final class SlotProcessor {
     private final FronthaulEndpoint fronthaul;
     private final Telemetry telemetry;
     private final StageClock clock;
+    private final BitSet serving = new BitSet(Cell.MAX_ANTENNAS);
     private final Throttle failureNotice = new Throttle();
 
     SlotProcessor(
@@ -61,7 +64,7 @@ final class SlotProcessor {
         int first = source.number() + schedule.leadSlots();
         for (int target = first; target <= first + DownlinkSchedule.LONGEST_GAP; target++) {
             if (!schedule.precodes(source.number(), target)) continue;
-            fronthaul.send(scheme.precode(Frames.onWire(target)), Frames.onWire(target), source);
+            fronthaul.send(scheme.precode(Frames.onWire(target), serving), Frames.onWire(target), source, serving);
             clock.lap(Stage.SEND);
             telemetry.downlinkSlots.increment();
         }

@@ -45,6 +45,7 @@ public final class RadioNode implements Node {
     private final AtomicLong lostSlots = new AtomicLong();
     private final AtomicLong clippedSamples = new AtomicLong();
     private final AtomicLong sentSlots = new AtomicLong();
+    private final AtomicLong idleSlots = new AtomicLong();
     private final AtomicLong missedSlots = new AtomicLong();
     private final int firstAntenna;
     private final int levelSlot;
@@ -157,8 +158,9 @@ public final class RadioNode implements Node {
     }
 
     private boolean transmitData(Device device, long slot) {
+        boolean idle = cell.isCellFree() && link.inbox().isSilent(slot);
         if (!link.inbox().take(slot, phy.downlink)) {
-            missedSlots.incrementAndGet();
+            (idle ? idleSlots : missedSlots).incrementAndGet();
             return false;
         }
         phy.modulate();
@@ -177,7 +179,10 @@ public final class RadioNode implements Node {
                 .put("uplink_slots", uplinkSlots.get())
                 .put("lost_slots", lostSlots.get())
                 .put("clipped_samples", clippedSamples.get());
-        json.putObject("downlink_slots").put("sent", sentSlots.get()).put("missed", missedSlots.get());
+        json.putObject("downlink_slots")
+                .put("sent", sentSlots.get())
+                .put("missed", missedSlots.get())
+                .put("idle", idleSlots.get());
         counts.writeTo(json.putObject("datagrams"));
         link.writeTo(json.withObjectProperty("datagrams"));
     }
@@ -190,6 +195,7 @@ public final class RadioNode implements Node {
         metrics.counter("radio.clipped.samples", "Uplink samples that did not fit 16 bits", clippedSamples::get);
         metrics.counter("radio.downlink.slots", "Downlink slots by outcome", sentSlots::get, "outcome", "sent");
         metrics.counter("radio.downlink.slots", "Downlink slots by outcome", missedSlots::get, "outcome", "missed");
+        metrics.counter("radio.downlink.slots", "Downlink slots by outcome", idleSlots::get, "outcome", "idle");
         IntStream.range(0, levelMillibels.length())
                 .forEach(i -> metrics.gauge(
                         "radio.level.decibels",

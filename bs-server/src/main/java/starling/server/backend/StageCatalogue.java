@@ -1,10 +1,10 @@
 package starling.server.backend;
 
+import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
 import java.util.Optional;
-import java.util.ServiceLoader;
 import starling.common.InputException;
 import starling.common.config.StageNames;
 import starling.server.estimation.Interpolation;
@@ -15,16 +15,25 @@ import starling.server.stage.Precoder;
 import starling.server.stage.StageContext;
 import starling.server.stage.StageProvider;
 
-/** The names of the built-in stages and of those that jars on the class path provide. */
+/** The names of the built-in stages and of those that plug-ins provide. */
 public final class StageCatalogue implements StageNames {
     private static final List<String> DETECTORS = List.of("mmse", "zf");
-    private static final List<String> ALLOCATORS = List.of("ug", "ag", "random", "none");
+    private static final List<String> ALLOCATORS = List.of("ug", "ag", "random", "none", "threshold");
     private static final List<String> PRECODERS = List.of("stlc", "stlc-bd", "sflc", "zf", "mrt");
 
-    private final List<StageProvider<?>> providers = new ArrayList<>();
+    private final List<StageProvider<?>> providers;
 
     public StageCatalogue() {
-        for (StageProvider<?> provider : ServiceLoader.load(StageProvider.class)) providers.add(provider);
+        this(List.of());
+    }
+
+    public StageCatalogue(List<Path> plugins) {
+        providers = PluginPath.providers(plugins);
+    }
+
+    @Override
+    public StageNames withPlugins(List<Path> path) {
+        return new StageCatalogue(path);
     }
 
     @Override

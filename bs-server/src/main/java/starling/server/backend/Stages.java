@@ -10,6 +10,7 @@ import starling.server.downlink.DownlinkPipeline;
 import starling.server.downlink.DownlinkStages;
 import starling.server.downlink.GreedyAllocator;
 import starling.server.downlink.RandomAllocator;
+import starling.server.downlink.ThresholdAllocator;
 import starling.server.downlink.VectorPrecoder;
 import starling.server.estimation.Interpolation;
 import starling.server.estimation.VectorEstimator;
@@ -38,10 +39,11 @@ public final class Stages {
 
     private final Cell cell;
     private final Sizes sizes;
-    private final StageCatalogue catalogue = new StageCatalogue();
+    private final StageCatalogue catalogue;
 
     public Stages(Cell cell) {
         this.cell = cell;
+        catalogue = new StageCatalogue(cell.server().plugins());
         sizes = new Sizes(
                 cell.numerology().fftSize(),
                 cell.numerology().subcarriers(),
@@ -75,6 +77,7 @@ public final class Stages {
         String name = cell.downlink().allocation();
         return catalogue.provided(AntennaAllocator.class, name, sizes).orElseGet(() -> switch (name) {
             case "none" -> Stages::shareAllAntennas;
+            case "threshold" -> new ThresholdAllocator();
             case "random" -> new RandomAllocator(sizes.antennas());
             default -> new GreedyAllocator(name.equals("ag"), cell.downlink().order(), sizes.antennas(), sizes.ues());
         });
@@ -86,13 +89,20 @@ public final class Stages {
 
     public Precoder precoder() {
         Cell.Downlink downlink = cell.downlink();
+        // A cell-free UE's few antennas cannot null everyone. Its channel is scaled to unit noise, which 1 then stands
+        // for.
+        float loading = cell.isCellFree() ? 1 : VectorPrecoder.LOADING;
         return catalogue.provided(Precoder.class, downlink.precoder(), sizes).orElseGet(() -> switch (cell.server()
                 .backend()) {
             case VECTOR ->
                 new VectorPrecoder(
-                        downlink.nullsOtherUes(), sizes.antennas(), downlink.uesPerSlot(), downlink.columnsPerUe());
-            case OPENBLAS -> new BlasPrecoder(downlink.nullsOtherUes());
-            case REFERENCE -> new ReferencePrecoder(downlink.nullsOtherUes());
+                        downlink.nullsOtherUes(),
+                        sizes.antennas(),
+                        downlink.uesPerSlot(),
+                        downlink.columnsPerUe(),
+                        loading);
+            case OPENBLAS -> new BlasPrecoder(downlink.nullsOtherUes(), loading);
+            case REFERENCE -> new ReferencePrecoder(downlink.nullsOtherUes(), loading);
         });
     }
 

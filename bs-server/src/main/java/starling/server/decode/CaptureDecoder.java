@@ -45,7 +45,7 @@ public final class CaptureDecoder {
         tuner = new Tuner(cell);
         ResidualPhases phases = new ResidualPhases(cell.ues().size());
         decoder = new SlotDecoder(cell, phases);
-        quality = new UplinkQuality(cell.ues(), tuner, phases);
+        quality = new UplinkQuality(cell, tuner, phases);
     }
 
     public static Report decode(Cell cell, Path capture, Path folder) {

@@ -62,6 +62,18 @@ final class DownlinkKernels {
         }
     }
 
+    /** The sum over an entry of |g|^2 times the square of the real part of {@code scale}. */
+    static float scaledPower(float[] g, int from, float[] scale, int scaleAt, int blocks) {
+        FloatVector sum = broadcast(FLOATS, 0);
+        for (int term = 0; term != LaneTile.ENTRY; term += TERM) {
+            FloatVector factor = fromArray(FLOATS, scale, scaleAt + term);
+            FloatVector re = fromArray(FLOATS, g, from + term).mul(factor),
+                    im = fromArray(FLOATS, g, from + term + LANES).mul(factor);
+            sum = sum.add(re.fma(re, im.mul(im)));
+        }
+        return Lanes.sum(sum, blocks);
+    }
+
     /** Sums Re(h conj(g)), |g|^2 and |h|^2 over a column's rows, for one term, into three vectors of {@code sums}. */
     static void addSums(float[] h, float[] g, int from, int rows, int rowStride, float[] sums, int at) {
         FloatVector gain = fromArray(FLOATS, sums, at),

@@ -1,6 +1,7 @@
 package starling.server.downlink;
 
 import java.util.Arrays;
+import java.util.BitSet;
 import org.jspecify.annotations.Nullable;
 import starling.common.config.Cell;
 import starling.common.fronthaul.IqFormat;
@@ -17,7 +18,7 @@ public final class DownlinkPipeline {
     private final DownlinkStages[] members;
     private final Team team;
     private final LanePilots pilots;
-    private final int subcarriers;
+    private final PowerControl powerControl;
     private final int symbols;
     private final Turn turn;
     private final WeightedTile[] tiles;
@@ -33,7 +34,7 @@ public final class DownlinkPipeline {
         this.team = team;
         this.pilots = pilots;
         int blocks = cell.numerology().blocks();
-        subcarriers = cell.numerology().subcarriers();
+        powerControl = new PowerControl(cell);
         symbols = cell.slot().downlinkSymbols();
         turn = new Turn(cell);
         tiles = new WeightedTile[LaneTile.tilesFor(blocks)];
@@ -60,7 +61,7 @@ public final class DownlinkPipeline {
         team.run(weightTask, tiles.length);
 
         own.clock().start();
-        setPowers();
+        powerControl.apply(turn, tiles);
         turn.mapSymbols();
         own.clock().lap(Stage.ENCODE);
 
@@ -76,15 +77,6 @@ public final class DownlinkPipeline {
         members[member].computeWeights(pilots, turn, tile, tiles[tile]);
     }
 
-    /** Gives each UE unit power on average over the band. */
-    private void setPowers() {
-        for (int place = 0; place < turn.ues(); place++) {
-            double power = 0;
-            for (WeightedTile tile : tiles) power += tile.power[place];
-            turn.amplitudes[place] = power > 0 ? (float) (IqFormat.DOWNLINK_UNIT * Math.sqrt(subcarriers / power)) : 0;
-        }
-    }
-
     private void encode(int member, int tile) {
         members[member].encode(pilots.slot(), turn, tiles[tile], plain);
     }
@@ -96,6 +88,16 @@ public final class DownlinkPipeline {
             int antenna = slot.antenna(row);
             for (int symbol = 0; symbol < symbols; symbol++)
                 wire.compress(antenna, symbol, plain.bytes(), plain.offset(antenna, symbol, 0));
+        }
+    }
+
+    /** Sets the antennas that served somebody in the last slot. */
+    public void markServing(BitSet antennas) {
+        antennas.clear();
+        for (int row = 0; row < turn.antennas(); row++) {
+            for (boolean[] ue : turn.serves) {
+                if (ue[row]) antennas.set(pilots.antenna(row));
+            }
         }
     }
 

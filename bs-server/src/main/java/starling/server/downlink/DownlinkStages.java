@@ -10,6 +10,7 @@ import starling.common.dsp.Simd;
 import starling.common.fronthaul.IqFormat;
 import starling.common.fronthaul.WireGrid;
 import starling.server.calibration.Calibration;
+import starling.server.estimation.ChannelStatistics;
 import starling.server.estimation.LanePilots;
 import starling.server.ingest.Slot;
 import starling.server.stage.AntennaAllocator;
@@ -74,9 +75,11 @@ public final class DownlinkStages {
         estimate.place(rows, tile, bandBlocks);
         estimator.estimate(pilots, turn.ports, estimate);
         channel.place(rows, tile, bandBlocks);
+        ChannelStatistics statistics = pilots.tuning().statistics();
+        float unit = statistics.isCellFree() ? (float) Math.sqrt(statistics.meanNoiseVariance()) : IqFormat.UPLINK_UNIT;
         for (int row = 0; row < rows; row++) {
             // The antennas' noise has no bearing on what they send, so the whitening is undone.
-            float scale = 1 / (pilots.tuning().whitening(pilots.antenna(row)) * IqFormat.UPLINK_UNIT);
+            float scale = 1 / (pilots.tuning().whitening(pilots.antenna(row)) * unit);
             for (int column = 0; column < channel.columns(); column++) {
                 float factor = turn.lacks(column) ? 0 : scale;
                 if (estimate.isQuadratic()) {
@@ -111,7 +114,25 @@ public final class DownlinkStages {
         }
         for (int column = 0; hasReference && column < channel.columns(); column++)
             flatten(out.weights, column, 1, out.referenceFlattening, column);
+        if (statistics.isCellFree()) measureAntennas(turn, out);
         clock.lap(Stage.PRECODE);
+    }
+
+    private void measureAntennas(Turn turn, WeightedTile tile) {
+        LaneTile weights = tile.weights;
+        for (int place = 0; place < turn.ues(); place++) {
+            Arrays.fill(tile.antennaPower[place], 0);
+            for (int row = 0; row < weights.rows(); row++) {
+                for (int i = 0; i < width && turn.serves[place][row]; i++) {
+                    tile.antennaPower[place][row] += DownlinkKernels.scaledPower(
+                            weights.data,
+                            weights.at(row, place * width + i),
+                            tile.flattening.data,
+                            tile.flattening.at(place, 0),
+                            weights.blocks());
+                }
+            }
+        }
     }
 
     private void calibrate(LanePilots pilots, Calibration calibration, int tile) {

@@ -1,5 +1,7 @@
 package starling.server.downlink;
 
+import static java.util.Objects.requireNonNull;
+
 import java.util.Arrays;
 import java.util.List;
 import java.util.stream.IntStream;
@@ -21,6 +23,7 @@ final class Turn implements AllocationRequest {
     final boolean[][] serves;
     final Signal[][] symbols;
     final float[] amplitudes;
+    final float[][] gains;
 
     /** Null for radios whose chains are taken as ideal. */
     @Nullable
@@ -34,7 +37,7 @@ final class Turn implements AllocationRequest {
     private final int width;
     private final LinkBits[] links;
     private final byte[] bits;
-    private final float[][] gains;
+    private @Nullable LanePilots source;
     private int slot;
     private int antennas;
 
@@ -64,6 +67,7 @@ final class Turn implements AllocationRequest {
 
     void begin(int wireSlot, LanePilots pilots) {
         slot = wireSlot;
+        source = pilots;
         antennas = pilots.rows();
         for (int place = 0; place < ues(); place++) {
             Cell.Ue ue = cellUes.get(schedule.ueAt(slot, place));
@@ -89,6 +93,11 @@ final class Turn implements AllocationRequest {
 
     int ueAt(int place) {
         return schedule.ueAt(slot, place);
+    }
+
+    boolean isSelected(int place, int row) {
+        LanePilots pilots = requireNonNull(source);
+        return pilots.tuning().statistics().serves(pilots.antenna(row), ueAt(place));
     }
 
     Signal reference(int place, int antenna) {

@@ -24,6 +24,7 @@ public final class VectorPrecoder implements Precoder {
 
     private final boolean nulling;
     private final int width;
+    private final float loading;
     private final LaneTile gram;
     private final LaneTile masked;
     private final LaneTile overlap;
@@ -31,6 +32,12 @@ public final class VectorPrecoder implements Precoder {
 
     /** {@code width} is the columns of each UE. */
     public VectorPrecoder(boolean nulling, int antennas, int ues, int width) {
+        this(nulling, antennas, ues, width, LOADING);
+    }
+
+    /** With {@code loading} added to the diagonal of B^H B, which trades the nulls' depth for gain. */
+    public VectorPrecoder(boolean nulling, int antennas, int ues, int width, float loading) {
+        this.loading = loading;
         this.nulling = nulling && ues > 1;
         this.width = width;
         int columns = this.nulling ? ues * width : 0;
@@ -112,7 +119,7 @@ public final class VectorPrecoder implements Precoder {
                             overlap.at(i, c));
             }
         }
-        others.factor(BOOST, LOADING);
+        others.factor(BOOST, loading);
         others.solve(overlap);
     }
 }

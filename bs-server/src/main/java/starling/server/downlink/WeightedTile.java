@@ -15,6 +15,9 @@ final class WeightedTile {
     /** By UE: the power of its flattened weights, summed over the tile. */
     final float[] power;
 
+    /** The same by UE and row; filled only in a cell-free cell. */
+    final float[][] antennaPower;
+
     int clipped;
 
     WeightedTile(int antennas, int ues, int width) {
@@ -22,5 +25,6 @@ final class WeightedTile {
         flattening = LaneTile.byEntry(ues, 1);
         referenceFlattening = LaneTile.byEntry(ues * width, 1);
         power = new float[ues];
+        antennaPower = new float[ues][antennas];
     }
 }

@@ -1,5 +1,6 @@
 package starling.server.estimation;
 
+import java.util.Arrays;
 import java.util.OptionalDouble;
 import java.util.stream.IntStream;
 import starling.common.dsp.Decibels;
@@ -10,9 +11,16 @@ public final class ChannelStatistics {
     private final double[][] snr;
     private final DelayWindow[] windows;
     private final OptionalDouble fixedSnrDb;
+    private final double meanNoise;
+
+    /** By UE and antenna; empty unless the cell is cell-free. */
+    private final boolean[][] serving;
 
     /** Noise is a variance in wire units by antenna, NaN for one never heard; SNR is by antenna and port. */
-    ChannelStatistics(double[] noise, double[][] snr, DelayWindow[] windows, OptionalDouble fixedSnrDb) {
+    ChannelStatistics(
+            double[] noise, double[][] snr, DelayWindow[] windows, OptionalDouble fixedSnrDb, boolean[][] serving) {
+        this.serving = serving;
+        meanNoise = Arrays.stream(noise).filter(Double::isFinite).average().orElse(1);
         this.noise = noise;
         this.snr = snr;
         this.windows = windows;
@@ -30,6 +38,18 @@ public final class ChannelStatistics {
 
     public double noiseVariance(int antenna) {
         return noise[antenna];
+    }
+
+    public double meanNoiseVariance() {
+        return meanNoise;
+    }
+
+    public boolean isCellFree() {
+        return serving.length > 0;
+    }
+
+    public boolean serves(int antenna, int ue) {
+        return !isCellFree() || serving[ue][antenna];
     }
 
     public double snr(int antenna, int port) {

@@ -14,6 +14,7 @@ import starling.common.fronthaul.WireGrid;
 
 /** Measures {@link ChannelStatistics} on one slot's pilots. One thread at a time. */
 final class PilotAnalyser {
+    private final Cell cell;
     private final Cell.Uplink settings;
     private final List<Cell.Ue> ues;
     private final int ports;
@@ -28,6 +29,7 @@ final class PilotAnalyser {
 
     PilotAnalyser(Cell cell) {
         Numerology numerology = cell.numerology();
+        this.cell = cell;
         settings = cell.uplink();
         ues = cell.ues();
         ports = cell.ports();
@@ -62,7 +64,12 @@ final class PilotAnalyser {
         for (Cell.Ue ue : ues) {
             Arrays.fill(windows, ue.firstPort(), ue.firstPort() + ue.antennas(), window(ue, antennas, noise, snr));
         }
-        return new ChannelStatistics(noise, snr, windows, settings.designSnrDb());
+        return new ChannelStatistics(
+                noise,
+                snr,
+                windows,
+                settings.designSnrDb(),
+                cell.isCellFree() ? AccessPoints.select(cell, antennas, snr) : new boolean[0][]);
     }
 
     private void separateCombs(WireGrid grid, int antenna) {

@@ -5,6 +5,7 @@ import io.netty.channel.EventLoop;
 import java.net.InetSocketAddress;
 import java.util.ArrayList;
 import java.util.Arrays;
+import java.util.BitSet;
 import java.util.Collections;
 import java.util.List;
 import java.util.concurrent.ThreadFactory;
@@ -102,10 +103,12 @@ public final class FronthaulEndpoint implements AutoCloseable {
         return ports;
     }
 
-    /** Sends a downlink slot to each run of antennas that delivered the uplink slot behind it. */
-    public void send(WireGrid grid, int wireSlot, Slot source) {
+    /** Sends a downlink slot to the radios that serve somebody, for their antennas that delivered its pilots. */
+    public void send(WireGrid grid, int wireSlot, Slot source, BitSet serving) {
         for (RadioPeer peer : peers) {
             int end = peer.radio.firstAntenna() + peer.radio.antennas();
+            int next = serving.nextSetBit(peer.radio.firstAntenna());
+            if (next < 0 || next >= end) continue;
             for (int first = peer.radio.firstAntenna(), last; first < end; first = last + 1) {
                 last = first;
                 while (last < end && source.has(last)) last++;

@@ -36,7 +36,7 @@ public final class Telemetry {
         this.calibrator = calibrator;
         serving = new ServingAntennas(cell.ues().size(), cell.antennas());
         sample = new SlotSample(cell);
-        uplink = new UplinkQuality(cell.slot().isSflc() ? List.of() : cell.ues(), tuner, phases);
+        uplink = new UplinkQuality(cell, tuner, phases);
     }
 
     public ThreadMeter addThread(String name, int core) {

@@ -14,13 +14,15 @@ import starling.server.uplink.UplinkPipeline;
 /** Each UE's uplink: its error counts, and what the tuner has measured about its channel. */
 public final class UplinkQuality {
     private final List<Cell.Ue> ues;
+    private final List<Cell.Radio> radios;
     private final Tuner tuner;
     private final ResidualPhases phases;
     private final LinkQuality[] links;
 
-    public UplinkQuality(List<Cell.Ue> ues, Tuner tuner, ResidualPhases phases) {
+    public UplinkQuality(Cell cell, Tuner tuner, ResidualPhases phases) {
+        radios = cell.radios();
         this.phases = phases;
-        this.ues = ues;
+        ues = cell.slot().isSflc() ? List.of() : cell.ues();
         this.tuner = tuner;
         links = ues.stream().map(ue -> new LinkQuality()).toArray(LinkQuality[]::new);
     }
@@ -60,7 +62,16 @@ public final class UplinkQuality {
                     .put("modulation", ue.uplink().label());
             links[i].writeTo(json);
             json.put("residual_offset_hz", phases.hertz(i));
+            int index = i;
             tuner.statistics().ifPresent(known -> {
+                if (known.isCellFree()) {
+                    report.ue(ue.name())
+                            .put(
+                                    "serving_radios",
+                                    radios.stream()
+                                            .filter(radio -> known.serves(radio.firstAntenna(), index))
+                                            .count());
+                }
                 DelayWindow window = known.window(ue.firstPort());
                 json.put("snr_db", known.meanSnrDb(ue.firstPort()));
                 json.putObject("delay_window").put("start", window.start()).put("length", window.length());

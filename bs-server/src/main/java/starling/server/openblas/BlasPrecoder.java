@@ -7,12 +7,14 @@ import starling.server.stage.Tile;
 /** Each UE's channel on its own antennas; with nulling, less its projection on the other UEs' channels. */
 public final class BlasPrecoder implements Precoder {
     private final boolean nulling;
+    private final float loading;
     private final BlasMatrix own = new BlasMatrix();
     private final BlasMatrix others = new BlasMatrix();
     private final BlasMatrix gram = new BlasMatrix();
     private final BlasMatrix overlap = new BlasMatrix();
 
-    public BlasPrecoder(boolean nulling) {
+    public BlasPrecoder(boolean nulling, float loading) {
+        this.loading = loading;
         Blas.require();
         this.nulling = nulling;
     }
@@ -48,8 +50,7 @@ public final class BlasPrecoder implements Precoder {
 
     private void project() {
         Blas.multiplyAdjoint(others, others, gram);
-        for (int i = 0; i < gram.rows; i++)
-            gram.set(i, i, gram.re(i, i) * VectorPrecoder.BOOST + VectorPrecoder.LOADING, 0);
+        for (int i = 0; i < gram.rows; i++) gram.set(i, i, gram.re(i, i) * VectorPrecoder.BOOST + loading, 0);
         Blas.multiplyAdjoint(others, own, overlap);
         if (Blas.solve(gram, overlap)) {
             Blas.subtractProduct(others, overlap, own);

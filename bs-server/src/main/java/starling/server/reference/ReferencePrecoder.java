@@ -10,8 +10,10 @@ import starling.server.stage.Tile;
 /** G = H on the UE's own antennas; with nulling, G = H - B (B^H B)^-1 B^H H, where B has the other UEs' columns. */
 public final class ReferencePrecoder implements Precoder {
     private final boolean nulling;
+    private final double loading;
 
-    public ReferencePrecoder(boolean nulling) {
+    public ReferencePrecoder(boolean nulling, double loading) {
+        this.loading = loading;
         this.nulling = nulling;
     }
 
@@ -28,8 +30,8 @@ public final class ReferencePrecoder implements Precoder {
                 ZMatrixRMaj g = select(channel, k, serves[ue], own);
                 if (nulling && others.length > 0) {
                     ZMatrixRMaj b = select(channel, k, serves[ue], others);
-                    ZMatrixRMaj gram = Matrices.loaded(
-                            Matrices.times(Matrices.adjoint(b), b), VectorPrecoder.BOOST, VectorPrecoder.LOADING);
+                    ZMatrixRMaj gram =
+                            Matrices.loaded(Matrices.times(Matrices.adjoint(b), b), VectorPrecoder.BOOST, loading);
                     ZMatrixRMaj overlap =
                             Matrices.times(Matrices.inverse(gram), Matrices.times(Matrices.adjoint(b), g));
                     CommonOps_ZDRM.subtract(g, Matrices.times(b, overlap), g);

@@ -59,6 +59,12 @@ public final class LaneChannel extends LaneTile {
         for (int column = 0; column < turns.length; column++) turns[column] = turnsByPort[ports[column]];
     }
 
+    public void useFormOf(LaneChannel other) {
+        quadratic = other.quadratic;
+        turnOffset = other.turnOffset;
+        System.arraycopy(other.turns, 0, turns, 0, turns.length);
+    }
+
     public boolean isQuadratic() {
         return quadratic;
     }

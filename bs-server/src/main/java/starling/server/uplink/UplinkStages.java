@@ -4,6 +4,7 @@ import static starling.common.dsp.Simd.LANES;
 import static starling.common.frame.Numerology.BLOCK;
 
 import java.util.Arrays;
+import org.jspecify.annotations.Nullable;
 import starling.common.config.Cell;
 import starling.common.dsp.Modulation;
 import starling.common.frame.LinkBits;
@@ -23,6 +24,7 @@ import starling.server.work.StageClock;
 public final class UplinkStages {
     private final Estimator estimator;
     private final Detector detector;
+    private final @Nullable LocalDetection local;
     private final StageClock clock;
     private final int bandBlocks;
     private final int pilotSymbols;
@@ -37,6 +39,7 @@ public final class UplinkStages {
     public UplinkStages(Cell cell, Estimator estimator, Detector detector, StageClock clock) {
         this.estimator = estimator;
         this.detector = detector;
+        local = cell.isCellFree() ? new LocalDetection(cell, detector) : null;
         this.clock = clock;
         bandBlocks = cell.numerology().blocks();
         pilotSymbols = cell.slot().pilotSymbols();
@@ -68,7 +71,8 @@ public final class UplinkStages {
         unpackData(pilots.slot(), pilots.tuning(), tile);
         clock.lap(Stage.UNPACK);
         symbols.place(dataPorts.length, tile, bandBlocks);
-        detector.detect(channel, received, symbols);
+        if (local == null) detector.detect(channel, received, symbols);
+        else local.detect(pilots, channel, received, symbols);
         clock.lap(Stage.DETECT);
         return symbols;
     }

@@ -72,7 +72,8 @@ public record Cell(
             List<Integer> ingestCores,
             List<Integer> workerCores,
             Idle idle,
-            int realtimePriority) {
+            int realtimePriority,
+            List<Path> plugins) {
         public Server waiting(double milliseconds) {
             return new Server(
                     backend,
@@ -83,7 +84,8 @@ public record Cell(
                     ingestCores,
                     workerCores,
                     idle,
-                    realtimePriority);
+                    realtimePriority,
+                    plugins);
         }
     }
 
@@ -111,7 +113,8 @@ public record Cell(
             int uesPerSlot,
             int leadSlots,
             boolean calibration,
-            boolean gainRecovery) {
+            boolean gainRecovery,
+            CellFree cellFree) {
         /** Whether symbols go out in STLC pairs for both UE antennas, rather than one by one for the first. */
         public boolean spaceTimeCoded() {
             return !precoder.equals("zf") && !precoder.equals("mrt");
@@ -139,7 +142,21 @@ public record Cell(
             InetSocketAddress address,
             Impairments impairments,
             double txDelayNs,
-            OptionalDouble ueImbalanceDb) {}
+            OptionalDouble ueImbalanceDb,
+            Layout layout) {}
+
+    /** The threshold that selects a UE's radios, and the exponents of the fractional power allocation. */
+    public record CellFree(double thresholdDb, double nu, double gamma) {}
+
+    /** In metres. */
+    public record Position(double x, double y) {}
+
+    /** Where the stations stand in the simulated air. Without an area there is no path loss. */
+    public record Layout(
+            OptionalDouble areaMetres,
+            double shadowingDb,
+            List<Optional<Position>> radioPositions,
+            List<Optional<Position>> uePositions) {}
 
     public enum Impairments {
         NONE,
@@ -195,6 +212,11 @@ public record Cell(
 
     public boolean hasDownlink() {
         return slot.downlinkSymbols() > 0;
+    }
+
+    /** Whether each UE is served, in both directions, only by the radios that hear it well. */
+    public boolean isCellFree() {
+        return hasDownlink() && downlink.allocation().equals("threshold");
     }
 
     public DownlinkSchedule schedule() {

@@ -4,6 +4,7 @@ import static starling.common.frame.Numerology.BLOCK;
 
 import java.net.InetAddress;
 import java.net.InetSocketAddress;
+import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.HashSet;
@@ -29,12 +30,29 @@ final class CellReader {
 
     private final Section root;
     private final Path folder;
-    private final Optional<StageNames> stages =
-            ServiceLoader.load(StageNames.class).findFirst();
+    private final List<Path> plugins;
+    private final Optional<StageNames> stages;
+    private final List<Optional<Cell.Position>> radioPositions = new ArrayList<>();
+    private final List<Optional<Cell.Position>> uePositions = new ArrayList<>();
 
     CellReader(Section root, Path folder) {
         this.root = root;
         this.folder = folder;
+        Section server = root.section("server");
+        Path base = server.overridden("plugins") ? Path.of("") : folder;
+        plugins = server.parse(
+                        "plugins",
+                        server.joinedText("plugins"),
+                        text -> Stream.of(text.split(",", -1))
+                                .filter(item -> !item.isBlank())
+                                .map(item -> base.resolve(item.strip()))
+                                .toList())
+                .orElse(List.of());
+        // Radio and UE hosts need not have the server's plug-ins; there the names go unchecked.
+        stages = ServiceLoader.load(StageNames.class)
+                .findFirst()
+                .filter(names -> plugins.stream().allMatch(Files::exists))
+                .map(names -> names.withPlugins(plugins));
     }
 
     Cell read() {
@@ -97,6 +115,7 @@ final class CellReader {
                     device(radio),
                     nodeHttp(radio, host, FIRST_RADIO_HTTP_PORT + radios.size())));
             firstAntenna += antennas;
+            radioPositions.add(position(radio));
         }
         return List.copyOf(radios);
     }
@@ -118,8 +137,20 @@ final class CellReader {
                     ue.number("delay-samples", Unit.NONE, 0, -512, 512),
                     nodeHttp(ue, host(ue), FIRST_UE_HTTP_PORT + ues.size())));
             firstPort += antennas;
+            uePositions.add(position(ue));
         }
         return List.copyOf(ues);
+    }
+
+    private static Optional<Cell.Position> position(Section node) {
+        return node.parse("position", node.joinedText("position"), text -> {
+            double[] metres = Stream.of(text.split(",", -1))
+                    .mapToDouble(part -> Unit.METRES.parse(part.strip()).orElse(Double.NaN))
+                    .toArray();
+            if (metres.length != 2 || !Double.isFinite(metres[0] + metres[1]))
+                throw new IllegalArgumentException("is not [x, y] in metres");
+            return new Cell.Position(metres[0], metres[1]);
+        });
     }
 
     private static InetAddress host(Section node) {
@@ -171,7 +202,7 @@ final class CellReader {
                 section.integerOrAuto("mtu", 576, 65535));
     }
 
-    private static Cell.Server server(Section section) {
+    private Cell.Server server(Section section) {
         return new Cell.Server(
                 section.choice("backend", Cell.Backend.VECTOR),
                 address(section, "http", 9440),
@@ -181,7 +212,8 @@ final class CellReader {
                 cores(section, "ingest-cores"),
                 cores(section, "worker-cores"),
                 section.choice("idle", Cell.Idle.SLEEP),
-                section.integer("realtime-priority", 0, 0, 99));
+                section.integer("realtime-priority", 0, 0, 99),
+                plugins);
     }
 
     private static List<Integer> cores(Section section, String key) {
@@ -213,7 +245,11 @@ final class CellReader {
                 section.integer("ues-per-slot", Math.min(2, ues), 1, Cell.MAX_UES),
                 section.integer("lead-slots", realTime ? 12 : 0, 0, 40),
                 section.flag("calibration", true),
-                section.flag("gain-recovery", true));
+                section.flag("gain-recovery", true),
+                new Cell.CellFree(
+                        section.number("threshold-db", Unit.DECIBELS, 3, -40, 60),
+                        section.number("power-nu", Unit.NONE, 0.6, 0, 2),
+                        section.number("power-gamma", Unit.NONE, 1.2, 0, 2)));
     }
 
     private String stage(Section section, String key, String fallback) {
@@ -236,6 +272,11 @@ final class CellReader {
                 address(section, "address", 44100),
                 section.choice("impairments", Cell.Impairments.NONE),
                 section.number("tx-delay-ns", Unit.NANOSECONDS, 6500, 0, 50_000),
-                section.numberOrAuto("ue-imbalance-db", Unit.DECIBELS, -20, 20));
+                section.numberOrAuto("ue-imbalance-db", Unit.DECIBELS, -20, 20),
+                new Cell.Layout(
+                        section.optionalNumber("area-m", Unit.METRES, 10, 100_000),
+                        section.number("shadowing-db", Unit.DECIBELS, 8, 0, 20),
+                        List.copyOf(radioPositions),
+                        List.copyOf(uePositions)));
     }
 }

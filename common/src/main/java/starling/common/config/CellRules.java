@@ -3,7 +3,9 @@ package starling.common.config;
 import static starling.common.frame.Numerology.BLOCK;
 
 import java.util.List;
+import java.util.Optional;
 import java.util.OptionalInt;
+import java.util.stream.Stream;
 import starling.common.dsp.Modulation;
 import starling.common.frame.Frames;
 import starling.common.frame.Pss;
@@ -39,6 +41,7 @@ final class CellRules {
         rules.checkThreads(
                 "ingest-threads", cell.server().ingestThreads(), cell.server().ingestCores());
         rules.checkThreads("workers", cell.server().workers(), cell.server().workerCores());
+        rules.checkLayout(root.section("air"), cell.air().layout());
         if (cell.air().channel() == Cell.ChannelModel.FILE && cell.air().file().isEmpty()) {
             root.section("air").problem("file", "is needed with 'channel: file'");
         }
@@ -70,6 +73,16 @@ final class CellRules {
         } else if (cell.ues().get(0).downlink() != Modulation.QPSK) {
             root.section("downlink")
                     .problem("precoder", "sflc carries only qpsk, because its gain varies over the band");
+        }
+    }
+
+    private void checkLayout(Section section, Cell.Layout layout) {
+        boolean placed = Stream.concat(layout.radioPositions().stream(), layout.uePositions().stream())
+                .anyMatch(Optional::isPresent);
+        if (placed && layout.areaMetres().isEmpty() && section.accepted("area-m")) {
+            section.problem("area-m", "is needed for positions to have an effect");
+        } else if (layout.areaMetres().isPresent() && cell.air().channel() == Cell.ChannelModel.FILE) {
+            section.problem("area-m", "does not go with 'channel: file', which has its own path loss");
         }
     }
 
@@ -112,7 +125,7 @@ final class CellRules {
         int ues = cell.ues().size();
         boolean split = List.of("ug", "ag", "random").contains(downlink.allocation());
         int antennasEach = split ? cell.antennas() / served : cell.antennas();
-        int nulls = downlink.nullsOtherUes() ? (served - 1) * mostAntennasUsedByAUe() : 0;
+        int nulls = downlink.nullsOtherUes() && !cell.isCellFree() ? (served - 1) * mostAntennasUsedByAUe() : 0;
         if (served > ues) {
             section.problem("ues-per-slot", served + " is more than the cell's " + ues + " UEs");
         } else if (served * Frames.DATA_SLOTS_PER_FRAME < ues) {

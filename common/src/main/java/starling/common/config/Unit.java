@@ -12,6 +12,7 @@ enum Unit {
     NONE,
     DECIBELS,
     HERTZ,
+    METRES,
     MILLISECONDS,
     NANOSECONDS;
 
@@ -34,6 +35,7 @@ enum Unit {
             case NONE -> Map.of();
             case DECIBELS -> Map.of("db", 0);
             case HERTZ -> Map.of("hz", 0, "khz", 3, "mhz", 6, "ghz", 9);
+            case METRES -> Map.of("m", 0, "km", 3);
             case MILLISECONDS -> Map.of("us", -3, "ms", 0, "s", 3);
             case NANOSECONDS -> Map.of("ns", 0, "us", 3);
         };

@@ -92,6 +92,11 @@ public final class DownlinkInbox {
         oldestWanted = Frames.onWire(slot);
     }
 
+    /** Whether nothing at all has come for a slot, as when a cell-free radio serves nobody. */
+    public synchronized boolean isSilent(long slot) {
+        return ring[Frames.onWire(slot) % RING_SLOTS].wireSlot != Frames.onWire(slot);
+    }
+
     /** Closes a slot, and copies it out if all of it came. Half a precoded slot would only interfere. */
     public synchronized boolean take(long slot, @Nullable WireGrid target) {
         expectFrom(slot + 1);

@@ -71,6 +71,10 @@ final class Summary {
                     calibration.path("residual_db").asDouble()));
         }
         for (JsonNode ue : report.path("ues")) {
+            if (ue.has("serving_radios")) {
+                text.append(
+                        "UE " + ue.path("name").asText() + " is served by " + ue.path("serving_radios") + " radios\n");
+            }
             if (!ue.has("locks")) continue;
             String lock = ue.has("locked_at_frame")
                     ? "locked in frame " + ue.path("locked_at_frame") + ", "

@@ -32,7 +32,9 @@ class CellFilesTest {
         Cell cell = parse(SMALL);
         assertThat(cell.numerology()).isEqualTo(new Numerology(2048, 1200));
         assertThat(cell.slot()).hasToString("PUU-DD-");
-        assertThat(cell.downlink()).isEqualTo(new Cell.Downlink("stlc", "ug", Cell.Order.CQB, 1, 0, true, true));
+        assertThat(cell.downlink())
+                .isEqualTo(new Cell.Downlink(
+                        "stlc", "ug", Cell.Order.CQB, 1, 0, true, true, new Cell.CellFree(3, 0.6, 1.2)));
         assertThat(Addresses.format(cell.fronthaul().server())).isEqualTo("127.0.0.1:44000");
     }
 

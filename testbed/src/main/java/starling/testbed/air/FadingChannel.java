@@ -24,7 +24,9 @@ final class FadingChannel implements Propagation {
         rays = new Ray[cell.ports()][cell.antennas()][];
         atStart = new Fir[cell.ports()][cell.antennas()];
         SplittableRandom random = new SplittableRandom(cell.air().seed());
+        double[][] pathGains = PathLoss.gains(cell);
         for (Cell.Ue ue : cell.ues()) {
+            double[] gains = pathGains[cell.ues().indexOf(ue)];
             Fir direct = FractionalDelay.of(ue.delaySamples());
             List<Fir> shapes = profile.echoes().stream()
                     .map(echo -> FractionalDelay.of(ue.delaySamples() + echo.delaySamples()))
@@ -34,10 +36,12 @@ final class FadingChannel implements Propagation {
                 for (int antenna = 0; antenna < cell.antennas(); antenna++) {
                     List<Ray> link = new ArrayList<>();
                     for (int i = 0; i < shapes.size(); i++)
-                        link.add(
-                                scattered(shapes.get(i), profile.echoes().get(i).power(), random));
+                        link.add(scattered(
+                                shapes.get(i),
+                                gains[antenna] * profile.echoes().get(i).power(),
+                                random));
                     if (profile.lineOfSight() > 0) {
-                        double amplitude = Math.sqrt(profile.lineOfSight());
+                        double amplitude = Math.sqrt(gains[antenna] * profile.lineOfSight());
                         double phase = random.nextDouble(2 * Math.PI);
                         link.add(new Ray(
                                 direct,

@@ -150,10 +150,15 @@ public final class LoadGenerator {
     private void send(long lagNanos) {
         WireGrid grid = frame[Frames.inFrame(slot) - Frames.FIRST_DATA_SLOT];
         boolean whole = true;
+        boolean anyCame = false;
         for (int i = 0; i < links.size(); i++) {
             links.get(i).send(grid, cell.radios().get(i).firstAntenna(), slot);
-            whole &= links.get(i).inbox().take(slot, null);
+            boolean idle = cell.isCellFree() && links.get(i).inbox().isSilent(slot);
+            boolean came = links.get(i).inbox().take(slot, null);
+            whole &= came || idle;
+            anyCame |= came;
         }
+        whole &= anyCame;
         phase.dataSlots++;
         if (lagNanos > Frames.SLOT_NANOS) phase.sentLate++;
         phase.worstLagNanos = Math.max(phase.worstLagNanos, lagNanos);

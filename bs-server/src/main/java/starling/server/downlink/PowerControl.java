@@ -1,0 +1,53 @@
+package starling.server.downlink;
+
+import org.jspecify.annotations.Nullable;
+import starling.common.config.Cell;
+import starling.common.fronthaul.IqFormat;
+
+/** Sets each UE's amplitude once the whole band's weights are known. */
+final class PowerControl {
+    private final int subcarriers;
+    private final @Nullable FractionalPower fractional;
+    private final double[] scales;
+
+    PowerControl(Cell cell) {
+        Cell.CellFree settings = cell.downlink().cellFree();
+        subcarriers = cell.numerology().subcarriers();
+        scales = new double[cell.downlink().uesPerSlot()];
+        fractional = cell.isCellFree()
+                ? new FractionalPower(scales.length, cell.antennas(), settings.nu(), settings.gamma())
+                : null;
+    }
+
+    /** Each UE gets unit power on average over the band, or in a cell-free cell the sum of its antennas' shares. */
+    void apply(Turn turn, WeightedTile[] tiles) {
+        for (int place = 0; place < scales.length; place++) {
+            double power = 0;
+            for (WeightedTile tile : tiles) power += tile.power[place];
+            scales[place] = power > 0 ? subcarriers / power : 0;
+        }
+        if (fractional != null)
+            share(fractional.allocate(turn.gains, turn.serves, turn.antennas()), turn.antennas(), tiles);
+        for (int place = 0; place < scales.length; place++)
+            turn.amplitudes[place] = (float) (IqFormat.DOWNLINK_UNIT * Math.sqrt(scales[place]));
+    }
+
+    /** Weighting each antenna by its share would destroy the nulls, so the limit is kept by lowering all UEs alike. */
+    private void share(double[][] shares, int antennas, WeightedTile[] tiles) {
+        for (int place = 0; place < scales.length; place++) {
+            double total = 0;
+            for (double share : shares[place]) total += share;
+            scales[place] *= total;
+        }
+        double busiest = 1;
+        for (int row = 0; row < antennas; row++) {
+            double load = 0;
+            for (WeightedTile tile : tiles) {
+                for (int place = 0; place < scales.length; place++)
+                    load += scales[place] * tile.antennaPower[place][row];
+            }
+            busiest = Math.max(busiest, load / subcarriers);
+        }
+        for (int place = 0; place < scales.length; place++) scales[place] /= busiest;
+    }
+}

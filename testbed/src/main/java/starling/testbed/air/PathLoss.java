@@ -1,0 +1,61 @@
+package starling.testbed.air;
+
+import java.util.Arrays;
+import java.util.SplittableRandom;
+import starling.common.config.Cell;
+import starling.common.dsp.Decibels;
+
+/** COST-Hata path loss with log-normal shadowing, on a square that wraps around so that it has no edge. */
+public record PathLoss(double sideMetres, double shadowingDb) {
+    /** 250 mW over the noise of 20 MHz at a noise figure of 9 dB, as in the FBMC paper. */
+    public static final double LINK_BUDGET_DB = 24.0 + 92.2;
+
+    /** A channel of unit gain is one on which that budget gives the default {@code air.snr-db}. */
+    private static final double UNIT_GAIN_SNR_DB = 25;
+
+    private static final double NEAREST_METRES = 10;
+
+    /** Place {@code index} of the smallest square grid that has {@code count} places. */
+    public Cell.Position gridPosition(int index, int count) {
+        int columns = (int) Math.ceil(Math.sqrt(count));
+        int rows = (count + columns - 1) / columns;
+        int row = index / columns;
+        return new Cell.Position((index % columns + 0.5) * sideMetres / columns, (row + 0.5) * sideMetres / rows);
+    }
+
+    public Cell.Position randomPosition(SplittableRandom random) {
+        return new Cell.Position(random.nextDouble(sideMetres), random.nextDouble(sideMetres));
+    }
+
+    public double gainDb(Cell.Position a, Cell.Position b, SplittableRandom random) {
+        double metres = Math.hypot(
+                Math.IEEEremainder(a.x() - b.x(), sideMetres), Math.IEEEremainder(a.y() - b.y(), sideMetres));
+        return -135 - 35 * Math.log10(Math.max(NEAREST_METRES, metres) / 1000) + shadowingDb * random.nextGaussian();
+    }
+
+    /** Power gains by UE and array antenna; all 1 for a cell without an area. */
+    static double[][] gains(Cell cell) {
+        double[][] gains = new double[cell.ues().size()][cell.antennas()];
+        Cell.Layout layout = cell.air().layout();
+        PathLoss model = new PathLoss(layout.areaMetres().orElse(1), layout.shadowingDb());
+        SplittableRandom random = new SplittableRandom(cell.air().seed()).split();
+        for (int ue = 0; ue < gains.length; ue++) {
+            Cell.Position drawn = model.randomPosition(random);
+            Cell.Position at = layout.uePositions().get(ue).orElse(drawn);
+            for (int i = 0; i < cell.radios().size(); i++) {
+                Cell.Radio radio = cell.radios().get(i);
+                double gainDb = model.gainDb(
+                        at,
+                        layout.radioPositions()
+                                .get(i)
+                                .orElse(model.gridPosition(i, cell.radios().size())),
+                        random);
+                double gain = layout.areaMetres().isPresent()
+                        ? Decibels.toPower(gainDb + LINK_BUDGET_DB - UNIT_GAIN_SNR_DB)
+                        : 1;
+                Arrays.fill(gains[ue], radio.firstAntenna(), radio.firstAntenna() + radio.antennas(), gain);
+            }
+        }
+        return gains;
+    }
+}
