@@ -8,7 +8,7 @@
     <version>0.1.0</version>
   </parent>
   <artifactId>starling-deploy</artifactId>
-  <description>The starling entry point</description>
+  <description>The starling entry point and its packages</description>
 
   <dependencies>
     <dependency>
@@ -46,4 +46,162 @@
       </plugin>
     </plugins>
   </build>
+
+  <profiles>
+    <profile>
+      <!-- The launcher builds with -Dquick, and needs no packages. -->
+      <id>packages</id>
+      <activation>
+        <property>
+          <name>!quick</name>
+        </property>
+      </activation>
+      <properties>
+        <generated>${project.build.directory}/generated-package</generated>
+      </properties>
+      <build>
+        <plugins>
+          <plugin>
+            <artifactId>maven-antrun-plugin</artifactId>
+            <version>3.1.0</version>
+            <executions>
+              <execution>
+                <phase>package</phase>
+                <goals>
+                  <goal>run</goal>
+                </goals>
+                <configuration>
+                  <target>
+                    <mkdir dir="${generated}"/>
+                    <java classname="starling.deploy.Starling" classpathref="maven.runtime.classpath" fork="true"
+                          failonerror="true" logError="true" output="${generated}/cell.yaml">
+                      <jvmarg value="@${project.basedir}/jvm.options"/>
+                      <arg value="init"/>
+                    </java>
+                    <java classname="starling.deploy.Starling" classpathref="maven.runtime.classpath" fork="true"
+                          failonerror="true" logError="true" output="${generated}/starling">
+                      <jvmarg value="@${project.basedir}/jvm.options"/>
+                      <arg value="completion"/>
+                    </java>
+                  </target>
+                </configuration>
+              </execution>
+            </executions>
+          </plugin>
+          <plugin>
+            <artifactId>maven-assembly-plugin</artifactId>
+            <version>3.7.1</version>
+            <executions>
+              <execution>
+                <phase>package</phase>
+                <goals>
+                  <goal>single</goal>
+                </goals>
+                <configuration>
+                  <descriptors>
+                    <descriptor>src/package/assembly.xml</descriptor>
+                  </descriptors>
+                  <finalName>starling-${project.version}</finalName>
+                  <appendAssemblyId>false</appendAssemblyId>
+                  <attach>false</attach>
+                  <tarLongFileMode>posix</tarLongFileMode>
+                </configuration>
+              </execution>
+            </executions>
+          </plugin>
+          <plugin>
+            <groupId>org.vafer</groupId>
+            <artifactId>jdeb</artifactId>
+            <version>1.14</version>
+            <executions>
+              <execution>
+                <phase>package</phase>
+                <goals>
+                  <goal>jdeb</goal>
+                </goals>
+                <configuration>
+                  <deb>${project.build.directory}/starling_${project.version}_all.deb</deb>
+                  <controlDir>${project.basedir}/src/package/debian</controlDir>
+                  <attach>false</attach>
+                  <dataSet>
+                    <!-- The tar.gz itself, so that the two packages cannot differ. -->
+                    <data>
+                      <type>archive</type>
+                      <src>${project.build.directory}/starling-${project.version}.tar.gz</src>
+                      <excludes>*/system/**</excludes>
+                      <mapper>
+                        <type>perm</type>
+                        <strip>1</strip>
+                        <prefix>/usr/share/starling</prefix>
+                        <user>root</user>
+                        <group>root</group>
+                        <uid>0</uid>
+                        <gid>0</gid>
+                      </mapper>
+                    </data>
+                    <data>
+                      <type>directory</type>
+                      <src>${project.basedir}/src/package/systemd</src>
+                      <mapper>
+                        <type>perm</type>
+                        <prefix>/usr/lib/systemd/system</prefix>
+                        <filemode>644</filemode>
+                      </mapper>
+                    </data>
+                    <data>
+                      <type>directory</type>
+                      <src>${project.basedir}/src/package/sysctl.d</src>
+                      <mapper>
+                        <type>perm</type>
+                        <prefix>/usr/lib/sysctl.d</prefix>
+                        <filemode>644</filemode>
+                      </mapper>
+                    </data>
+                    <data>
+                      <type>directory</type>
+                      <src>${project.basedir}/src/package/udev</src>
+                      <mapper>
+                        <type>perm</type>
+                        <prefix>/usr/lib/udev/rules.d</prefix>
+                        <filemode>644</filemode>
+                      </mapper>
+                    </data>
+                    <data>
+                      <type>file</type>
+                      <src>${generated}/starling</src>
+                      <mapper>
+                        <type>perm</type>
+                        <prefix>/usr/share/bash-completion/completions</prefix>
+                        <filemode>644</filemode>
+                      </mapper>
+                    </data>
+                    <data>
+                      <type>file</type>
+                      <src>${generated}/cell.yaml</src>
+                      <conffile>true</conffile>
+                      <mapper>
+                        <type>perm</type>
+                        <prefix>/etc/starling</prefix>
+                        <filemode>644</filemode>
+                      </mapper>
+                    </data>
+                    <data>
+                      <type>link</type>
+                      <linkName>/usr/bin/starling</linkName>
+                      <linkTarget>../share/starling/bin/starling</linkTarget>
+                    </data>
+                    <data>
+                      <type>link</type>
+                      <linkName>/usr/share/doc/starling</linkName>
+                      <linkTarget>../starling/docs</linkTarget>
+                    </data>
+                  </dataSet>
+                </configuration>
+              </execution>
+            </executions>
+          </plugin>
+        </plugins>
+      </build>
+    </profile>
+  </profiles>
 </project>

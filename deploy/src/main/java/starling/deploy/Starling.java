@@ -9,6 +9,8 @@ import picocli.CommandLine;
 import picocli.CommandLine.Command;
 import starling.common.InputException;
 import starling.common.runtime.StopSignal;
+import starling.deploy.doctor.DoctorCommand;
+import starling.deploy.init.InitCommand;
 import starling.radio.RadioCommand;
 import starling.server.ServerCommand;
 import starling.server.decode.DecodeCommand;
@@ -32,7 +34,10 @@ import starling.ue.UeCommand;
             AirCommand.class,
             DecodeCommand.class,
             LoadCommand.class,
-            BenchCommand.class
+            BenchCommand.class,
+            DoctorCommand.class,
+            InitCommand.class,
+            CompletionCommand.class
         })
 public final class Starling {
     private static final int FAILURE = 1;

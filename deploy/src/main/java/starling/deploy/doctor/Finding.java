@@ -1,0 +1,35 @@
+package starling.deploy.doctor;
+
+import java.util.Locale;
+
+/** One result of a check. {@code mend} is empty only when there is nothing to mend. */
+record Finding(String check, Level level, String text, String mend) {
+    enum Level {
+        OK,
+        /** The cell runs, but with less margin than it could have; or the check could not be made. */
+        WARN,
+        /** The cell does not run. */
+        FAIL;
+
+        String label() {
+            return name().toLowerCase(Locale.ROOT);
+        }
+    }
+
+    static Finding ok(String check, String text) {
+        return new Finding(check, Level.OK, text, "");
+    }
+
+    static Finding warn(String check, String text, String mend) {
+        return new Finding(check, Level.WARN, text, mend);
+    }
+
+    static Finding fail(String check, String text, String mend) {
+        return new Finding(check, Level.FAIL, text, mend);
+    }
+
+    /** A shortage stops a cell that must keep the air rate, and only slows a simulated one. */
+    static Finding shortage(boolean realTime, String check, String text, String mend) {
+        return realTime ? fail(check, text, mend) : warn(check, text + "; only a simulation can run so", mend);
+    }
+}

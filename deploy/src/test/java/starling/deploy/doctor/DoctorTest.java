@@ -1,0 +1,137 @@
+package starling.deploy.doctor;
+
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.within;
+
+import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.List;
+import org.junit.jupiter.api.BeforeEach;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.io.TempDir;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
+import starling.common.config.CellFiles;
+
+class DoctorTest {
+    private static final List<String> ON_USRPS = List.of(
+            "fronthaul.server=10.0.0.1:44000",
+            "radios.*.host=10.0.0.11",
+            "ues.*.host=10.0.0.21",
+            "radios.*.device=uhd:serial=1",
+            "ues.*.device=uhd:serial=2",
+            "rf.frequency-hz=3.3e9",
+            "rf.tx-gain-db=10",
+            "cell.slot=PUURDD-");
+
+    private FakeHost host;
+
+    @BeforeEach
+    void makeHost(@TempDir Path root) {
+        host = new FakeHost(root);
+    }
+
+    private List<String> faults(String... changes) {
+        List<String> overrides = new ArrayList<>(ON_USRPS);
+        overrides.addAll(List.of(changes));
+        return faults("rapro", overrides);
+    }
+
+    private List<String> faults(String preset, List<String> overrides) {
+        return DoctorCommand.examine(CellFiles.load(preset, overrides), host).stream()
+                .filter(finding -> finding.level() != Finding.Level.OK)
+                .map(finding -> finding.level() + " " + finding.check() + ": " + finding.text() + "; " + finding.mend())
+                .toList();
+    }
+
+    private static void assertOnly(List<String> faults, String start, String detail) {
+        assertThat(faults).singleElement().asString().startsWith(start).contains(detail);
+    }
+
+    @ParameterizedTest
+    @CsvSource({"10.0.0.1", "10.0.0.11", "10.0.0.21"})
+    void aTunedHostHasNoFault(String address) {
+        host.address = address;
+        assertThat(faults()).isEmpty();
+    }
+
+    // 16 antennas x 3 symbols x (4800 B + 4 messages x 82 B of headers) x 1800 slots a second is 3.54 Gbit/s.
+    @ParameterizedTest
+    @CsvSource({
+        "proc/sys/net/core/rmem_max, 212992, WARN buffers, rmem_max=14745600",
+        "sys/class/net/eth0/speed, 1000, FAIL link, 3.54 Gbit/s",
+        "sys/class/net/eth0/speed, 5000, WARN link, bfp9",
+        "sys/class/net/eth0/speed, -1, WARN link, unknown",
+        "sys/devices/system/cpu/cpu7/cpufreq/scaling_governor, powersave, WARN governor, -g performance",
+        "sys/devices/system/clocksource/clocksource0/current_clocksource, hpet, WARN clock, clocksource=tsc"
+    })
+    void aSpoiltSettingIsFoundWithItsMend(String file, String value, String start, String detail) {
+        host.write(file, value);
+        assertOnly(faults(), start, detail);
+    }
+
+    @ParameterizedTest
+    @CsvSource({
+        "fronthaul.mtu=9000, FAIL mtu, ip link set eth0 mtu 9000",
+        "server.backend=reference, WARN cores, no estimate",
+        "server.http=10.0.0.2:9440, FAIL ports, server.http",
+        "server.worker-cores=1-3, WARN isolation, 'isolcpus=1,2,3,7'",
+        "ues.2.host=127.0.0.1, WARN roles, u2"
+    })
+    void aCellThatDoesNotFitTheHostIsFound(String change, String start, String detail) {
+        assertOnly(faults(change), start, detail);
+    }
+
+    @Test
+    void tooFewCoresBlockOnlyACellOnRealRadios() {
+        assertOnly(
+                faults("massive", List.of()).stream()
+                        .filter(fault -> !fault.contains("isolation"))
+                        .toList(),
+                "WARN cores",
+                "estimated");
+        assertOnly(
+                faults("downlink.precoder=stlc-bd", "downlink.ues-per-slot=4", "server.workers=1"),
+                "FAIL cores",
+                "server.workers 3");
+    }
+
+    @Test
+    void spinningNeedsACoreForEachThread() {
+        assertThat(faults("server.idle=spin", "server.workers=8")).anyMatch(fault -> fault.startsWith("FAIL pinning"));
+    }
+
+    @Test
+    void librariesAndTimeMatterOnlyWhereTheyAreUsed() {
+        host.libraries.clear();
+        host.synchronised = false;
+        assertThat(faults()).isEmpty();
+        assertThat(faults("server.backend=openblas")).anyMatch(fault -> fault.startsWith("FAIL openblas"));
+        host.address = "10.0.0.11";
+        assertThat(faults()).map(fault -> fault.split(":", 2)[0]).containsExactly("FAIL libuhd", "WARN ntp");
+    }
+
+    @Test
+    void aJvmThatCannotVectoriseBlocks() {
+        host.jvm = new Host.Jvm("17", 16, false, false);
+        assertThat(faults()).map(fault -> fault.split(":", 2)[0]).containsExactly("FAIL jdk", "FAIL vectors");
+    }
+
+    @Test
+    void addressesThatCannotWorkBlock() {
+        host.address = "10.0.0.11";
+        assertOnly(faults("radios.3.host=127.0.0.1"), "FAIL roles", "r3");
+        assertOnly(faults("radios.1.http=10.0.0.11:9441"), "FAIL ports", "r0's http and r1's http");
+        host.address = "10.0.0.99";
+        assertOnly(faults(), "FAIL roles", "ip address");
+    }
+
+    @Test
+    void theEstimateMeetsTheMeasuredCells() {
+        CoreDemand rapro = CoreDemand.of(CellFiles.load("rapro", List.of()), 16);
+        assertThat(rapro.ingest()).isCloseTo(0.26, within(0.001));
+        assertThat(rapro.workers()).isCloseTo((75 + 100) * 1800e-6, within(0.001));
+        assertThat(CoreDemand.of(CellFiles.load("massive", List.of()), 8).workers())
+                .isCloseTo(2 * (1570 + 9500) * 1800e-6, within(0.01));
+    }
+}
