@@ -42,11 +42,13 @@ interface Host {
                 || interfaceWith(address).isPresent();
     }
 
-    /** Empty if this kernel has no such file, or no value for it. */
+    /** The first line; empty if this kernel has no such file, or no value for it. */
     default Optional<String> text(String file) {
         try {
-            return Optional.of(Files.readString(root().resolve(file), StandardCharsets.ISO_8859_1)
-                    .strip());
+            // Not readString: it starts with a read of one byte, and a sysctl file answers only the first read.
+            return Files.readAllLines(root().resolve(file), StandardCharsets.ISO_8859_1).stream()
+                    .map(String::strip)
+                    .findFirst();
         } catch (IOException e) {
             return Optional.empty();
         }

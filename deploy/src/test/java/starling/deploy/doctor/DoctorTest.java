@@ -73,7 +73,6 @@ class DoctorTest {
     @ParameterizedTest
     @CsvSource({
         "fronthaul.mtu=9000, FAIL mtu, ip link set eth0 mtu 9000",
-        "server.backend=reference, WARN cores, no estimate",
         "server.http=10.0.0.2:9440, FAIL ports, server.http",
         "server.worker-cores=1-3, WARN isolation, 'isolcpus=1,2,3,7'",
         "ues.2.host=127.0.0.1, WARN roles, u2"
@@ -94,6 +93,17 @@ class DoctorTest {
                 faults("downlink.precoder=stlc-bd", "downlink.ues-per-slot=4", "server.workers=1"),
                 "FAIL cores",
                 "server.workers 3");
+    }
+
+    @Test
+    void onlyTheVectorBackendHasAnEstimate() {
+        assertOnly(faults("server.backend=reference", "server.workers=4"), "WARN cores", "no estimate");
+    }
+
+    @Test
+    void aRealSysctlIsReadWhole() {
+        assertThat(new ThisHost().number("proc/sys/kernel/pid_max").orElseThrow())
+                .isGreaterThan(300);
     }
 
     @Test
