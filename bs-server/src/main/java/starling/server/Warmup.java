@@ -134,7 +134,8 @@ public final class Warmup {
             } while (!Frames.carriesData(slot));
             long before = counts.total();
             // A paced slot makes the worker run the tuner, which is otherwise too rare to be compiled.
-            if (slot % 59 == 0) Pacing.PROBE.send(port, address, Frames.onWire(slot), 0);
+            boolean paced = slot % 59 == 0;
+            if (paced) Pacing.PROBE.send(port, address, Frames.onWire(slot), 0);
             for (Cell.Radio radio : cell.radios()) {
                 packetiser.send(grid, radio.firstAntenna(), radio.firstAntenna(), radio.antennas(), slot, outlet);
                 if (slot % 7 == 0) {
@@ -147,6 +148,7 @@ public final class Warmup {
                     counts.total() == before && System.nanoTime() < end; ) {
                 LockSupport.parkNanos(POLL_NANOS);
             }
+            if (paced) Pacing.LEAVE.send(port, address, Frames.onWire(slot), 0);
         }
     }
 

@@ -44,6 +44,7 @@ public final class ServerLink implements AutoCloseable {
     private final Semaphore proceed = new Semaphore(0);
     private final Semaphore done = new Semaphore(0);
     private volatile int pacedSlot = -1;
+    private volatile int doneSlot = -1;
     private volatile int windowBytes;
 
     public ServerLink(Cell cell, int index, InetSocketAddress server, Transport transport, DatagramCounts counts) {
@@ -79,6 +80,7 @@ public final class ServerLink implements AutoCloseable {
             windowBytes = Pacing.value(datagram);
             proceed.release();
         } else if (Pacing.wireSlot(datagram) == pacedSlot && pacing == Pacing.DONE) {
+            doneSlot = Pacing.wireSlot(datagram);
             done.release();
         }
     }
@@ -104,14 +106,19 @@ public final class ServerLink implements AutoCloseable {
         done.drainPermits();
         int messages = radio.antennas() * packetiser.messagesPerAntenna();
         for (int sent = 0; sent < messages; ) {
-            if (!probe(stop)) return;
+            // The last slot's DONE has shown the server's buffer to be empty.
+            if ((sent > 0 || windowBytes == 0) && !probe(stop)) return;
             int end = Math.min(messages, sent + Math.max(1, windowBytes / packetiser.largestMessageBytes()));
             packetiser.send(grid, 0, radio.firstAntenna(), radio.antennas(), slot, sent, end, outlet);
             port.flush();
             sent = end;
         }
-        for (long waited = 0; !await(done) && !stop.isRequested(); waited += PROBE_RETRY_NANOS) {
+        // The slot's number is checked too, because a second answer to the last slot can still release a permit.
+        for (long waited = 0; doneSlot != pacedSlot && !stop.isRequested(); ) {
+            if (await(done)) continue;
+            waited += PROBE_RETRY_NANOS;
             if (waited >= DONE_TIMEOUT_NANOS) {
+                windowBytes = 0;
                 LOG.warn("{} goes on without the server's answer to slot {}", radio.name(), slot);
                 return;
             }

@@ -39,7 +39,8 @@ class CellFreeTest {
 
     @Test
     void selectionMatchesAnIndependentSimulation() {
-        List<List<CellFreeExperiment.Outcome>> layouts = IntStream.range(0, 16)
+        List<List<CellFreeExperiment.Outcome>> layouts = IntStream.range(0, 60)
+                .parallel()
                 .mapToObj(seed -> CellFreeExperiment.measure(seed, List.of(-10.0, -5.0, 0.0)))
                 .toList();
         List<CellFreeExperiment.Outcome> means = IntStream.range(0, 3)

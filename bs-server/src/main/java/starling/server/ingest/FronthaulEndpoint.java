@@ -115,6 +115,11 @@ public final class FronthaulEndpoint implements AutoCloseable {
                 if (last > first) packetiser.send(grid, first, first, last - first, wireSlot, peer);
             }
         }
+        // In lock-step the downlink leaves together with the answer that the radios wait for.
+        if (!source.isPaced()) flush();
+    }
+
+    private void flush() {
         for (int i = 0; i < ports.size(); i++) ports.get(i).flush();
     }
 
@@ -123,6 +128,7 @@ public final class FronthaulEndpoint implements AutoCloseable {
         for (RadioPeer peer : peers) {
             if (peer.pacedSlot == wireSlot) peer.reply(Pacing.DONE, wireSlot, 0);
         }
+        flush();
     }
 
     @Override
@@ -164,7 +170,9 @@ public final class FronthaulEndpoint implements AutoCloseable {
                         peer.pacedSlot >= 0);
             }
             peer.heardFrom(port, sender);
-            gate.admit(false, System.nanoTime());
+            boolean paced = peer.pacedSlot >= 0;
+            if (paced) peer.pacedSlot = message.wireSlot();
+            gate.admit(paced, System.nanoTime());
         }
 
         private boolean isForeign(InetSocketAddress sender, RadioPeer peer) {
@@ -192,6 +200,7 @@ public final class FronthaulEndpoint implements AutoCloseable {
             } else if (!assembler.holds(wireSlot)) {
                 peer.reply(Pacing.DONE, wireSlot, 0);
             }
+            port.flush();
         }
 
         private void timerFired() {

@@ -32,12 +32,15 @@ final class RadioPeer implements Packetiser.Outlet {
         Route known = route;
         if (known == null || known.port() != port || known.address().getPort() != address.getPort()) {
             route = new Route(port, address);
+            // A new socket is a new run of the radio, which may not be in lock-step.
+            pacedSlot = -1;
         }
     }
 
+    /** Waits in the socket's queue until that is flushed. */
     void reply(Pacing kind, int wireSlot, int value) {
         Route known = requireNonNull(route);
-        kind.send(known.port(), known.address(), wireSlot, value);
+        kind.queue(known.port(), known.address(), wireSlot, value);
     }
 
     @Override

@@ -49,7 +49,12 @@ public enum Pacing {
     }
 
     public void send(UdpPort port, InetSocketAddress target, int wireSlot, int value) {
-        port.send(
+        queue(port, target, wireSlot, value);
+        port.flush();
+    }
+
+    public void queue(UdpPort port, InetSocketAddress target, int wireSlot, int value) {
+        port.queue(
                 port.allocate(LENGTH)
                         .writeInt(HEADER)
                         .writeShort(code)

@@ -125,13 +125,7 @@ public final class UdpPort implements AutoCloseable {
         return channel.alloc().directBuffer(bytes, bytes);
     }
 
-    /** Takes over a buffer of equal datagrams and sends them at once. Any thread may call it. */
-    public void send(ByteBuf batch, int datagramBytes, InetSocketAddress target) {
-        queue(batch, datagramBytes, target);
-        flush();
-    }
-
-    /** Like {@link #send}, but leaves the system call to {@link #flush}, which can then serve several targets. */
+    /** Takes over a buffer of equal datagrams. They leave with {@link #flush}, in one call for all targets. Any thread may call it. */
     public void queue(ByteBuf batch, int datagramBytes, InetSocketAddress target) {
         int datagrams = (batch.readableBytes() + datagramBytes - 1) / datagramBytes;
         if (!channel.isWritable()) {

@@ -135,28 +135,33 @@ public final class CellFreeExperiment implements Experiment {
         return serves;
     }
 
-    /** With each UE's weights cut to its own antennas, scaled to unit norm, and sent at the sum of its shares. */
+    /** With each UE's weights cut to its own antennas, scaled to unit norm, and sent at the sum of its shares. As in the server, the busiest antenna's mean power is then brought to the limit. */
     private static double meanSinrDb(LaneTile channel, LaneTile weights, boolean[][] serves, float[][] gains) {
         double[][] shares = new FractionalPower(UES, ANTENNAS, 0.6, 1.2).allocate(gains, serves, ANTENNAS);
-        Signal[] h = Signal.array(UES, ANTENNAS);
-        Signal[] g = Signal.array(UES, ANTENNAS);
+        Signal[][] sent = new Signal[BLOCK][];
+        double[] antennaPower = new double[ANTENNAS];
+        for (int k = 0; k < BLOCK; k++) {
+            sent[k] = Signal.array(UES, ANTENNAS);
+            for (int ue = 0; ue < UES; ue++) {
+                Signal g = sent[k][ue];
+                for (int i = 0; i < ANTENNAS; i++)
+                    g.set(i, serves[ue][i] ? new Complex(weights.re(i, ue, k), weights.im(i, ue, k)) : Complex.ZERO);
+                g.scale((float) Math.sqrt(Arrays.stream(shares[ue]).sum() / g.energy()));
+                for (int i = 0; i < ANTENNAS; i++) antennaPower[i] += g.at(i).power() / BLOCK;
+            }
+        }
+        double noise = Math.max(1, Arrays.stream(antennaPower).max().orElseThrow());
+        Signal h = new Signal(ANTENNAS);
         double sum = 0;
         for (int k = 0; k < BLOCK; k++) {
             for (int ue = 0; ue < UES; ue++) {
-                for (int i = 0; i < ANTENNAS; i++) {
-                    h[ue].set(i, new Complex(channel.re(i, ue, k), channel.im(i, ue, k)));
-                    g[ue].set(
-                            i, serves[ue][i] ? new Complex(weights.re(i, ue, k), weights.im(i, ue, k)) : Complex.ZERO);
-                }
-                g[ue].scale((float) Math.sqrt(Arrays.stream(shares[ue]).sum() / g[ue].energy()));
-            }
-            for (int ue = 0; ue < UES; ue++) {
-                double interference = 1;
+                for (int i = 0; i < ANTENNAS; i++) h.set(i, new Complex(channel.re(i, ue, k), channel.im(i, ue, k)));
+                double interference = noise;
                 for (int other = 0; other < UES; other++)
                     interference += other == ue
                             ? 0
-                            : Phases.correlate(h[ue], g[other], 0).power();
-                sum += Decibels.of(Phases.correlate(h[ue], g[ue], 0).power() / interference);
+                            : Phases.correlate(h, sent[k][other], 0).power();
+                sum += Decibels.of(Phases.correlate(h, sent[k][ue], 0).power() / interference);
             }
         }
         return sum / (BLOCK * UES);
