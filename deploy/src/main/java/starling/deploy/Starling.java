@@ -16,6 +16,7 @@ import starling.testbed.air.AirCommand;
 import starling.testbed.bench.BenchCommand;
 import starling.testbed.demo.DemoCommand;
 import starling.testbed.load.LoadCommand;
+import starling.testbed.sweep.SweepCommand;
 import starling.ue.UeCommand;
 
 @Command(
@@ -32,7 +33,8 @@ import starling.ue.UeCommand;
             AirCommand.class,
             DecodeCommand.class,
             LoadCommand.class,
-            BenchCommand.class
+            BenchCommand.class,
+            SweepCommand.class
         })
 public final class Starling {
     private static final int FAILURE = 1;

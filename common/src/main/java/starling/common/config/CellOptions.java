@@ -25,7 +25,11 @@ public final class CellOptions {
 
     /** Loads the cell with a command's own settings applied after the user's. */
     public Cell cell(List<String> forced) {
-        return CellFiles.load(
-                config, Stream.concat(overrides.stream(), forced.stream()).toList());
+        return cell(List.of(), forced);
+    }
+
+    /** The same, with {@code defaults} applied before the user's. */
+    public Cell cell(List<String> defaults, List<String> forced) {
+        return CellFiles.load(config, Stream.of(defaults, overrides, forced).flatMap(List::stream).toList());
     }
 }

@@ -75,7 +75,7 @@ public final class DemoCommand implements Callable<Integer> {
         try (HttpPort http =
                 onFreePort(cell.server().http(), address -> server.serveHttp(address, local.metricsPages()))) {
             LOG.info("Live page at http://{}/ (--frames 0 keeps the cell running)", Addresses.format(http.address()));
-            try (Progress progress = new Progress(frames)) {
+            try (Progress progress = new Progress("Frame", frames)) {
                 report = local.run(server, stop, progress);
             }
         }

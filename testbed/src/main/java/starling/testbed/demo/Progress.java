@@ -8,23 +8,25 @@ import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
-/** Shows how many frames have passed: as a bar on a terminal, and as an occasional line in a log. */
-final class Progress implements LongConsumer, AutoCloseable {
+/** Shows how many steps are done: as a bar on a terminal, and as an occasional line in a log. */
+public final class Progress implements LongConsumer, AutoCloseable {
     private static final Logger LOG = LoggerFactory.getLogger(Progress.class);
     private static final long LINE_NANOS = 2_000_000_000L;
 
+    private final String step;
     private final int total;
     private final @Nullable ProgressBar bar;
     private long lastLineNanos = System.nanoTime();
 
-    /** {@code total} is 0 for a run without end. */
+    /** {@code step} is what is counted, such as "Frame"; {@code total} is 0 for a run without end. */
     @SuppressWarnings("SystemConsoleNull") // Null means no terminal on JDK 17 and 25 alike.
-    Progress(int total) {
+    public Progress(String step, int total) {
+        this.step = step;
         this.total = total;
         bar = System.console() == null
                 ? null
                 : new ProgressBarBuilder()
-                        .setTaskName("Frames")
+                        .setTaskName(step + "s")
                         .setInitialMax(total == 0 ? -1 : total)
                         .setStyle(ProgressBarStyle.ASCII)
                         .setUpdateIntervalMillis(200)
@@ -33,12 +35,12 @@ final class Progress implements LongConsumer, AutoCloseable {
     }
 
     @Override
-    public void accept(long frames) {
+    public void accept(long done) {
         if (bar != null) {
-            bar.stepTo(frames);
+            bar.stepTo(done);
         } else if (System.nanoTime() - lastLineNanos > LINE_NANOS * (total == 0 ? 10 : 1)) {
             lastLineNanos = System.nanoTime();
-            LOG.info("Frame {}{}", frames, total == 0 ? "" : " of " + total);
+            LOG.info("{} {}{}", step, done, total == 0 ? "" : " of " + total);
         }
     }
 

@@ -1,0 +1,71 @@
+package starling.testbed.sweep;
+
+import java.util.Arrays;
+import starling.common.config.Cell;
+import starling.common.dsp.Decibels;
+import starling.common.frame.Frames;
+import starling.common.InputException;
+import java.util.function.IntFunction;
+import starling.common.fronthaul.IqFormat;
+import starling.common.report.LinkQuality;
+import java.util.List;
+import starling.testbed.air.Propagation;
+import starling.common.dsp.Signal;
+import starling.server.ingest.Slot;
+import starling.server.decode.SlotDecoder;
+import starling.server.work.StageClock;
+import starling.server.backend.Stages;
+import java.util.stream.Stream;
+import starling.server.estimation.Tuner;
+import starling.server.uplink.UplinkPipeline;
+import starling.testbed.air.UplinkSynthesiser;
+
+/** Sends slots through the UEs, air and radios, and gives the same samples to each of several receivers. */
+public final class UplinkTrials {
+    private UplinkTrials() {}
+
+    /** Each receiver's mean squared channel error; {@code air} gives the cell that makes each trial's slot. */
+    public static double[] channelErrorsDb(List<Cell> receivers, int trials, IntFunction<Cell> air) {
+        List<SlotDecoder> decoders = receivers.stream().map(SlotDecoder::new).toList();
+        List<Tuner> tuners = receivers.stream().map(Tuner::new).toList();
+        double[] errors = new double[receivers.size()];
+        for (int trial = 0; trial < trials; trial++) {
+            Cell cell = air.apply(trial);
+            Slot slot = slot(cell);
+            Signal[][] truth = Responses.of(cell);
+            int links = cell.antennas() * cell.ports();
+            for (int i = 0; i < errors.length; i++) {
+                decoders.get(i).decode(slot, tuners.get(i).tune(slot));
+                for (int link = 0; link < links; link++) {
+                    Signal h = truth[link % cell.ports()][link / cell.ports()];
+                    errors[i] += Responses.squaredDistance(decoders.get(i).channel()[link], h, 1 / IqFormat.UPLINK_UNIT) / h.length() / links / trials;
+                }
+            }
+        }
+        return Arrays.stream(errors).map(Decibels::of).toArray();
+    }
+
+    /** Each receiver's bit error rate over all UEs. */
+    static double[] bitErrorRates(List<Cell> receivers, int trials, IntFunction<Cell> air) {
+        List<UplinkPipeline> pipelines = receivers.stream().map(cell -> new Stages(cell).soloUplink(new StageClock())).toList();
+        List<Tuner> tuners = receivers.stream().map(Tuner::new).toList();
+        List<LinkQuality> totals = Stream.generate(LinkQuality::new).limit(receivers.size()).toList();
+        for (int trial = 0; trial < trials; trial++) {
+            Cell cell = air.apply(trial);
+            Slot slot = slot(cell);
+            for (int i = 0; i < receivers.size(); i++) {
+                pipelines.get(i).process(slot, tuners.get(i).tune(slot));
+                for (int ue = 0; ue < cell.ues().size(); ue++) pipelines.get(i).measure(ue, totals.get(i));
+            }
+        }
+        if (totals.stream().anyMatch(total -> total.bits() == 0)) {
+            throw new InputException("no uplink bits arrived: the slot needs a U, and the UEs' pilots must be heard");
+        }
+        return totals.stream().mapToDouble(total -> (double) total.bitErrors() / total.bits()).toArray();
+    }
+
+    private static Slot slot(Cell cell) {
+        int firstDataSlot = Frames.SLOTS_PER_FRAME - Frames.DATA_SLOTS_PER_FRAME;
+        return new UplinkSynthesiser(cell, Propagation.of(cell)).slot(firstDataSlot);
+    }
+}
