@@ -12,14 +12,11 @@ import org.junit.jupiter.params.provider.ValueSource;
 import starling.common.config.Cell;
 import starling.common.dsp.Decibels;
 import starling.common.dsp.Signal;
-import starling.common.fronthaul.IqFormat;
 import starling.common.fronthaul.WireGrid;
-import starling.server.decode.SlotDecoder;
 import starling.server.estimation.ChannelStatistics;
 import starling.server.estimation.Tuner;
 import starling.server.ingest.Slot;
-import starling.testbed.air.Propagation;
-import starling.testbed.air.UplinkSynthesiser;
+import starling.testbed.sweep.UplinkTrials;
 
 /** Channel error through the whole time-domain path, against figures from an independent simulation. */
 class EstimatorAccuracyTest {
@@ -30,26 +27,7 @@ class EstimatorAccuracyTest {
         List<Cell> cells = Stream.of(receivers)
                 .map(receiver -> Fixtures.cell(PAPER, air, receiver))
                 .toList();
-        List<SlotDecoder> decoders = cells.stream().map(SlotDecoder::new).toList();
-        List<Tuner> tuners = cells.stream().map(Tuner::new).toList();
-        double[] errors = new double[receivers.length];
-        for (int seed = 0; seed < seeds; seed++) {
-            Cell cell = Fixtures.cell(PAPER, air, "air.seed=" + seed);
-            Propagation channel = Propagation.of(cell);
-            Slot slot = new UplinkSynthesiser(cell, channel).slot(2);
-            for (int i = 0; i < errors.length; i++)
-                decoders.get(i).decode(slot, tuners.get(i).tune(slot));
-            for (int link = 0; link < cell.antennas() * cell.ports(); link++) {
-                Signal truth =
-                        channel.at(link % cell.ports(), link / cell.ports(), 0).response(cell.numerology());
-                for (int i = 0; i < errors.length; i++) {
-                    errors[i] +=
-                            Fixtures.squaredDistance(decoders.get(i).channel()[link], truth, 1 / IqFormat.UPLINK_UNIT)
-                                    / (truth.length() * seeds * cell.antennas() * cell.ports());
-                }
-            }
-        }
-        return Arrays.stream(errors).map(Decibels::of).toArray();
+        return UplinkTrials.channelErrorsDb(cells, seeds, seed -> Fixtures.cell(PAPER, air, "air.seed=" + seed));
     }
 
     @ParameterizedTest

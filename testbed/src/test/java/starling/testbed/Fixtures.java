@@ -14,8 +14,8 @@ import starling.common.InputException;
 import starling.common.capture.RecordOptions;
 import starling.common.config.Cell;
 import starling.common.config.CellFiles;
+import starling.common.config.CellOptions;
 import starling.common.dsp.Decibels;
-import starling.common.dsp.Fft;
 import starling.common.dsp.Signal;
 import starling.common.runtime.StopSignal;
 import starling.server.Server;
@@ -23,11 +23,13 @@ import starling.server.decode.SlotDecoder;
 import starling.server.estimation.Tuner;
 import starling.server.ingest.Slot;
 import starling.server.openblas.Blas;
-import starling.testbed.air.Fir;
 import starling.testbed.air.Propagation;
 import starling.testbed.air.SimulatedAir;
 import starling.testbed.air.UplinkSynthesiser;
 import starling.testbed.demo.LocalCell;
+import starling.testbed.sweep.Responses;
+import starling.testbed.sweep.SweepContext;
+import starling.testbed.sweep.SweepRun;
 
 /** Cells and outside resources for the tests. */
 final class Fixtures {
@@ -52,27 +54,8 @@ final class Fixtures {
         return "cell.fft-size=" + fftSize + " cell.subcarriers=" + subcarriers;
     }
 
-    /** By port and antenna, for a 1024/600 cell, through the FFT. */
-    static Signal[][] responses(Cell cell) {
-        Propagation channel = Propagation.of(cell);
-        Fft fft = Fft.ofSize(1024);
-        Signal[][] h = new Signal[cell.ports()][];
-        Signal bins = new Signal(1024);
-        for (int port = 0; port < h.length; port++) {
-            h[port] = Signal.array(cell.antennas(), 600);
-            for (int antenna = 0; antenna < cell.antennas(); antenna++) {
-                Fir fir = channel.at(port, antenna, 0);
-                bins.clear();
-                for (int tap = 0; tap < fir.taps().length(); tap++)
-                    bins.set(
-                            Math.floorMod(fir.firstDelay() + tap, 1024),
-                            fir.taps().at(tap));
-                fft.forward(bins);
-                bins.copyTo(724, h[port][antenna], 0, 300);
-                bins.copyTo(0, h[port][antenna], 300, 300);
-            }
-        }
-        return h;
+    static SweepContext sweepContext() {
+        return new SweepRun(new CellOptions(), 1, 1, Runtime.getRuntime().availableProcessors());
     }
 
     static Slot slot(Cell cell) {
@@ -112,20 +95,10 @@ final class Fixtures {
         double error = 1e-30;
         double power = 0;
         for (int i = 0; i < expected.length; i++) {
-            error += squaredDistance(actual[i], expected[i], 1);
+            error += Responses.squaredDistance(actual[i], expected[i], 1);
             power += expected[i].energy();
         }
         return Decibels.of(error / power);
-    }
-
-    static double squaredDistance(Signal actual, Signal expected, double scale) {
-        double sum = 0;
-        for (int k = 0; k < expected.length(); k++) {
-            double re = scale * actual.re[k] - expected.re[k];
-            double im = scale * actual.im[k] - expected.im[k];
-            sum += re * re + im * im;
-        }
-        return sum;
     }
 
     /** Data from outside the project, which lies beside the checkout or nowhere. */

@@ -30,6 +30,8 @@ public final class CellOptions {
 
     /** The same, with {@code defaults} applied before the user's. */
     public Cell cell(List<String> defaults, List<String> forced) {
-        return CellFiles.load(config, Stream.of(defaults, overrides, forced).flatMap(List::stream).toList());
+        return CellFiles.load(
+                config,
+                Stream.of(defaults, overrides, forced).flatMap(List::stream).toList());
     }
 }

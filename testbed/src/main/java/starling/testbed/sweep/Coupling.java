@@ -1,8 +1,8 @@
 package starling.testbed.sweep;
 
 import java.util.Arrays;
-import starling.common.dsp.Complex;
 import java.util.List;
+import starling.common.dsp.Complex;
 import starling.common.dsp.Signal;
 
 /** How every UE's weights G reach every UE's channel H, and what each UE then receives. UEs get unit power each. */
@@ -38,7 +38,8 @@ public final class Coupling {
         actual = new Signal[ports][];
         expected = new Signal[ports][];
         gram = new Signal[ports][];
-        for (Signal[][] table : List.of(actual, expected, gram)) Arrays.setAll(table, port -> Signal.array(ports, truth[0][0].length()));
+        for (Signal[][] table : List.of(actual, expected, gram))
+            Arrays.setAll(table, port -> Signal.array(ports, truth[0][0].length()));
         for (int m = 0; m < truth[0].length; m++) {
             for (int column = 0; column < ports; column++) {
                 Signal weight = weights[column][m];
@@ -53,8 +54,12 @@ public final class Coupling {
     }
 
     private static void addProduct(Signal a, Signal conjugated, Signal sum) {
-        for (int k = 0; k < sum.re.length; k++) sum.re[k] += a.re[k] * conjugated.re[k] + a.im[k] * conjugated.im[k];
-        for (int k = 0; k < sum.im.length; k++) sum.im[k] += a.im[k] * conjugated.re[k] - a.re[k] * conjugated.im[k];
+        for (int k = 0; k < sum.re.length; k++) {
+            float re = a.re[k] * conjugated.re[k] + a.im[k] * conjugated.im[k];
+            float im = a.im[k] * conjugated.re[k] - a.re[k] * conjugated.im[k];
+            sum.re[k] += re;
+            sum.im[k] += im;
+        }
     }
 
     /** {@code noise} is the power at each of the UE's antennas. */
@@ -66,7 +71,10 @@ public final class Coupling {
     private Reception lineCoded(int u, int k, double noise) {
         double disturbance = 2 * noise;
         for (int v = 0; v < actual.length / 2; v++) {
-            Complex leaked = actual[2 * u + 1][2 * v].at(k).conjugate().plus(actual[2 * u][2 * v + 1].at(k).times(-1));
+            Complex leaked = actual[2 * u + 1][2 * v]
+                    .at(k)
+                    .conjugate()
+                    .plus(actual[2 * u][2 * v + 1].at(k).times(-1));
             disturbance += leaked.times(unitScale(v, k)).power();
             if (v != u) disturbance += passed(actual, u, v, k).power();
         }
@@ -74,7 +82,10 @@ public final class Coupling {
     }
 
     private Complex passed(Signal[][] c, int u, int v, int k) {
-        return c[2 * u][2 * v].at(k).plus(c[2 * u + 1][2 * v + 1].at(k).conjugate()).times(unitScale(v, k));
+        return c[2 * u][2 * v]
+                .at(k)
+                .plus(c[2 * u + 1][2 * v + 1].at(k).conjugate())
+                .times(unitScale(v, k));
     }
 
     /** Zero for a UE that was given no antenna. */
@@ -90,7 +101,9 @@ public final class Coupling {
         Complex expectedGain = combiner.dot(combiner);
         double disturbance = noise * expectedGain.re();
         for (int v = 0; v < actual.length / 2; v++) {
-            if (v != u) disturbance += combiner.dot(apply(actual, u, v, k, beam(transmission, v, k))).power();
+            if (v != u)
+                disturbance += combiner.dot(apply(actual, u, v, k, beam(transmission, v, k)))
+                        .power();
         }
         return new Reception(combiner.dot(apply(actual, u, u, k, beam)), expectedGain, disturbance);
     }

@@ -1,20 +1,21 @@
 package starling.testbed.sweep;
 
+import java.util.Arrays;
+import java.util.List;
+import starling.common.config.Cell;
+import starling.common.dsp.Signal;
+import starling.common.frame.Numerology;
 import starling.server.stage.AllocationRequest;
 import starling.server.stage.AntennaAllocator;
-import java.util.Arrays;
-import starling.common.config.Cell;
-import starling.server.tile.LaneTile;
-import starling.common.frame.Numerology;
 import starling.server.stage.Precoder;
-import starling.common.dsp.Signal;
+import starling.server.tile.LaneTile;
 
 /** Runs a cell's allocator and precoder on channels given by port, then antenna, for two-antenna UEs. */
 public final class DownlinkWeights {
-    private record Request(Cell cell, float[][] gains, int slot) implements AllocationRequest {
+    private record Request(Cell cell, List<float[]> gains, int slot) implements AllocationRequest {
         @Override
         public int ues() {
-            return gains.length;
+            return gains.size();
         }
 
         @Override
@@ -24,7 +25,7 @@ public final class DownlinkWeights {
 
         @Override
         public float gain(int ue, int antenna) {
-            return gains[ue][antenna];
+            return gains.get(ue)[antenna];
         }
 
         @Override
@@ -37,37 +38,39 @@ public final class DownlinkWeights {
     private final int ports;
     private final LaneTile channel;
     private final LaneTile weights;
+    private final Signal[][] result;
 
-    public DownlinkWeights(int antennas, int ues) {
+    /** {@code subcarriers} must be whole blocks. */
+    public DownlinkWeights(int antennas, int ues, int subcarriers) {
         this.antennas = antennas;
         ports = 2 * ues;
         channel = LaneTile.byEntry(antennas, ports);
         weights = LaneTile.byEntry(antennas, ports);
+        result = new Signal[ports][];
+        Arrays.setAll(result, port -> Signal.array(antennas, subcarriers));
     }
 
     /** Which antennas serve each UE, by their gains over all of {@code estimate}. */
     public static boolean[][] allocate(Cell cell, AntennaAllocator allocator, Signal[][] estimate, int slot) {
         float[][] gains = new float[estimate.length / 2][cell.antennas()];
         for (int port = 0; port < estimate.length; port++) {
-            for (int m = 0; m < cell.antennas(); m++) gains[port / 2][m] += (float) (estimate[port][m].energy() / estimate[port][m].length());
+            for (int m = 0; m < cell.antennas(); m++)
+                gains[port / 2][m] += (float) (estimate[port][m].energy() / estimate[port][m].length());
         }
         boolean[][] serves = new boolean[gains.length][cell.antennas()];
-        allocator.allocate(new Request(cell, gains, slot), serves);
+        allocator.allocate(new Request(cell, List.of(gains), slot), serves);
         return serves;
     }
 
-    /** Shaped like {@code estimate}, whose length must be whole blocks. */
+    /** Shaped like {@code estimate}, and valid until the next call. */
     public Signal[][] solve(Precoder precoder, Signal[][] estimate, boolean[][] serves) {
-        int subcarriers = estimate[0][0].length();
-        int blocks = subcarriers / Numerology.BLOCK;
-        Signal[][] result = new Signal[ports][];
-        Arrays.setAll(result, port -> Signal.array(antennas, subcarriers));
+        int blocks = result[0][0].length() / Numerology.BLOCK;
         for (int tile = 0; tile < LaneTile.tilesFor(blocks); tile++) {
             channel.place(antennas, tile, blocks);
             weights.place(antennas, tile, blocks);
             load(estimate);
             precoder.weights(channel, serves, weights);
-            store(result);
+            store();
         }
         return result;
     }
@@ -77,12 +80,13 @@ public final class DownlinkWeights {
         for (int m = 0; m < antennas; m++) {
             for (int port = 0; port < ports; port++) {
                 Signal link = estimate[port][m];
-                for (int k = 0; k < channel.subcarriers(); k++) channel.set(m, port, k, link.re[first + k], link.im[first + k]);
+                for (int k = 0; k < channel.subcarriers(); k++)
+                    channel.set(m, port, k, link.re[first + k], link.im[first + k]);
             }
         }
     }
 
-    private void store(Signal[][] result) {
+    private void store() {
         int first = weights.firstSubcarrier();
         for (int m = 0; m < antennas; m++) {
             for (int port = 0; port < ports; port++) {

@@ -1,9 +1,9 @@
 package starling.testbed.sweep;
 
 import java.util.Arrays;
+import java.util.SplittableRandom;
 import starling.common.dsp.Complex;
 import starling.common.dsp.Signal;
-import java.util.SplittableRandom;
 
 /** Rayleigh channels and their estimates by port, then antenna. Each subcarrier is another draw. */
 final class FlatChannels {
@@ -18,7 +18,8 @@ final class FlatChannels {
     }
 
     /** One UE, with the correlation rho^|i - j| between antennas i and j at each end. */
-    static FlatChannels correlated(int antennas, int draws, double arrayRho, double ueRho, double csiError, SplittableRandom random) {
+    static FlatChannels correlated(
+            int antennas, int draws, double arrayRho, double ueRho, double csiError, SplittableRandom random) {
         FlatChannels channels = new FlatChannels(2, antennas, draws);
         for (int k = 0; k < draws; k++) {
             Complex first = gaussian(random);
@@ -27,7 +28,9 @@ final class FlatChannels {
                 channels.truth[0][m].set(k, first);
                 channels.truth[1][m].set(k, next(first, ueRho, second));
                 for (int port = 0; port < 2; port++) {
-                    channels.estimate[port][m].set(k, channels.truth[port][m].at(k).plus(gaussian(random).times(Math.sqrt(csiError))));
+                    channels.estimate[port][m].set(
+                            k,
+                            channels.truth[port][m].at(k).plus(gaussian(random).times(Math.sqrt(csiError))));
                 }
                 first = next(first, arrayRho, gaussian(random));
                 second = next(second, arrayRho, gaussian(random));
@@ -46,7 +49,8 @@ final class FlatChannels {
         double unexplained = Math.sqrt(csiError / estimatePower);
         for (int ue = 0; ue < ues; ue++) {
             for (int m = 0; m < antennas; m++) {
-                double gain = estimatePower * (gaussian(random).power() + gaussian(random).power());
+                double gain = estimatePower
+                        * (gaussian(random).power() + gaussian(random).power());
                 for (int k = 0; k < draws; k++) {
                     Complex first = gaussian(random);
                     Complex second = gaussian(random);
@@ -55,7 +59,10 @@ final class FlatChannels {
                         Complex estimate = (i == 0 ? first : second).times(scale);
                         channels.estimate[2 * ue + i][m].set(k, estimate);
                         // The channel's distribution given its estimate.
-                        channels.truth[2 * ue + i][m].set(k, estimate.times(1 / estimatePower).plus(gaussian(random).times(unexplained)));
+                        channels.truth[2 * ue + i][m].set(
+                                k,
+                                estimate.times(1 / estimatePower)
+                                        .plus(gaussian(random).times(unexplained)));
                     }
                 }
             }

@@ -3,8 +3,8 @@ package starling.testbed.sweep;
 import java.awt.Font;
 import java.awt.font.FontRenderContext;
 import java.io.IOException;
-import java.nio.file.Path;
 import java.io.UncheckedIOException;
+import java.nio.file.Path;
 
 /** Headless JDK packages leave out what draws text. */
 final class Fonts {

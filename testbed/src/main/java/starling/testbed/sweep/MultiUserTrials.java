@@ -1,15 +1,15 @@
 package starling.testbed.sweep;
 
 import java.util.ArrayList;
-import starling.common.config.Cell;
-import starling.common.dsp.Decibels;
-import java.util.stream.IntStream;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.SplittableRandom;
-import starling.server.backend.Stages;
 import java.util.function.ToDoubleFunction;
+import java.util.stream.IntStream;
+import starling.common.config.Cell;
+import starling.common.dsp.Decibels;
+import starling.server.backend.Stages;
 
 /** Every UE's SINR under several schemes, on the same flat Rayleigh channels at 20 dB a UE. */
 public final class MultiUserTrials {
@@ -22,11 +22,20 @@ public final class MultiUserTrials {
     private MultiUserTrials() {}
 
     /** The samples of each scheme. Each allocation is a task, and serves several draws. */
-    public static List<List<Sample>> run(SweepContext context, List<Scheme> schemes, int antennasPerUe, List<Double> targetsDb, double csiError, int allocations) {
+    public static List<List<Sample>> run(
+            SweepContext context,
+            List<Scheme> schemes,
+            int antennasPerUe,
+            List<Double> targetsDb,
+            double csiError,
+            int allocations) {
         int antennas = antennasPerUe * targetsDb.size();
-        List<Cell> cells = schemes.stream().map(scheme -> scheme.cell(context, antennas, targetsDb)).toList();
+        List<Cell> cells = schemes.stream()
+                .map(scheme -> scheme.cell(context, antennas, targetsDb))
+                .toList();
         // Tiles for a thousand antennas are too large to make for each task.
-        ThreadLocal<DownlinkWeights> solvers = ThreadLocal.withInitial(() -> new DownlinkWeights(antennas, targetsDb.size()));
+        ThreadLocal<DownlinkWeights> solvers =
+                ThreadLocal.withInitial(() -> new DownlinkWeights(antennas, targetsDb.size(), DRAWS));
         List<List<List<Sample>>> byTrial = context.parallel(allocations, trial -> {
             SplittableRandom random = Setup.random(context, trial);
             FlatChannels h = FlatChannels.sharingGains(antennas, targetsDb.size(), DRAWS, csiError, random);
@@ -38,13 +47,17 @@ public final class MultiUserTrials {
                 Coupling coupling = byStages.computeIfAbsent(List.of(scheme.allocation(), scheme.precoder()), names -> {
                     Stages stages = new Stages(cell);
                     boolean[][] serves = DownlinkWeights.allocate(cell, stages.allocator(), h.estimate, trial);
-                    return new Coupling(h.truth, h.estimate, solvers.get().solve(stages.precoder(), h.estimate, serves));
+                    return new Coupling(
+                            h.truth, h.estimate, solvers.get().solve(stages.precoder(), h.estimate, serves));
                 });
                 samples.add(samples(coupling, scheme, targetsDb));
             }
             return samples;
         });
-        return IntStream.range(0, schemes.size()).mapToObj(i -> byTrial.stream().flatMap(trial -> trial.get(i).stream()).toList()).toList();
+        return IntStream.range(0, schemes.size())
+                .mapToObj(i ->
+                        byTrial.stream().flatMap(trial -> trial.get(i).stream()).toList())
+                .toList();
     }
 
     private static List<Sample> samples(Coupling coupling, Scheme scheme, List<Double> targetsDb) {
@@ -52,7 +65,8 @@ public final class MultiUserTrials {
         for (int k = 0; k < DRAWS; k++) {
             for (int ue = 0; ue < targetsDb.size(); ue++) {
                 Reception reception = coupling.at(scheme.transmission(), ue, k, NOISE);
-                samples.add(new Sample(Decibels.of(reception.sinr()), Decibels.of(reception.toldSinr()), targetsDb.get(ue)));
+                samples.add(new Sample(
+                        Decibels.of(reception.sinr()), Decibels.of(reception.toldSinr()), targetsDb.get(ue)));
             }
         }
         return samples;

@@ -2,9 +2,9 @@ package starling.testbed.sweep;
 
 import starling.common.config.Cell;
 import starling.common.dsp.Fft;
+import starling.common.dsp.Signal;
 import starling.testbed.air.Fir;
 import starling.testbed.air.Propagation;
-import starling.common.dsp.Signal;
 
 /** The true frequency responses of a cell's simulated air. */
 public final class Responses {

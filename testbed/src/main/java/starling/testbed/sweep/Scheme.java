@@ -1,9 +1,9 @@
 package starling.testbed.sweep;
 
-import starling.common.config.Cell;
-import java.util.stream.Collectors;
 import java.util.List;
+import java.util.stream.Collectors;
 import java.util.stream.Stream;
+import starling.common.config.Cell;
 
 /** A downlink to compare: the server's allocator and precoder by name, and how the weights carry symbols. */
 public record Scheme(String name, String allocation, String precoder, Coupling.Transmission transmission) {
@@ -19,14 +19,19 @@ public record Scheme(String name, String allocation, String precoder, Coupling.T
         boolean ownAllocation = !BUILT_IN_ALLOCATIONS.contains(chosen.allocation());
         boolean ownPrecoder = !BUILT_IN_PRECODERS.contains(chosen.precoder());
         if (!ownAllocation && !ownPrecoder) return schemes;
-        String name = ownAllocation && ownPrecoder ? chosen.allocation() + " + " + chosen.precoder() : ownPrecoder ? chosen.precoder() : chosen.allocation();
-        Scheme own = new Scheme(name, chosen.allocation(), ownPrecoder ? chosen.precoder() : "stlc", Coupling.Transmission.STLC);
+        String name = ownAllocation && ownPrecoder
+                ? chosen.allocation() + " + " + chosen.precoder()
+                : ownPrecoder ? chosen.precoder() : chosen.allocation();
+        Scheme own = new Scheme(
+                name, chosen.allocation(), ownPrecoder ? chosen.precoder() : "stlc", Coupling.Transmission.STLC);
         return Stream.concat(schemes.stream(), Stream.of(own)).toList();
     }
 
     /** Serves every UE at once. The paper's arrays exceed a cell file's limit, which does not bind the stages. */
     Cell cell(SweepContext context, int antennas, List<Double> targetsDb) {
-        String ues = targetsDb.stream().map(target -> "{antennas: 2, target-sinr-db: " + target + "}").collect(Collectors.joining(", ", "[", "]"));
+        String ues = targetsDb.stream()
+                .map(target -> "{antennas: 2, target-sinr-db: " + target + "}")
+                .collect(Collectors.joining(", ", "[", "]"));
         Cell cell = context.cell(
                 SweepRun.pinned("radios", "[{antennas: " + Cell.MAX_ANTENNAS + "}]"),
                 SweepRun.pinned("ues", ues),
@@ -35,6 +40,7 @@ public record Scheme(String name, String allocation, String precoder, Coupling.T
                 SweepRun.pinned("downlink.allocation", allocation),
                 SweepRun.pinned("downlink.precoder", precoder));
         Cell.Radio radio = cell.radios().get(0);
-        return cell.withRadios(List.of(new Cell.Radio(radio.name(), 0, antennas, radio.host(), radio.device(), radio.http())));
+        return cell.withRadios(
+                List.of(new Cell.Radio(radio.name(), 0, antennas, radio.host(), radio.device(), radio.http())));
     }
 }

@@ -1,12 +1,12 @@
 package starling.testbed.sweep;
 
-import starling.common.config.Cell;
 import java.util.Collections;
-import java.util.function.DoubleFunction;
-import java.util.stream.IntStream;
 import java.util.List;
 import java.util.SplittableRandom;
+import java.util.function.DoubleFunction;
+import java.util.stream.IntStream;
 import java.util.stream.Stream;
+import starling.common.config.Cell;
 
 /** Settings and seeds that several experiments share. */
 final class Setup {
@@ -46,10 +46,17 @@ final class Setup {
     }
 
     /** Measures each x as a task, and adds the result's values to the series "prefix: name" in order. */
-    static Panel fill(SweepContext context, Panel panel, String prefix, List<String> names, double[] xs, DoubleFunction<double[]> measure) {
+    static Panel fill(
+            SweepContext context,
+            Panel panel,
+            String prefix,
+            List<String> names,
+            double[] xs,
+            DoubleFunction<double[]> measure) {
         List<double[]> results = context.parallel(xs.length, index -> measure.apply(xs[index]));
         for (int i = 0; i < xs.length; i++) {
-            for (int series = 0; series < names.size(); series++) panel.add(prefix + ": " + names.get(series), xs[i], results.get(i)[series]);
+            for (int series = 0; series < names.size(); series++)
+                panel.add(prefix + ": " + names.get(series), xs[i], results.get(i)[series]);
         }
         return panel;
     }

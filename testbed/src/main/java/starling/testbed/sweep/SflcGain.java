@@ -22,7 +22,8 @@ final class SflcGain implements Experiment {
     public List<Panel> run(SweepContext context) {
         SflcSetup setup = SflcSetup.draw(context, "rician", context.trials(CHANNELS));
         double snrDb = context.cell("air.snr-db=30").air().snrDb();
-        List<SflcLink.Balance> results = context.parallel(LARGEST_IMBALANCE_DB + 1,
+        List<SflcLink.Balance> results = context.parallel(
+                LARGEST_IMBALANCE_DB + 1,
                 imbalanceDb -> setup.link(context).balance(setup.channels(), snrDb, imbalanceDb, SLOTS));
         Panel evm = new Panel("Downlink symbols at an SNR of " + snrDb + " dB", "Imbalance (dB)", "EVM (dB)", false);
         Panel loop = new Panel("The gain loop", "Downlink slots", "Imbalance left (dB rms)", false);
@@ -33,7 +34,11 @@ final class SflcGain implements Experiment {
             evm.add("evm: after digital gain", imbalanceDb, result.digitalDb());
         }
         for (int imbalanceDb = 3; imbalanceDb < results.size(); imbalanceDb += 3) {
-            for (int slot = 0; slot <= SLOTS; slot++) loop.add("loop: from " + imbalanceDb + " dB", slot, results.get(imbalanceDb).residualsDb().get(slot));
+            for (int slot = 0; slot <= SLOTS; slot++)
+                loop.add(
+                        "loop: from " + imbalanceDb + " dB",
+                        slot,
+                        results.get(imbalanceDb).residualsDb().get(slot));
         }
         return List.of(evm, loop);
     }

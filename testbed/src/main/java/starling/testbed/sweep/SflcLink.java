@@ -1,20 +1,20 @@
 package starling.testbed.sweep;
 
 import java.util.Arrays;
+import java.util.List;
+import java.util.Random;
+import java.util.stream.IntStream;
+import org.jspecify.annotations.Nullable;
+import starling.common.InputException;
 import starling.common.config.Cell;
 import starling.common.dsp.Complex;
 import starling.common.dsp.Decibels;
-import starling.ue.GainBalance;
-import starling.common.InputException;
-import java.util.stream.IntStream;
-import java.util.List;
 import starling.common.dsp.Modulation;
-import org.jspecify.annotations.Nullable;
-import starling.common.sflc.PhaseRecovery;
 import starling.common.dsp.Phases;
-import java.util.Random;
-import starling.common.sflc.SflcCode;
 import starling.common.dsp.Signal;
+import starling.common.sflc.PhaseRecovery;
+import starling.common.sflc.SflcCode;
+import starling.ue.GainBalance;
 
 /** The base station's and the UE's SFLC stages, joined by a channel in the frequency domain. */
 public final class SflcLink {
@@ -53,10 +53,11 @@ public final class SflcLink {
                 .toList();
     }
 
-    /** With random chain phases and timing each way. Each channel counts alike, however weak it is. */
+    /** With random chain phases and timing each way. In the EVM each channel counts alike, however weak it is. */
     public Reciprocity reciprocity(List<Signal[]> channels, double snrDb, boolean recovery) {
         double meanEvm = 0;
-        double meanNmse = 0;
+        double estimateError = 0;
+        double downlinkPower = 0;
         for (Signal[] h : channels) {
             Signal[] estimate = estimates(withChains(h), snrDb);
             PhaseRecovery atBase = PhaseRecovery.of(estimate);
@@ -75,10 +76,12 @@ public final class SflcLink {
             Evm evm = new Evm();
             addEvm(s, x, h, 1, evm);
             meanEvm += evm.ratio() / channels.size();
-            meanNmse += (Responses.squaredDistance(estimate[0], down[0], 1) + Responses.squaredDistance(estimate[1], down[1], 1))
-                    / (down[0].energy() + down[1].energy()) / channels.size();
+            for (int i = 0; i < 2; i++) {
+                estimateError += Responses.squaredDistance(estimate[i], down[i], 1);
+                downlinkPower += down[i].energy();
+            }
         }
-        return new Reciprocity(Decibels.of(meanEvm), Decibels.of(meanNmse));
+        return new Reciprocity(Decibels.of(meanEvm), Decibels.of(estimateError / downlinkPower));
     }
 
     /** With exact channel knowledge, and the second antenna too weak by {@code imbalanceDb}. */
@@ -105,7 +108,10 @@ public final class SflcLink {
             slot(h, snrDb, correctionDb - imbalanceDb, 0, analogue);
             slot(h, snrDb, -imbalanceDb, correctionDb, digital);
         }
-        return new Balance(Decibels.of(before.ratio()), Decibels.of(analogue.ratio()), Decibels.of(digital.ratio()),
+        return new Balance(
+                Decibels.of(before.ratio()),
+                Decibels.of(analogue.ratio()),
+                Decibels.of(digital.ratio()),
                 Arrays.stream(squaredResiduals).map(Math::sqrt).boxed().toList());
     }
 
@@ -139,7 +145,9 @@ public final class SflcLink {
         Signal r = new Signal(h.length());
         for (int k = 0; k < r.length(); k++) {
             Complex noise = new Complex(random.nextGaussian(), random.nextGaussian()).times(deviation);
-            r.set(k, h.at(k).times(s == null ? Complex.ONE : s.at(k)).times(gain).plus(noise));
+            r.set(
+                    k,
+                    h.at(k).times(s == null ? Complex.ONE : s.at(k)).times(gain).plus(noise));
         }
         return r;
     }
@@ -149,7 +157,11 @@ public final class SflcLink {
         Signal[] turned = Signal.array(2, h[0].length());
         for (int i = 0; i < 2; i++) {
             h[i].copyTo(0, turned[i], 0, h[i].length());
-            Phases.turn(turned[i], Complex.polar(1, random.nextDouble(2 * Math.PI)), -2 * Math.PI * delay / fftSize, h[i].length() / 2.0);
+            Phases.turn(
+                    turned[i],
+                    Complex.polar(1, random.nextDouble(2 * Math.PI)),
+                    -2 * Math.PI * delay / fftSize,
+                    h[i].length() / 2.0);
         }
         return turned;
     }

@@ -28,9 +28,11 @@ final class SflcReciprocity implements Experiment {
         return List.of(nmse, evm);
     }
 
-    private static void addCurve(SweepContext context, String name, SflcSetup setup, boolean recovery, Panel nmse, Panel evm) {
+    private static void addCurve(
+            SweepContext context, String name, SflcSetup setup, boolean recovery, Panel nmse, Panel evm) {
         double[] snrsDb = Setup.steps(0, 5, 7);
-        List<SflcLink.Reciprocity> results = context.parallel(snrsDb.length, i -> setup.link(context).reciprocity(setup.channels(), snrsDb[i], recovery));
+        List<SflcLink.Reciprocity> results = context.parallel(
+                snrsDb.length, i -> setup.link(context).reciprocity(setup.channels(), snrsDb[i], recovery));
         for (int i = 0; i < snrsDb.length; i++) {
             nmse.add("nmse: " + name, snrsDb[i], results.get(i).nmseDb());
             evm.add("evm: " + name, snrsDb[i], results.get(i).evmDb());

@@ -1,12 +1,12 @@
 package starling.testbed.sweep;
 
 import java.util.ArrayList;
-import starling.common.config.Cell;
-import starling.common.InputException;
 import java.util.List;
-import starling.common.frame.Pss;
 import java.util.Random;
+import starling.common.InputException;
+import starling.common.config.Cell;
 import starling.common.dsp.Signal;
+import starling.common.frame.Pss;
 
 /** The SFLC papers' band, and many independent links on it. */
 record SflcSetup(int fftSize, List<Signal[]> channels) {
@@ -15,9 +15,18 @@ record SflcSetup(int fftSize, List<Signal[]> channels) {
     static SflcSetup draw(SweepContext context, String model, int links) {
         List<Signal[]> channels = new ArrayList<>();
         for (int batch = 0; ; batch++) {
-            Cell cell = Setup.array(context, LINKS_PER_CELL, 1, 2, "P------", "cell.fft-size=1024", "cell.subcarriers=600",
-                    SweepRun.pinned("air.channel", model), Setup.airSeed(context, batch));
-            if (cell.numerology().subcarriers() <= Pss.LENGTH) throw new InputException("SFLC needs at least 132 subcarriers");
+            Cell cell = Setup.array(
+                    context,
+                    LINKS_PER_CELL,
+                    1,
+                    2,
+                    "P------",
+                    "cell.fft-size=1024",
+                    "cell.subcarriers=600",
+                    SweepRun.pinned("air.channel", model),
+                    Setup.airSeed(context, batch));
+            if (cell.numerology().subcarriers() <= Pss.LENGTH)
+                throw new InputException("SFLC needs at least 132 subcarriers");
             channels.addAll(SflcLink.channels(cell));
             if (channels.size() >= links) return new SflcSetup(cell.numerology().fftSize(), channels.subList(0, links));
         }

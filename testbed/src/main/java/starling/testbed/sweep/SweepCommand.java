@@ -1,21 +1,21 @@
 package starling.testbed.sweep;
 
-import java.util.concurrent.Callable;
-import starling.common.config.CellOptions;
-import java.util.stream.Collectors;
-import picocli.CommandLine.Command;
-import java.nio.file.Files;
+import com.fasterxml.jackson.databind.node.ObjectNode;
 import java.io.IOException;
-import starling.common.InputException;
+import java.nio.file.Files;
+import java.nio.file.Path;
 import java.util.List;
 import java.util.Locale;
-import picocli.CommandLine.Mixin;
+import java.util.concurrent.Callable;
+import java.util.stream.Collectors;
 import org.jspecify.annotations.Nullable;
-import com.fasterxml.jackson.databind.node.ObjectNode;
+import picocli.CommandLine.Command;
+import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Option;
-import starling.common.OutputFiles;
 import picocli.CommandLine.Parameters;
-import java.nio.file.Path;
+import starling.common.InputException;
+import starling.common.OutputFiles;
+import starling.common.config.CellOptions;
 import starling.common.report.Report;
 import starling.common.report.ReportOptions;
 
@@ -42,7 +42,10 @@ public final class SweepCommand implements Callable<Integer> {
     @Option(names = "--list", description = "Describes the experiments.")
     private boolean list;
 
-    @Option(names = "--out", paramLabel = "DIR", description = "The folder for NAME.csv and NAME.png (default: this one).")
+    @Option(
+            names = "--out",
+            paramLabel = "DIR",
+            description = "The folder for NAME.csv and NAME.png (default: this one).")
     private Path folder = Path.of(".");
 
     @Option(names = "--seed", paramLabel = "N", description = "Chooses the channels and the noise (default 1).")
@@ -58,7 +61,8 @@ public final class SweepCommand implements Callable<Integer> {
             return 0;
         }
         Experiment experiment = chosenExperiment();
-        if (!(size > 0 && size <= LARGEST_SIZE)) throw new InputException("--size must be more than 0 and at most 1000");
+        if (!(size > 0 && size <= LARGEST_SIZE))
+            throw new InputException("--size must be more than 0 and at most 1000");
         // A faulty cell should fail before any folder is made.
         cellOptions.cell();
         reportOptions.checkWritable(folder);
@@ -66,12 +70,17 @@ public final class SweepCommand implements Callable<Integer> {
         Path plot = writable("the plot", experiment.name() + ".png");
 
         long start = System.nanoTime();
-        List<Panel> panels = experiment.run(new SweepRun(cellOptions, seed, size, Runtime.getRuntime().availableProcessors()));
+        List<Panel> panels = experiment.run(
+                new SweepRun(cellOptions, seed, size, Runtime.getRuntime().availableProcessors()));
         double seconds = (System.nanoTime() - start) / 1e9;
 
         SweepTable.write(panels, table);
         Report report = new Report();
-        ObjectNode section = report.section("sweep").put("name", experiment.name()).put("seed", seed).put("size", size).put("seconds", seconds);
+        ObjectNode section = report.section("sweep")
+                .put("name", experiment.name())
+                .put("seed", seed)
+                .put("size", size)
+                .put("seconds", seconds);
         SweepTable.describe(panels, section);
         reportOptions.save(report);
         System.out.printf(Locale.ROOT, "%s took %.1f s.%nWrote %s%n", experiment.name(), seconds, table);

@@ -1,29 +1,29 @@
 package starling.testbed.sweep;
 
-import java.util.ArrayList;
 import java.awt.BasicStroke;
-import java.awt.image.BufferedImage;
 import java.awt.Color;
-import java.text.DecimalFormat;
-import java.text.DecimalFormatSymbols;
 import java.awt.Font;
 import java.awt.Graphics2D;
+import java.awt.geom.Rectangle2D;
+import java.awt.image.BufferedImage;
 import java.io.IOException;
-import javax.imageio.ImageIO;
-import org.jfree.chart.JFreeChart;
+import java.io.UncheckedIOException;
+import java.nio.file.Path;
+import java.text.DecimalFormat;
+import java.text.DecimalFormatSymbols;
+import java.util.ArrayList;
 import java.util.List;
 import java.util.Locale;
-import org.jfree.chart.axis.LogAxis;
 import java.util.Map;
+import java.util.Set;
+import javax.imageio.ImageIO;
+import org.jfree.chart.JFreeChart;
+import org.jfree.chart.axis.LogAxis;
 import org.jfree.chart.axis.NumberAxis;
 import org.jfree.chart.axis.NumberTickUnit;
-import java.nio.file.Path;
-import java.awt.geom.Rectangle2D;
-import java.util.Set;
-import java.io.UncheckedIOException;
 import org.jfree.chart.axis.ValueAxis;
-import org.jfree.chart.renderer.xy.XYLineAndShapeRenderer;
 import org.jfree.chart.plot.XYPlot;
+import org.jfree.chart.renderer.xy.XYLineAndShapeRenderer;
 import org.jfree.data.xy.XYSeries;
 import org.jfree.data.xy.XYSeriesCollection;
 
@@ -35,7 +35,9 @@ final class SweepPlot {
     private static final Font TEXT = new Font(Font.SANS_SERIF, Font.PLAIN, 13);
     private static final Color GRID = new Color(0xDDDDDD);
     /** Okabe and Ito's colours, which colour-blind readers can tell apart, with darker ones for their yellow. */
-    private static final int[] COLOURS = {0x0072B2, 0xD55E00, 0x009E73, 0xCC79A7, 0x000000, 0xE69F00, 0x56B4E9, 0x882255, 0x888888};
+    private static final int[] COLOURS = {
+        0x0072B2, 0xD55E00, 0x009E73, 0xCC79A7, 0x000000, 0xE69F00, 0x56B4E9, 0x882255, 0x888888
+    };
 
     private SweepPlot() {}
 
@@ -50,7 +52,8 @@ final class SweepPlot {
         for (int i = 0; i < panels.size(); i++) {
             int left = i % columns * WIDTH;
             int top = i / columns * HEIGHT;
-            chart(panels.get(i), labelsSoFar).draw(graphics, new Rectangle2D.Double(left + 8, top + 8, WIDTH - 16, HEIGHT - 16));
+            chart(panels.get(i), labelsSoFar)
+                    .draw(graphics, new Rectangle2D.Double(left + 8, top + 8, WIDTH - 16, HEIGHT - 16));
         }
         graphics.dispose();
         try {
@@ -73,13 +76,15 @@ final class SweepPlot {
             XYSeries line = new XYSeries(label);
             for (Panel.Point point : points) {
                 // An error rate of zero has no place on a logarithmic axis.
-                if (Double.isFinite(point.y()) && (!panel.logarithmicY() || point.y() > 0)) line.add(point.x(), point.y());
+                if (Double.isFinite(point.y()) && (!panel.logarithmicY() || point.y() > 0))
+                    line.add(point.x(), point.y());
             }
             renderer.setSeriesPaint(lines.getSeriesCount(), new Color(COLOURS[style % COLOURS.length]));
             renderer.setSeriesStroke(lines.getSeriesCount(), new BasicStroke(1.8f));
             lines.addSeries(line);
         });
-        XYPlot plot = new XYPlot(lines, axis(panel.xLabel(), false), axis(panel.yLabel(), panel.logarithmicY()), renderer);
+        XYPlot plot =
+                new XYPlot(lines, axis(panel.xLabel(), false), axis(panel.yLabel(), panel.logarithmicY()), renderer);
         plot.setDomainGridlinePaint(GRID);
         plot.setRangeGridlinePaint(GRID);
         JFreeChart chart = new JFreeChart(panel.title(), TITLE, plot, true);
@@ -89,7 +94,10 @@ final class SweepPlot {
     }
 
     private static int sharedPrefixLength(Set<String> names) {
-        List<String> prefixes = names.stream().map(name -> name.contains(": ") ? name.substring(0, name.indexOf(": ") + 2) : "").distinct().toList();
+        List<String> prefixes = names.stream()
+                .map(name -> name.contains(": ") ? name.substring(0, name.indexOf(": ") + 2) : "")
+                .distinct()
+                .toList();
         return prefixes.size() == 1 ? prefixes.get(0).length() : 0;
     }
 

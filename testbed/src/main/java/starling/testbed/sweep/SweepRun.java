@@ -1,18 +1,18 @@
 package starling.testbed.sweep;
 
 import java.util.ArrayList;
-import starling.common.config.Cell;
-import starling.common.config.CellOptions;
+import java.util.List;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CompletionException;
 import java.util.concurrent.ExecutorService;
 import java.util.concurrent.Executors;
 import java.util.function.IntFunction;
 import java.util.stream.IntStream;
-import java.util.List;
-import starling.testbed.demo.Progress;
 import java.util.stream.Stream;
+import starling.common.config.Cell;
+import starling.common.config.CellOptions;
 import starling.common.runtime.Threads;
+import starling.testbed.demo.Progress;
 
 /** Gives an experiment its cells and threads. */
 public final class SweepRun implements SweepContext {
@@ -48,8 +48,13 @@ public final class SweepRun implements SweepContext {
     @Override
     public Cell cell(String... settings) {
         return cellOptions.cell(
-                Stream.of(settings).filter(setting -> !setting.startsWith(PINNED)).toList(),
-                Stream.of(settings).filter(setting -> setting.startsWith(PINNED)).map(setting -> setting.substring(PINNED.length())).toList());
+                Stream.of(settings)
+                        .filter(setting -> !setting.startsWith(PINNED))
+                        .toList(),
+                Stream.of(settings)
+                        .filter(setting -> setting.startsWith(PINNED))
+                        .map(setting -> setting.substring(PINNED.length()))
+                        .toList());
     }
 
     @Override

@@ -1,17 +1,17 @@
 package starling.testbed.sweep;
 
 import com.fasterxml.jackson.databind.node.ArrayNode;
-import java.util.stream.Collectors;
-import java.nio.file.Files;
-import java.util.HashSet;
+import com.fasterxml.jackson.databind.node.ObjectNode;
 import java.io.IOException;
+import java.io.UncheckedIOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.HashSet;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
-import com.fasterxml.jackson.databind.node.ObjectNode;
-import java.nio.file.Path;
 import java.util.Set;
-import java.io.UncheckedIOException;
+import java.util.stream.Collectors;
 
 /** A sweep's points as CSV and JSON. */
 final class SweepTable {
@@ -23,7 +23,8 @@ final class SweepTable {
         for (Panel panel : panels) {
             bySeries(panel).forEach((series, points) -> {
                 if (!taken.add(series)) throw new IllegalStateException("two panels have the series '" + series + "'");
-                for (Panel.Point point : points) text.append(quoted(series) + "," + point.x() + "," + (float) point.y() + "\n");
+                for (Panel.Point point : points)
+                    text.append(quoted(series) + "," + point.x() + "," + (float) point.y() + "\n");
             });
         }
         try {
@@ -36,14 +37,23 @@ final class SweepTable {
     static void describe(List<Panel> panels, ObjectNode json) {
         ArrayNode entries = json.putArray("panels");
         for (Panel panel : panels) {
-            ObjectNode series = entries.addObject().put("title", panel.title()).put("x", panel.xLabel()).put("y", panel.yLabel()).putObject("series");
-            for (Panel.Point point : panel.points()) series.withArrayProperty(point.series()).addArray().add(point.x()).add(point.y());
+            ObjectNode series = entries.addObject()
+                    .put("title", panel.title())
+                    .put("x", panel.xLabel())
+                    .put("y", panel.yLabel())
+                    .putObject("series");
+            for (Panel.Point point : panel.points())
+                series.withArrayProperty(point.series())
+                        .addArray()
+                        .add(point.x())
+                        .add(point.y());
         }
     }
 
     /** In the order in which the series first appear. */
     static Map<String, List<Panel.Point>> bySeries(Panel panel) {
-        return panel.points().stream().collect(Collectors.groupingBy(Panel.Point::series, LinkedHashMap::new, Collectors.toList()));
+        return panel.points().stream()
+                .collect(Collectors.groupingBy(Panel.Point::series, LinkedHashMap::new, Collectors.toList()));
     }
 
     private static String quoted(String field) {

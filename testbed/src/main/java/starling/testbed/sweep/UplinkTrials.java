@@ -1,23 +1,23 @@
 package starling.testbed.sweep;
 
 import java.util.Arrays;
+import java.util.List;
+import java.util.function.IntFunction;
+import java.util.stream.Stream;
+import starling.common.InputException;
 import starling.common.config.Cell;
 import starling.common.dsp.Decibels;
+import starling.common.dsp.Signal;
 import starling.common.frame.Frames;
-import starling.common.InputException;
-import java.util.function.IntFunction;
 import starling.common.fronthaul.IqFormat;
 import starling.common.report.LinkQuality;
-import java.util.List;
-import starling.testbed.air.Propagation;
-import starling.common.dsp.Signal;
-import starling.server.ingest.Slot;
-import starling.server.decode.SlotDecoder;
-import starling.server.work.StageClock;
 import starling.server.backend.Stages;
-import java.util.stream.Stream;
+import starling.server.decode.SlotDecoder;
 import starling.server.estimation.Tuner;
+import starling.server.ingest.Slot;
 import starling.server.uplink.UplinkPipeline;
+import starling.server.work.StageClock;
+import starling.testbed.air.Propagation;
 import starling.testbed.air.UplinkSynthesiser;
 
 /** Sends slots through the UEs, air and radios, and gives the same samples to each of several receivers. */
@@ -38,7 +38,10 @@ public final class UplinkTrials {
                 decoders.get(i).decode(slot, tuners.get(i).tune(slot));
                 for (int link = 0; link < links; link++) {
                     Signal h = truth[link % cell.ports()][link / cell.ports()];
-                    errors[i] += Responses.squaredDistance(decoders.get(i).channel()[link], h, 1 / IqFormat.UPLINK_UNIT) / h.length() / links / trials;
+                    errors[i] += Responses.squaredDistance(decoders.get(i).channel()[link], h, 1 / IqFormat.UPLINK_UNIT)
+                            / h.length()
+                            / links
+                            / trials;
                 }
             }
         }
@@ -47,21 +50,31 @@ public final class UplinkTrials {
 
     /** Each receiver's bit error rate over all UEs. */
     static double[] bitErrorRates(List<Cell> receivers, int trials, IntFunction<Cell> air) {
-        List<UplinkPipeline> pipelines = receivers.stream().map(cell -> new Stages(cell).soloUplink(new StageClock())).toList();
+        List<UplinkPipeline> pipelines = receivers.stream()
+                .map(cell -> new Stages(cell).soloUplink(new StageClock()))
+                .toList();
         List<Tuner> tuners = receivers.stream().map(Tuner::new).toList();
-        List<LinkQuality> totals = Stream.generate(LinkQuality::new).limit(receivers.size()).toList();
+        List<LinkQuality> totals =
+                Stream.generate(LinkQuality::new).limit(receivers.size()).toList();
+        long sent = 0;
         for (int trial = 0; trial < trials; trial++) {
             Cell cell = air.apply(trial);
             Slot slot = slot(cell);
+            for (int ue = 0; ue < cell.ues().size(); ue++)
+                sent += 8L * cell.uplinkBits(ue).slotBytes();
             for (int i = 0; i < receivers.size(); i++) {
                 pipelines.get(i).process(slot, tuners.get(i).tune(slot));
                 for (int ue = 0; ue < cell.ues().size(); ue++) pipelines.get(i).measure(ue, totals.get(i));
             }
         }
-        if (totals.stream().anyMatch(total -> total.bits() == 0)) {
-            throw new InputException("no uplink bits arrived: the slot needs a U, and the UEs' pilots must be heard");
+        if (sent == 0) throw new InputException("cell.slot needs a U to measure bit errors");
+        for (LinkQuality total : totals) {
+            // The server leaves out UEs that it cannot hear, which would flatter the rate.
+            if (total.bits() != sent) throw new InputException("the server could not hear every UE's pilots");
         }
-        return totals.stream().mapToDouble(total -> (double) total.bitErrors() / total.bits()).toArray();
+        return totals.stream()
+                .mapToDouble(total -> (double) total.bitErrors() / total.bits())
+                .toArray();
     }
 
     private static Slot slot(Cell cell) {
