@@ -4,9 +4,10 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.within;
 
 import java.util.Arrays;
-import java.util.Collections;
+import java.util.HashMap;
 import java.util.List;
 import java.util.Locale;
+import java.util.Map;
 import java.util.function.ToDoubleFunction;
 import java.util.stream.DoubleStream;
 import java.util.stream.Stream;
@@ -46,7 +47,22 @@ class StlcPaperTest {
         {20.6, 1, 20.1, 1, 17.8, 1}
     };
 
+    private static final int UG = 2;
+    private static final int GZF = 5;
+    private static final Map<List<Number>, List<List<Sample>>> TRIALS = new HashMap<>();
+
     private final SweepContext context = Fixtures.sweepContext();
+
+    /** The allocators' default order ignores the targets, so both tables can share the costly runs. */
+    private List<List<Sample>> trials(int ues, int share, double csiError) {
+        List<Double> targets = ues == 4 ? StlcAllocation.FOUR_TARGETS_DB : StlcAllocation.TEN_TARGETS_DB;
+        int allocations = (ues == 4 ? 4 : 1) * Math.max(6, 300 / share);
+        List<Scheme> schemes =
+                share < 100 && csiError == 0.1 ? StlcAllocation.SCHEMES.subList(0, UG + 1) : StlcAllocation.SCHEMES;
+        return TRIALS.computeIfAbsent(
+                List.of(ues, share, csiError),
+                key -> MultiUserTrials.run(context, schemes, share, targets, csiError, allocations));
+    }
 
     @ParameterizedTest
     @CsvSource({"4,6.0,7.6,7.9,11.3,11.0", "40,16.0,16.5,16.7,18.5,21.6", "100,20.0,20.3,20.5,19.7,25.6"})
@@ -76,13 +92,10 @@ class StlcPaperTest {
     }
 
     @ParameterizedTest
-    @CsvSource({"4,15,24", "10,13,6"})
-    void severalUesGetTheReferenceSinrAndQoe(int ues, double targetDb, int allocations) {
-        List<Double> targets = Collections.nCopies(ues, targetDb);
-        List<List<Sample>> accurate =
-                MultiUserTrials.run(context, StlcAllocation.SCHEMES, 100, targets, 1e-5, allocations);
-        List<List<Sample>> uncertain =
-                MultiUserTrials.run(context, StlcAllocation.SCHEMES, 100, targets, 0.1, allocations);
+    @CsvSource({"4,15", "10,13"})
+    void severalUesGetTheReferenceSinrAndQoe(int ues, double targetDb) {
+        List<List<Sample>> accurate = trials(ues, 100, 1e-5);
+        List<List<Sample>> uncertain = trials(ues, 100, 0.1);
         double[][] reference = ues == 4 ? FOUR_UES : TEN_UES;
         SoftAssertions softly = new SoftAssertions();
         for (int i = 0; i < reference.length; i++) {
@@ -113,15 +126,10 @@ class StlcPaperTest {
         "10,20,.21,.55,.63,.63", "10,50,.60,.91,.97,.96", "10,100,.90,.99,1,1"
     })
     void mixedTargetsGiveTheReferenceQoe(int ues, int share, double random, double ag, double ug, double ugTold) {
-        List<Double> targets = ues == 4 ? StlcAllocation.FOUR_TARGETS_DB : StlcAllocation.TEN_TARGETS_DB;
-        List<Scheme> schemes =
-                Stream.of(0, 1, 2, 5).map(StlcAllocation.SCHEMES::get).toList();
-        // AG's QoE varies from one allocation to the next, most where antennas are few.
-        int allocations = (ues == 4 ? 1200 : 300) / share;
-        DoubleStream accurate = MultiUserTrials.run(context, schemes, share, targets, 1e-5, allocations).stream()
+        DoubleStream accurate = Stream.of(0, 1, UG, GZF)
+                .map(trials(ues, share, 1e-5)::get)
                 .mapToDouble(samples -> MultiUserTrials.qoe(samples, sample -> sample.sinrDb() - sample.targetDb()));
-        List<Sample> told = MultiUserTrials.run(context, schemes.subList(2, 3), share, targets, 0.1, allocations)
-                .get(0);
+        List<Sample> told = trials(ues, share, 0.1).get(UG);
         double[] measured = DoubleStream.concat(
                         accurate,
                         DoubleStream.of(MultiUserTrials.qoe(told, sample -> sample.toldDb() - sample.targetDb())))
