@@ -18,6 +18,7 @@ import starling.testbed.air.AirCommand;
 import starling.testbed.bench.BenchCommand;
 import starling.testbed.demo.DemoCommand;
 import starling.testbed.load.LoadCommand;
+import starling.testbed.sweep.SweepCommand;
 import starling.ue.UeCommand;
 
 @Command(
@@ -37,7 +38,8 @@ import starling.ue.UeCommand;
             BenchCommand.class,
             DoctorCommand.class,
             InitCommand.class,
-            CompletionCommand.class
+            CompletionCommand.class,
+            SweepCommand.class
         })
 public final class Starling {
     private static final int FAILURE = 1;

@@ -1,16 +1,16 @@
 package starling.common.frame;
+import java.util.Random;
 
 import java.lang.invoke.MethodHandles;
 import java.lang.invoke.VarHandle;
 import java.nio.ByteOrder;
-import java.util.Arrays;
 import starling.common.dsp.Modulation;
 
 /** One UE's bits in one direction: the scrambler, and the test pattern that both ends know. */
 public final class LinkBits {
     private static final VarHandle LONGS = MethodHandles.byteArrayViewVarHandle(long[].class, ByteOrder.nativeOrder());
     private static final int DOWNLINK_INIT = 1 << 14;
-    private static final int PATTERN_INIT_SHIFT = 24;
+    private static final long SEED_SPREAD = 0x9E3779B97F4A7C15L;
 
     private final Modulation modulation;
     private final int symbolBytes;
@@ -21,8 +21,11 @@ public final class LinkBits {
         this.modulation = modulation;
         symbolBytes = subcarriers * modulation.bits() / 8;
         scrambler = GoldSequence.bytes(init, symbols * symbolBytes);
-        Arrays.setAll(
-                patterns, slot -> GoldSequence.bytes(init + ((slot + 1) << PATTERN_INIT_SHIFT), scrambler.length));
+        for (int slot = 0; slot < patterns.length; slot++) {
+            // Not a Gold sequence: that is linear in its seed, so the scrambler would cancel what tells UEs apart.
+            patterns[slot] = new byte[scrambler.length];
+            new Random(((long) init * Frames.SLOTS_PER_FRAME + slot) * SEED_SPREAD).nextBytes(patterns[slot]);
+        }
     }
 
     public static LinkBits uplink(int cellId, int ue, Modulation modulation, int subcarriers, int symbols) {
