@@ -1,9 +1,9 @@
 package starling.common.frame;
-import java.util.Random;
 
 import java.lang.invoke.MethodHandles;
 import java.lang.invoke.VarHandle;
 import java.nio.ByteOrder;
+import java.util.Random;
 import starling.common.dsp.Modulation;
 
 /** One UE's bits in one direction: the scrambler, and the test pattern that both ends know. */

@@ -1,9 +1,9 @@
 package starling.common.frame;
-import java.util.BitSet;
-import java.util.List;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
+import java.util.BitSet;
+import java.util.List;
 import java.util.stream.IntStream;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -53,12 +53,16 @@ class FrameTest {
 
     @Test
     void uesAndDirectionsSendUnrelatedBits() {
-        List<BitSet> sent = IntStream.range(0, 48).mapToObj(i -> {
-            LinkBits link = i < 24 ? LinkBits.uplink(1, i, Modulation.QPSK, 1200, 2) : LinkBits.downlink(1, i - 24, Modulation.QPSK, 1200, 2);
-            byte[] bits = new byte[link.slotBytes()];
-            link.scrambledPattern(7, bits);
-            return BitSet.valueOf(bits);
-        }).toList();
+        List<BitSet> sent = IntStream.range(0, 48)
+                .mapToObj(i -> {
+                    LinkBits link = i < 24
+                            ? LinkBits.uplink(1, i, Modulation.QPSK, 1200, 2)
+                            : LinkBits.downlink(1, i - 24, Modulation.QPSK, 1200, 2);
+                    byte[] bits = new byte[link.slotBytes()];
+                    link.scrambledPattern(7, bits);
+                    return BitSet.valueOf(bits);
+                })
+                .toList();
         for (int i = 0; i < sent.size(); i++) {
             for (int j = 0; j < i; j++) {
                 BitSet differing = (BitSet) sent.get(i).clone();

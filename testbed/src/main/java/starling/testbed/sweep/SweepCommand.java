@@ -28,7 +28,8 @@ public final class SweepCommand implements Callable<Integer> {
             new StlcSingleUser(),
             new StlcAllocation(),
             new SflcReciprocity(),
-            new SflcGain(), new CellFreeExperiment());
+            new SflcGain(),
+            new CellFreeExperiment());
 
     @Mixin
     private CellOptions cellOptions = new CellOptions();
