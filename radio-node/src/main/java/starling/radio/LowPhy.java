@@ -1,8 +1,11 @@
 package starling.radio;
 
 import java.util.stream.IntStream;
+import org.jspecify.annotations.Nullable;
+import starling.common.config.Cell;
 import starling.common.dsp.Ofdm;
 import starling.common.dsp.Signal;
+import starling.common.fbmc.FbmcLayout;
 import starling.common.frame.Numerology;
 import starling.common.frame.SlotFormat;
 import starling.common.fronthaul.IqFormat;
@@ -15,6 +18,7 @@ public final class LowPhy {
     private final Ofdm ofdm;
     private final Signal subcarriers;
     private final WireGrid scratch;
+    private final @Nullable FbmcModulator fbmc;
 
     /** The slot from its start to the end of its last uplink symbol. */
     public final Signal[] received;
@@ -26,6 +30,16 @@ public final class LowPhy {
     public final Signal[] burst;
 
     public LowPhy(Numerology numerology, SlotFormat format, IqFormat iq, int antennas) {
+        this(numerology, format, iq, antennas, null);
+    }
+
+    /** With the cell's downlink waveform. */
+    public LowPhy(Cell cell, int antennas) {
+        this(cell.numerology(), cell.slot(), cell.fronthaul().iq(), antennas, cell.isFbmc() ? cell.fbmcLayout() : null);
+    }
+
+    private LowPhy(Numerology numerology, SlotFormat format, IqFormat iq, int antennas, @Nullable FbmcLayout layout) {
+        fbmc = layout == null ? null : new FbmcModulator(layout);
         this.format = format;
         uplinkPositions = IntStream.range(0, format.uplinkSymbols())
                 .map(format::uplinkPosition)
@@ -35,7 +49,8 @@ public final class LowPhy {
         scratch = WireGrid.scratch(numerology.blocks());
         received = Signal.array(antennas, numerology.symbolStart(format.uplinkEnd()));
         uplink = new WireGrid(antennas, format.uplinkSymbols(), numerology.blocks(), iq);
-        downlink = new WireGrid(antennas, format.downlinkSymbols(), numerology.blocks(), iq);
+        downlink = new WireGrid(
+                antennas, format.downlinkSymbols(), layout == null ? numerology.blocks() : layout.wireBlocks(), iq);
         burst = Signal.array(
                 antennas,
                 numerology.symbolStart(format.downlinkEnd()) - numerology.symbolStart(format.downlinkStart()));
@@ -61,6 +76,10 @@ public final class LowPhy {
     /** Fills {@link #burst} from {@link #downlink}. */
     public void modulate() {
         for (int antenna = 0; antenna < burst.length; antenna++) {
+            if (fbmc != null) {
+                fbmc.modulate(downlink, antenna, burst[antenna]);
+                continue;
+            }
             for (int symbol = 0; symbol < format.downlinkSymbols(); symbol++) {
                 downlink.read(antenna, symbol, 1 / IqFormat.DOWNLINK_UNIT, subcarriers, scratch);
                 ofdm.modulate(subcarriers, format.downlinkPosition(symbol), burst[antenna], format.downlinkStart());

@@ -60,7 +60,7 @@ public final class RadioNode implements Node {
         name = radio.name();
         slotSamples = cell.numerology().slotSamples();
         advanceSamples = cell.txAdvanceSamples();
-        phy = new LowPhy(cell.numerology(), format, cell.fronthaul().iq(), radio.antennas());
+        phy = new LowPhy(cell, radio.antennas());
         soundings = cell.rf().overTheAir() ? new Soundings(cell, index) : null;
         // SFLC's beacon lies between its data symbols, and so in the same burst.
         if (soundings != null && format.isSflc()) soundings.writeBeacon(phy.burst);

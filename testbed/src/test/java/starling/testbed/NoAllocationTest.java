@@ -36,6 +36,7 @@ class NoAllocationTest {
     @ValueSource(
             strings = {
                 "",
+                "downlink.waveform=fbmc downlink.precoder=zf",
                 "fronthaul.iq=bfp9 downlink.precoder=stlc-bd uplink.estimator=3w",
                 "downlink.allocation=threshold downlink.precoder=stlc-bd",
                 "radios=[{antennas: 67}] downlink.precoder=zf downlink.allocation=random"
@@ -46,8 +47,7 @@ class NoAllocationTest {
         Tuning tuning = new Tuner(cell).tune(slot);
         UplinkPipeline uplink = new Stages(cell).soloUplink(new StageClock());
         DownlinkPipeline downlink = new Stages(cell).soloDownlink(uplink, new StageClock());
-        LowPhy radio =
-                new LowPhy(cell.numerology(), cell.slot(), cell.fronthaul().iq(), 2);
+        LowPhy radio = new LowPhy(cell, 2);
         LinkQuality quality = new LinkQuality();
         assertSettlesAtNoAllocation(() -> {
             radio.demodulate();

@@ -23,7 +23,8 @@ final class DownlinkReceiver {
     DownlinkReceiver(Cell cell, int index) {
         format = cell.slot();
         link = cell.downlinkBits(index);
-        combiner = format.isSflc() ? new SflcCombiner(cell) : new LineCodeCombiner(cell, index);
+        if (cell.isFbmc()) combiner = new FbmcCombiner(cell.fbmcLayout());
+        else combiner = format.isSflc() ? new SflcCombiner(cell) : new LineCodeCombiner(cell, index);
         bits = new byte[link.slotBytes()];
     }
 

@@ -34,6 +34,10 @@ final class SlotWindow {
         return reception;
     }
 
+    Signal samples(int antenna) {
+        return samples[antenna];
+    }
+
     void demodulate(int antenna, int position, Signal subcarriers) {
         ofdm.demodulate(samples[antenna], first, position, subcarriers);
         Phases.delay(subcarriers, -fraction, numerology.fftSize());

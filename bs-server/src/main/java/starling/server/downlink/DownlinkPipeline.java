@@ -24,6 +24,7 @@ public final class DownlinkPipeline {
     private final WeightedTile[] tiles;
     private final WireGrid plain;
     private final WireGrid wire;
+    private final @Nullable FbmcEncoder fbmc;
     private final Team.Task weightTask = this::computeWeights;
     private final Team.Task encodeTask = this::encode;
     private int clipped;
@@ -42,11 +43,15 @@ public final class DownlinkPipeline {
                 tiles,
                 tile -> new WeightedTile(
                         cell.antennas(), turn.ues(), cell.downlink().columnsPerUe()));
-        plain = new WireGrid(cell.antennas(), symbols, blocks, IqFormat.INT16);
+        fbmc = cell.isFbmc() ? new FbmcEncoder(cell, members.length) : null;
+        plain = new WireGrid(cell.antennas(), symbols, cell.downlinkBlocks(), IqFormat.INT16);
         wire = cell.fronthaul().iq() == IqFormat.INT16
                 ? plain
                 : new WireGrid(
-                        cell.antennas(), symbols, blocks, cell.fronthaul().iq());
+                        cell.antennas(),
+                        symbols,
+                        cell.downlinkBlocks(),
+                        cell.fronthaul().iq());
     }
 
     /** The samples of a downlink slot, for the antennas that the pilots came from. Valid until the next call. */
@@ -63,9 +68,10 @@ public final class DownlinkPipeline {
         own.clock().start();
         powerControl.apply(turn, tiles);
         turn.mapSymbols();
+        if (fbmc != null) fbmc.prefilter(pilots, turn);
         own.clock().lap(Stage.ENCODE);
 
-        team.run(encodeTask, tiles.length);
+        team.run(encodeTask, fbmc == null ? tiles.length : pilots.rows());
 
         own.clock().start();
         finishSamples(pilots.slot());
@@ -75,14 +81,24 @@ public final class DownlinkPipeline {
 
     private void computeWeights(int member, int tile) {
         members[member].computeWeights(pilots, turn, tile, tiles[tile]);
+        if (fbmc == null) return;
+        fbmc.gather(members[member].channel(), tiles[tile]);
+        members[member].clock().lap(Stage.PRECODE);
     }
 
-    private void encode(int member, int tile) {
-        members[member].encode(pilots.slot(), turn, tiles[tile], plain);
+    /** An item is a tile for OFDM, and a row for FBMC. */
+    private void encode(int member, int item) {
+        if (fbmc == null) {
+            members[member].encode(pilots.slot(), turn, tiles[item], plain);
+            return;
+        }
+        members[member].clock().start();
+        fbmc.encode(member, item, pilots.antenna(item), plain);
+        members[member].clock().lap(Stage.ENCODE);
     }
 
     private void finishSamples(Slot slot) {
-        clipped = 0;
+        clipped = fbmc == null ? 0 : fbmc.clipped();
         for (WeightedTile tile : tiles) clipped += tile.clipped;
         for (int row = 0; wire != plain && row < slot.rows(); row++) {
             int antenna = slot.antenna(row);

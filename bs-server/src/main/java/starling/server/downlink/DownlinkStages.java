@@ -65,6 +65,16 @@ public final class DownlinkStages {
         return clock;
     }
 
+    /** That of the last tile whose weights were computed. */
+    LaneTile channel() {
+        return channel;
+    }
+
+    /** Wire units of a channel of 1. */
+    static float channelUnit(ChannelStatistics statistics) {
+        return statistics.isCellFree() ? (float) Math.sqrt(statistics.meanNoiseVariance()) : IqFormat.UPLINK_UNIT;
+    }
+
     AntennaAllocator allocator() {
         return allocator;
     }
@@ -76,7 +86,7 @@ public final class DownlinkStages {
         estimator.estimate(pilots, turn.ports, estimate);
         channel.place(rows, tile, bandBlocks);
         ChannelStatistics statistics = pilots.tuning().statistics();
-        float unit = statistics.isCellFree() ? (float) Math.sqrt(statistics.meanNoiseVariance()) : IqFormat.UPLINK_UNIT;
+        float unit = channelUnit(statistics);
         for (int row = 0; row < rows; row++) {
             // The antennas' noise has no bearing on what they send, so the whitening is undone.
             float scale = 1 / (pilots.tuning().whitening(pilots.antenna(row)) * unit);

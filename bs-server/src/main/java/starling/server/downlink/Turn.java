@@ -53,8 +53,11 @@ final class Turn implements AllocationRequest {
         symbols = new Signal[places][];
         Arrays.setAll(
                 symbols,
-                place -> Signal.array(
-                        cell.slot().downlinkDataSymbols(), cell.numerology().subcarriers()));
+                place -> cell.isFbmc()
+                        ? Signal.array(1, cell.fbmcLayout().qamSymbols())
+                        : Signal.array(
+                                cell.slot().downlinkDataSymbols(),
+                                cell.numerology().subcarriers()));
         references = new Signal[cell.slot().hasReference() ? cellUes.size() : 0][width];
         for (int ue = 0; ue < references.length; ue++) {
             Signal sequence = PilotSequence.downlinkReference(

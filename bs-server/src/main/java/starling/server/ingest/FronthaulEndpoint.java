@@ -66,7 +66,7 @@ public final class FronthaulEndpoint implements AutoCloseable {
                 .toArray(RadioPeer[]::new);
         packetiser = Packetiser.downlink(
                 cell.slot(),
-                cell.numerology().blocks(),
+                cell.downlinkBlocks(),
                 cell.fronthaul().iq(),
                 Transport.maxDatagramBytes(
                         cell.fronthaul().mtu(), cell.fronthaul().server().getAddress()));

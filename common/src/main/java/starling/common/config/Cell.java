@@ -10,6 +10,7 @@ import java.util.OptionalInt;
 import starling.common.InputException;
 import starling.common.device.DeviceName;
 import starling.common.dsp.Modulation;
+import starling.common.fbmc.FbmcLayout;
 import starling.common.frame.CalibrationPlan;
 import starling.common.frame.DownlinkSchedule;
 import starling.common.frame.LinkBits;
@@ -48,6 +49,11 @@ public record Cell(
         CQB,
         HQF,
         LQF
+    }
+
+    public enum Waveform {
+        OFDM,
+        FBMC
     }
 
     public enum ChannelModel {
@@ -114,7 +120,8 @@ public record Cell(
             int leadSlots,
             boolean calibration,
             boolean gainRecovery,
-            CellFree cellFree) {
+            CellFree cellFree,
+            Waveform waveform) {
         /** Whether symbols go out in STLC pairs for both UE antennas, rather than one by one for the first. */
         public boolean spaceTimeCoded() {
             return !precoder.equals("zf") && !precoder.equals("mrt");
@@ -219,6 +226,19 @@ public record Cell(
         return hasDownlink() && downlink.allocation().equals("threshold");
     }
 
+    public boolean isFbmc() {
+        return hasDownlink() && downlink.waveform() == Waveform.FBMC;
+    }
+
+    public FbmcLayout fbmcLayout() {
+        return FbmcLayout.of(numerology, slot);
+    }
+
+    /** PRBs of each downlink symbol on the fronthaul. */
+    public int downlinkBlocks() {
+        return isFbmc() ? fbmcLayout().wireBlocks() : numerology.blocks();
+    }
+
     public DownlinkSchedule schedule() {
         return new DownlinkSchedule(slot, ues.size(), downlink.uesPerSlot(), downlink.leadSlots());
     }
@@ -242,6 +262,9 @@ public record Cell(
     }
 
     public LinkBits downlinkBits(int ue) {
+        if (isFbmc())
+            return LinkBits.downlink(
+                    id, ue, ues.get(ue).downlink(), fbmcLayout().qamSymbols(), 1);
         return LinkBits.downlink(id, ue, ues.get(ue).downlink(), numerology.subcarriers(), slot.downlinkDataSymbols());
     }
 

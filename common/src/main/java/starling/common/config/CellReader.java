@@ -236,8 +236,6 @@ final class CellReader {
 
     private Cell.Downlink downlink(Section section, int ues, boolean realTime) {
         String precoder = stage(section, "precoder", "stlc");
-
-        section.choice("waveform", "ofdm", List.of("ofdm"));
         return new Cell.Downlink(
                 precoder,
                 stage(section, "allocation", precoder.equals("stlc") ? "ug" : "none"),
@@ -249,7 +247,8 @@ final class CellReader {
                 new Cell.CellFree(
                         section.number("threshold-db", Unit.DECIBELS, 3, -40, 60),
                         section.number("power-nu", Unit.NONE, 0.6, 0, 2),
-                        section.number("power-gamma", Unit.NONE, 1.2, 0, 2)));
+                        section.number("power-gamma", Unit.NONE, 1.2, 0, 2)),
+                section.choice("waveform", Cell.Waveform.OFDM));
     }
 
     private String stage(Section section, String key, String fallback) {

@@ -7,6 +7,7 @@ import java.util.Optional;
 import java.util.OptionalInt;
 import java.util.stream.Stream;
 import starling.common.dsp.Modulation;
+import starling.common.fbmc.FbmcLayout;
 import starling.common.frame.Frames;
 import starling.common.frame.Pss;
 import starling.common.frame.SlotFormat;
@@ -25,6 +26,7 @@ final class CellRules {
         CellRules rules = new CellRules(cell, root);
         rules.checkNumerology(root.section("cell"));
         rules.checkSize();
+        if (cell.isFbmc()) rules.checkFbmc(root.section("downlink"));
         if (cell.slot().isSflc()) {
             rules.checkSflc();
         } else if (rules.checkSlot(root.section("cell"))
@@ -83,6 +85,19 @@ final class CellRules {
             section.problem("area-m", "is needed for positions to have an effect");
         } else if (layout.areaMetres().isPresent() && cell.air().channel() == Cell.ChannelModel.FILE) {
             section.problem("area-m", "does not go with 'channel: file', which has its own path loss");
+        }
+    }
+
+    private void checkFbmc(Section section) {
+        SlotFormat slot = cell.slot();
+        if (cell.downlink().spaceTimeCoded()) {
+            section.problem("waveform", "fbmc needs 'precoder: zf' or 'precoder: mrt'");
+        } else if (cell.rf().overTheAir()) {
+            section.problem("waveform", "fbmc needs 'cell.sync: ideal'; it has no reference for UEs with real chains");
+        } else if (slot.hasReference() || slot.downlinkEnd() - slot.downlinkStart() != slot.downlinkSymbols()) {
+            section.problem("waveform", "fbmc needs a slot whose D are side by side, without R");
+        } else if (cell.numerology().subcarriers() < FbmcLayout.LEAST_BAND) {
+            section.problem("waveform", "fbmc needs at least " + FbmcLayout.LEAST_BAND + " subcarriers");
         }
     }
 

@@ -21,11 +21,8 @@ public final class DownlinkInbox {
         Entry(Cell cell, int antennas) {
             int symbols = cell.slot().downlinkSymbols();
             grid = new WireGrid(
-                    antennas,
-                    symbols,
-                    cell.numerology().blocks(),
-                    cell.fronthaul().iq());
-            arrivals = new Arrivals(antennas, symbols, cell.numerology().blocks());
+                    antennas, symbols, cell.downlinkBlocks(), cell.fronthaul().iq());
+            arrivals = new Arrivals(antennas, symbols, cell.downlinkBlocks());
         }
     }
 
@@ -41,7 +38,7 @@ public final class DownlinkInbox {
         this.radio = radio;
         this.counts = counts;
         format = cell.slot();
-        message = new UPlaneMessage(cell.fronthaul().iq(), cell.numerology().blocks());
+        message = new UPlaneMessage(cell.fronthaul().iq(), cell.downlinkBlocks());
         Arrays.setAll(ring, i -> new Entry(cell, radio.antennas()));
     }
 

@@ -34,7 +34,15 @@ class CellFilesTest {
         assertThat(cell.slot()).hasToString("PUU-DD-");
         assertThat(cell.downlink())
                 .isEqualTo(new Cell.Downlink(
-                        "stlc", "ug", Cell.Order.CQB, 1, 0, true, true, new Cell.CellFree(3, 0.6, 1.2)));
+                        "stlc",
+                        "ug",
+                        Cell.Order.CQB,
+                        1,
+                        0,
+                        true,
+                        true,
+                        new Cell.CellFree(3, 0.6, 1.2),
+                        Cell.Waveform.OFDM));
         assertThat(Addresses.format(cell.fronthaul().server())).isEqualTo("127.0.0.1:44000");
     }
 

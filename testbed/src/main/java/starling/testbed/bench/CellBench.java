@@ -103,6 +103,7 @@ final class CellBench {
                     new SlotBench(uplink.clock, () -> downlink.process(uplink.slot.number(), null), seconds / 4);
             ObjectNode json = report.section("downlink")
                     .put("precoder", cell.downlink().precoder())
+                    .put("waveform", cell.isFbmc() ? "fbmc" : "ofdm")
                     .put("ues_per_slot", cell.downlink().uesPerSlot())
                     .put("allocated_bytes_per_slot", bench.allocatedBytesPerRun());
             bench.whole.writeTo(json.putObject("slot_us"));
@@ -115,7 +116,7 @@ final class CellBench {
 
     /** A two-antenna radio's FFTs and sample conversion, both ways. */
     void radio(Cell cell) {
-        LowPhy phy = new LowPhy(cell.numerology(), cell.slot(), cell.fronthaul().iq(), 2);
+        LowPhy phy = new LowPhy(cell, 2);
         new Random(1).nextBytes(phy.downlink.bytes());
         Random noise = new Random(2);
         for (Signal antenna : phy.received) {

@@ -1,0 +1,121 @@
+package starling.server.downlink;
+
+import static starling.common.dsp.Simd.LANES;
+import static starling.common.frame.Numerology.BLOCK;
+
+import java.util.Arrays;
+import starling.common.config.Cell;
+import starling.common.dsp.Signal;
+import starling.common.fbmc.FbmcLayout;
+import starling.common.fronthaul.WireGrid;
+import starling.server.estimation.LanePilots;
+import starling.server.fbmc.TwoStagePrecoder;
+import starling.server.tile.LaneTile;
+
+/** The FBMC downlink's last step. It takes the OFDM stages' channel and weights at the bank's frequencies. */
+final class FbmcEncoder {
+    /** Beyond this the estimate is mostly error, and what is left after removing it says little. */
+    private static final float MOST_ERROR_SHARE = 0.5f;
+
+    private final FbmcLayout layout;
+    private final TwoStagePrecoder precoder;
+    private final TwoStagePrecoder.Design design;
+    private final Signal[] memberSamples;
+    private final WireGrid[] memberScratch;
+    private final int[] clippedByRow;
+
+    FbmcEncoder(Cell cell, int members) {
+        layout = cell.fbmcLayout();
+        precoder = new TwoStagePrecoder(layout, cell.antennas(), cell.downlink().uesPerSlot());
+        design = cell.isCellFree() ? TwoStagePrecoder.Design.EQUIVALENT_CHANNEL : TwoStagePrecoder.Design.DELAY_PROFILE;
+        memberSamples = Signal.array(members, layout.wireBlocks() * BLOCK);
+        memberScratch = new WireGrid[members];
+        Arrays.setAll(memberScratch, member -> WireGrid.scratch(layout.wireBlocks()));
+        clippedByRow = new int[cell.antennas()];
+    }
+
+    void gather(LaneTile channel, WeightedTile tile) {
+        int first = channel.firstSubcarrier();
+        int end = first + channel.subcarriers();
+        int firstPoint = Math.max(0, (first - precoder.firstPoint()) / TwoStagePrecoder.POINT_SPACING);
+        int endPoint = Math.min(precoder.points(), (end - precoder.firstPoint()) / TwoStagePrecoder.POINT_SPACING);
+        int firstCentre = centresBelow(first);
+        int endCentre = centresBelow(end);
+        int pointOrigin = precoder.firstPoint() - first;
+        int centreOrigin = layout.centre(0) - first;
+        float[] h = channel.data;
+        float[] g = tile.weights.data;
+        for (int row = 0; row < channel.rows(); row++) {
+            for (int ue = 0; ue < channel.columns(); ue++) {
+                int entry = channel.at(row, ue);
+                for (int point = firstPoint; point < endPoint; point++) {
+                    int at = entry + inEntry(pointOrigin + point * TwoStagePrecoder.POINT_SPACING);
+                    precoder.setChannel(row, ue, point, h[at], h[at + LANES]);
+                }
+                for (int m = firstCentre; m < endCentre; m++) {
+                    int offset = inEntry(centreOrigin + m * FbmcLayout.SPACING);
+                    int at = tile.weights.at(row, ue) + offset;
+                    float flattening = tile.flattening.data[tile.flattening.at(ue, 0) + offset];
+                    precoder.setWeight(row, ue, m, flattening * g[at], flattening * g[at + LANES]);
+                }
+            }
+        }
+    }
+
+    private int centresBelow(int ofdmSubcarrier) {
+        int count = -Math.floorDiv(layout.centre(0) - ofdmSubcarrier, FbmcLayout.SPACING);
+        return Math.max(0, Math.min(layout.subcarriers(), count));
+    }
+
+    private static int inEntry(int subcarrier) {
+        return subcarrier % BLOCK * LaneTile.TERM + subcarrier / BLOCK;
+    }
+
+    void prefilter(LanePilots pilots, Turn turn) {
+        Arrays.fill(clippedByRow, 0);
+        for (int place = 0; place < turn.ues(); place++) {
+            precoder.load(
+                    place,
+                    pilots.rows(),
+                    design,
+                    errorShare(
+                            turn,
+                            place,
+                            DownlinkStages.channelUnit(pilots.tuning().statistics())),
+                    pilots.tuning().statistics().window(turn.ports[place]),
+                    turn.amplitudes[place],
+                    turn.symbols[place][0]);
+        }
+    }
+
+    /** What the estimate has beyond the pilots' power without their noise is its error, whatever the estimator. */
+    private float errorShare(Turn turn, int place, float unit) {
+        float estimated = 0;
+        float heard = 0;
+        for (int row = 0; row < turn.antennas(); row++) {
+            if (!turn.serves[place][row]) continue;
+            estimated += precoder.channelPower(row, place);
+            heard += turn.gain(place, row) / (unit * unit);
+        }
+        return estimated > heard ? Math.min(MOST_ERROR_SHARE, 1 - heard / estimated) : 0;
+    }
+
+    void encode(int member, int row, int antenna, WireGrid out) {
+        Signal samples = memberSamples[member];
+        int perSymbol = layout.stepsPerWireSymbol();
+        int subcarriers = layout.subcarriers();
+        for (int symbol = 0; symbol < layout.wireSymbols(); symbol++) {
+            int steps = Math.min(perSymbol, layout.steps() - symbol * perSymbol);
+            for (int i = 0; i < steps; i++) precoder.precode(row, symbol * perSymbol + i, samples, i * subcarriers);
+            Arrays.fill(samples.re, steps * subcarriers, samples.length(), 0);
+            Arrays.fill(samples.im, steps * subcarriers, samples.length(), 0);
+            clippedByRow[row] += out.write(antenna, symbol, samples, 1, memberScratch[member]);
+        }
+    }
+
+    int clipped() {
+        int sum = 0;
+        for (int count : clippedByRow) sum += count;
+        return sum;
+    }
+}
