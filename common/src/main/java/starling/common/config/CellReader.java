@@ -65,11 +65,10 @@ final class CellReader {
         List<DeviceName> devices = Stream.concat(
                         radios.stream().map(Cell.Radio::device), ues.stream().map(Cell.Ue::device))
                 .toList();
-        boolean realChains =
-                air.impairments() != Cell.Impairments.NONE || !devices.stream().allMatch(DeviceName.AIR::equals);
+        boolean realTime = devices.stream().anyMatch(device -> device.kind() == DeviceName.Kind.UHD);
+        boolean realChains = air.impairments() != Cell.Impairments.NONE || realTime;
         String sync = cell.choice("sync", "auto", List.of("auto", "ideal", "air"));
         boolean overTheAir = sync.equals("auto") ? realChains : sync.equals("air");
-        boolean realTime = devices.stream().anyMatch(device -> device.kind() == DeviceName.Kind.UHD);
         Cell.Downlink downlink = downlink(root.section("downlink"), ues.size(), realTime);
         return new Cell(
                 cell.integer("id", 1, 0, 1007),
