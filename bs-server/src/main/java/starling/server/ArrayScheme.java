@@ -37,6 +37,7 @@ final class ArrayScheme implements SlotProcessor.Scheme {
     public void receive(Slot slot) {
         uplink.process(slot, tuner);
         telemetry.recordLatency(System.nanoTime() - slot.lastDatagramNanos());
+        for (int ue = 0; ue < telemetry.links.size(); ue++) uplink.deliver(ue, telemetry.links.get(ue));
         telemetry.uplink.addLastSlot(uplink);
         telemetry.sample.offer(slot, uplink.pilots().tuning());
     }

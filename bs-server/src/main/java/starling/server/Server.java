@@ -22,6 +22,7 @@ import starling.common.device.Station;
 import starling.common.fronthaul.Transport;
 import starling.common.monitor.HttpPort;
 import starling.common.monitor.Metrics;
+import starling.common.payload.PayloadEnd;
 import starling.common.report.Report;
 import starling.common.runtime.CpuTopology;
 import starling.common.runtime.Scheduler;
@@ -92,8 +93,13 @@ public final class Server implements AutoCloseable {
 
     /** Starts at once, however cold the JVM is; see {@link Warmup}. */
     public static Server start(Cell cell, ThreadLayout layout, RecordOptions recording) {
+        return start(cell, layout, recording, true);
+    }
+
+    static Server start(Cell cell, ThreadLayout layout, RecordOptions recording, boolean withPayloadPorts) {
         Server server = new Server(cell, layout, recording.open());
         try {
+            if (withPayloadPorts) server.telemetry.payloads.forEach(PayloadEnd::open);
             server.startWorkers(layout);
             server.startTuner();
             // Moves the new buffers to the old generation now, rather than in a long pause under load.
@@ -139,8 +145,9 @@ public final class Server implements AutoCloseable {
         return leader -> {
             Team team = workers.team(leader);
             UplinkPipeline uplink = new UplinkPipeline(cell, uplinkStages, team, phases);
-            DownlinkPipeline downlink =
-                    cell.hasDownlink() ? new DownlinkPipeline(cell, uplink.pilots(), downlinkStages, team) : null;
+            DownlinkPipeline downlink = cell.hasDownlink()
+                    ? new DownlinkPipeline(cell, uplink.pilots(), downlinkStages, team, telemetry.links)
+                    : null;
             return new ArrayScheme(tuner, calibrator, uplink, downlink, telemetry);
         };
     }
@@ -217,6 +224,7 @@ public final class Server implements AutoCloseable {
         fronthaul.close();
         assembler.finish();
         workers.stop();
+        telemetry.payloads.forEach(PayloadEnd::close);
         stop.request();
         if (recorder != null) recorder.close();
     }

@@ -3,12 +3,12 @@ package starling.server;
 import java.util.BitSet;
 import starling.common.config.Cell;
 import starling.common.dsp.Signal;
-import starling.common.frame.LinkBits;
 import starling.common.frame.Numerology;
 import starling.common.frame.PilotSequence;
 import starling.common.frame.SlotFormat;
 import starling.common.fronthaul.IqFormat;
 import starling.common.fronthaul.WireGrid;
+import starling.common.link.BlockModulator;
 import starling.common.sflc.PhaseRecovery;
 import starling.common.sflc.SflcCode;
 import starling.server.ingest.Slot;
@@ -20,14 +20,14 @@ import starling.server.work.StageClock;
 final class SflcScheme implements SlotProcessor.Scheme {
     private final SlotFormat format;
     private final boolean recoversPhase;
-    private final LinkBits link;
+    private final BlockModulator modulator;
     private final Telemetry telemetry;
     private final StageClock clock;
     private final Signal pilot;
     private final Signal[] channel;
-    private final Signal symbols;
+    private final Signal[] symbols;
     private final Signal encoded;
-    private final byte[] bits;
+
     private final WireGrid out;
     private final WireGrid scratch;
 
@@ -37,12 +37,12 @@ final class SflcScheme implements SlotProcessor.Scheme {
         Numerology numerology = cell.numerology();
         format = cell.slot();
         recoversPhase = cell.downlink().calibration();
-        link = cell.downlinkBits(0);
+        modulator = new BlockModulator(cell.downlinkFormat(0));
         pilot = PilotSequence.of(cell.id(), numerology.subcarriers());
         channel = Signal.array(2, numerology.subcarriers());
-        symbols = new Signal(numerology.subcarriers());
+        symbols = Signal.array(format.downlinkSymbols(), numerology.subcarriers());
         encoded = new Signal(numerology.subcarriers());
-        bits = new byte[link.slotBytes()];
+
         out = new WireGrid(
                 1,
                 format.downlinkSymbols(),
@@ -69,10 +69,10 @@ final class SflcScheme implements SlotProcessor.Scheme {
     @Override
     public WireGrid precode(int wireSlot, BitSet serving) {
         serving.set(0);
-        link.scrambledPattern(format.inCycle(wireSlot), bits);
+        modulator.modulate(telemetry.links.get(0), format.inCycle(wireSlot), symbols);
         for (int symbol = 0; symbol < format.downlinkSymbols(); symbol++) {
-            link.modulation().map(bits, symbol * link.symbolBytes(), symbols);
-            SflcCode.encode(channel, symbols, encoded);
+
+            SflcCode.encode(channel, symbols[symbol], encoded);
             telemetry.downlinkClipped.add(out.write(0, symbol, encoded, IqFormat.DOWNLINK_UNIT, scratch));
         }
         clock.lap(Stage.ENCODE);

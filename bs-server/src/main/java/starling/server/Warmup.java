@@ -71,7 +71,7 @@ public final class Warmup {
                     DeviceName.AIR,
                     cell.server().http())));
         CompilationMXBean compiler = ManagementFactory.getCompilationMXBean();
-        try (Server server = Server.start(cell, layout, new RecordOptions());
+        try (Server server = Server.start(cell, layout, new RecordOptions(), false);
                 HttpPort http = server.serveHttp(new InetSocketAddress(Addresses.LOOPBACK, 0));
                 Transport transport = Transport.named("warm-up");
                 UdpPort port = new UdpPort(transport, new InetSocketAddress(Addresses.LOOPBACK, 0), 4 << 20, false)) {

@@ -103,7 +103,8 @@ class RecordingTest {
                                 .toList()
                                 .toString();
                     }
-                    return String.join(" ", fields);
+                    // tshark says this of any packet whose port happens to lie just above 33434.
+                    return String.join(" ", fields).replaceAll("Possible traceroute: hop #\\d+, attempt #\\d+,?", "");
                 })
                 .toList();
         assertThat(theirs)

@@ -1,54 +1,85 @@
 package starling.ue;
 
 import com.fasterxml.jackson.databind.node.ObjectNode;
+import org.jspecify.annotations.Nullable;
 import starling.common.config.Cell;
 import starling.common.device.Device;
+import starling.common.dsp.Modulation;
 import starling.common.dsp.Signal;
-import starling.common.frame.LinkBits;
 import starling.common.frame.SlotFormat;
+import starling.common.ldpc.MinSumDecoder;
+import starling.common.link.BlockDemodulator;
+import starling.common.link.LinkEnd;
+import starling.common.link.LinkFormat;
+import starling.common.link.Mcs;
+import starling.common.link.ReceivedBlock;
+import starling.common.link.SoftSymbols;
 import starling.common.monitor.Metrics;
 import starling.common.report.LinkQuality;
 
-/** Turns a slot's downlink into bits, with no channel estimate, and holds them against the test pattern. */
+/** Turns a slot's downlink into its block, with no channel estimate. */
 final class DownlinkReceiver {
     /** A slot with more errors than this counts as bad. */
     private static final double BAD_BER = 0.01;
 
     private final SlotFormat format;
-    private final LinkBits link;
+    private final LinkEnd link;
+    private final Mcs nominal;
     private final Combiner combiner;
-    private final byte[] bits;
+    private final @Nullable BlockDemodulator demodulator;
+    private final SoftSymbols soft;
+    private final ReceivedBlock block;
     private final LinkQuality quality = new LinkQuality();
 
-    DownlinkReceiver(Cell cell, int index) {
+    DownlinkReceiver(Cell cell, int index, LinkEnd link) {
+        this.link = link;
         format = cell.slot();
-        link = cell.downlinkBits(index);
+        LinkFormat blocks = cell.downlinkFormat(index);
+        nominal = blocks.nominal();
         if (cell.isFbmc()) combiner = new FbmcCombiner(cell.fbmcLayout());
         else combiner = format.isSflc() ? new SflcCombiner(cell) : new LineCodeCombiner(cell, index);
-        bits = new byte[link.slotBytes()];
+        demodulator = blocks.isCoded()
+                ? new BlockDemodulator(
+                        blocks, new MinSumDecoder(), cell.coding().iterations())
+                : null;
+        soft = new SoftSymbols(blocks.symbols());
+        block = new ReceivedBlock(blocks);
     }
 
     /** Returns whether the slot was good. */
     boolean receive(long slot, SlotWindow window, Device device) {
         Signal[] combined = combiner.combine(window, device);
-        double gain = BlindGain.of(combined, link.modulation());
+        int length = combined[0].length();
+        if (demodulator == null) {
+            decide(combined);
+        } else {
+            for (int symbol = 0; symbol < combined.length; symbol++)
+                combined[symbol].copyTo(0, soft.values, symbol * length, length);
+            demodulator.demodulateBlind(soft, block);
+        }
+        link.accept(block);
+        return block.measure(format.inCycle(slot), quality) <= BAD_BER;
+    }
+
+    private void decide(Signal[] combined) {
+        Modulation modulation = nominal.modulation();
+        double gain = BlindGain.of(combined, modulation);
         double squaredError = 0;
         for (int symbol = 0; symbol < combined.length; symbol++) {
             if (gain > 0) combined[symbol].scale((float) (1 / gain));
-            squaredError += link.modulation().demap(combined[symbol], bits, symbol * link.symbolBytes());
+            squaredError +=
+                    modulation.demap(combined[symbol], block.bytes(), symbol * block.length() / combined.length);
         }
-        link.scramble(bits);
-        int errors = link.patternErrors(format.inCycle(slot), bits);
-        quality.add(8 * bits.length, errors, combined.length * combined[0].length(), squaredError);
-        return errors <= BAD_BER * 8 * bits.length;
+        block.descramble(squaredError);
     }
 
     void addMetrics(Metrics metrics) {
         metrics.addLink(quality, "direction", "downlink");
     }
 
-    void writeTo(ObjectNode json) {
-        quality.writeTo(json.put("modulation", link.modulation().label()));
+    void writeTo(ObjectNode json, double airSeconds) {
+        nominal.writeTo(json);
+        quality.writeTo(json, airSeconds);
         combiner.writeTo(json);
     }
 }

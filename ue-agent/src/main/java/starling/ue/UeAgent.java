@@ -15,6 +15,7 @@ import starling.common.frame.Frames;
 import starling.common.frame.Numerology;
 import starling.common.frame.SlotFormat;
 import starling.common.monitor.Metrics;
+import starling.common.payload.PayloadEnd;
 import starling.common.report.Report;
 import starling.common.runtime.StopSignal;
 
@@ -30,6 +31,7 @@ public final class UeAgent implements Node {
     private final CellClock clock;
     private final @Nullable Synchroniser synchroniser;
     private final DcOffset dcOffset;
+    private final PayloadEnd payload;
     private final UplinkTransmitter transmitter;
     private final DownlinkReceiver receiver;
     private final SlotWindow downlink;
@@ -43,6 +45,7 @@ public final class UeAgent implements Node {
 
     private volatile long lockedAtFrame = NEVER;
     private volatile long lastBadFrame = NEVER;
+    private volatile long lastServedFrame = NEVER;
     private final AtomicInteger locks = new AtomicInteger();
 
     public UeAgent(Cell cell, int index) {
@@ -56,14 +59,16 @@ public final class UeAgent implements Node {
         clock = new CellClock(numerology, cell.rf().carrierHz());
         synchroniser = cell.rf().overTheAir() ? new Synchroniser(cell, ue, clock) : null;
         dcOffset = new DcOffset(ue.antennas());
-        transmitter = new UplinkTransmitter(cell, index);
-        receiver = new DownlinkReceiver(cell, index);
+        payload = PayloadEnd.atUe(cell, index);
+        transmitter = new UplinkTransmitter(cell, index, payload.link());
+        receiver = new DownlinkReceiver(cell, index, payload.link());
         downlink = new SlotWindow(numerology, ue.antennas(), format.downlinkStart(), format.downlinkEnd());
         beacon = format.isSflc()
                 ? downlink
                 : new SlotWindow(numerology, ue.antennas(), 0, Collections.max(format.beaconPositions()) + 1);
         quietSymbol = Signal.array(ue.antennas(), numerology.fftSize());
         nothing = Signal.array(ue.antennas(), 0);
+        payload.open();
     }
 
     @Override
@@ -126,6 +131,7 @@ public final class UeAgent implements Node {
         SlotWindow window = hasBeacon ? beacon : downlink;
         Device.Reception reception = window.receive(device, clock, dcOffset, slot);
         boolean whole = reception == Device.Reception.WHOLE;
+        if (served) lastServedFrame = frameOf(slot);
         if (served && whole && !receiver.receive(slot, window, device)) lastBadFrame = frameOf(slot);
         if (synchroniser != null && hasBeacon) {
             boolean wasLocked = isLocked();
@@ -158,6 +164,7 @@ public final class UeAgent implements Node {
         metrics.counter("ue.locks", "Times that it has locked", locks::get);
         metrics.gauge("ue.carrier.offset.hertz", "Where the cell's carrier lies against the UE's own", clock::offsetHz);
         if (cell.hasDownlink()) receiver.addMetrics(metrics);
+        payload.addMetrics(metrics);
     }
 
     @Override
@@ -167,8 +174,16 @@ public final class UeAgent implements Node {
             json.put("locked", isLocked()).put("locks", locks.get()).put("carrier_offset_hz", clock.offsetHz());
             if (lockedAtFrame != NEVER) json.put("locked_at_frame", lockedAtFrame);
         }
+        payload.writeTo(report);
         if (!cell.hasDownlink()) return;
-        receiver.writeTo(json.putObject("downlink"));
+        long frames = lastServedFrame + 1 - Math.max(0, lockedAtFrame);
+        receiver.writeTo(
+                json.withObjectProperty("downlink"), frames * Frames.SLOTS_PER_FRAME * Frames.SLOT_NANOS / 1e9);
         if (lastBadFrame != NEVER) json.withObjectProperty("downlink").put("last_bad_frame", lastBadFrame);
+    }
+
+    @Override
+    public void close() {
+        payload.close();
     }
 }

@@ -8,35 +8,43 @@ import starling.common.config.Cell;
 import starling.common.dsp.Ofdm;
 import starling.common.dsp.Phases;
 import starling.common.dsp.Signal;
-import starling.common.frame.LinkBits;
 import starling.common.frame.Numerology;
 import starling.common.frame.PilotSequence;
 import starling.common.frame.Pss;
 import starling.common.frame.SlotFormat;
+import starling.common.link.BlockModulator;
+import starling.common.link.LinkEnd;
 
-/** Builds a UE's uplink: pilots from each antenna, and the scrambled test pattern from the first. */
+/** Builds a UE's uplink: pilots from each antenna, and data from the first. */
 public final class UplinkTransmitter {
     /** A symbol that is the same in every slot. */
     private record Known(int antenna, int position, Signal subcarriers) {}
 
     private final SlotFormat format;
     private final int fftSize;
-    private final LinkBits link;
+    private final LinkEnd link;
+    private final BlockModulator modulator;
     private final Ofdm ofdm;
     private final List<Known> known = new ArrayList<>();
     private final Signal subcarriers;
-    private final byte[] bits;
+    private final Signal[] data;
     private final Signal[] burst;
 
+    /** Sends only the test pattern, and does not adapt. */
     public UplinkTransmitter(Cell cell, int index) {
+        this(cell, index, LinkEnd.unanswered(cell.uplinkFormat(index)));
+    }
+
+    UplinkTransmitter(Cell cell, int index, LinkEnd link) {
         Numerology numerology = cell.numerology();
         Cell.Ue ue = cell.ues().get(index);
         format = cell.slot();
         fftSize = numerology.fftSize();
-        link = cell.uplinkBits(index);
+        this.link = link;
+        modulator = new BlockModulator(link.sentFormat());
         ofdm = new Ofdm(numerology);
         subcarriers = new Signal(numerology.subcarriers());
-        bits = new byte[link.slotBytes()];
+        data = Signal.array(format.dataSymbols(), numerology.subcarriers());
         burst = Signal.array(ue.antennas(), numerology.symbolStart(format.uplinkEnd()));
         Signal pilot = PilotSequence.of(cell.id(), numerology.subcarriers());
         for (int antenna = 0, port = ue.firstPort(); antenna < burst.length; antenna++, port++) {
@@ -59,9 +67,9 @@ public final class UplinkTransmitter {
             symbol.subcarriers().copyTo(0, subcarriers, 0, subcarriers.length());
             modulate(symbol.antenna(), symbol.position(), delaySamples);
         }
-        link.scrambledPattern(slot, bits);
+        modulator.modulate(link, slot, data);
         for (int symbol = 0; symbol < format.dataSymbols(); symbol++) {
-            link.modulation().map(bits, symbol * link.symbolBytes(), subcarriers);
+            data[symbol].copyTo(0, subcarriers, 0, subcarriers.length());
             modulate(0, format.uplinkPosition(format.pilotSymbols() + symbol), delaySamples);
         }
         return burst;

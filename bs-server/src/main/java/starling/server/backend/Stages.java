@@ -3,8 +3,11 @@ package starling.server.backend;
 import static starling.common.dsp.Simd.LANES;
 
 import java.util.Arrays;
+import java.util.List;
 import java.util.Locale;
+import java.util.stream.IntStream;
 import starling.common.config.Cell;
+import starling.common.link.LinkEnd;
 import starling.common.report.Report;
 import starling.server.downlink.DownlinkPipeline;
 import starling.server.downlink.DownlinkStages;
@@ -121,7 +124,10 @@ public final class Stages {
     }
 
     public DownlinkPipeline soloDownlink(UplinkPipeline uplink, StageClock clock) {
-        return new DownlinkPipeline(cell, uplink.pilots(), new DownlinkStages[] {downlink(clock)}, Team.solo(0));
+        List<LinkEnd> links = IntStream.range(0, sizes.ues())
+                .mapToObj(ue -> LinkEnd.unanswered(cell.downlinkFormat(ue)))
+                .toList();
+        return new DownlinkPipeline(cell, uplink.pilots(), new DownlinkStages[] {downlink(clock)}, Team.solo(0), links);
     }
 
     public static void describe(Cell cell, Report report) {

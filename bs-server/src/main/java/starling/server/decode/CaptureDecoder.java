@@ -111,7 +111,7 @@ public final class CaptureDecoder {
         datagrams.writeTo(report.section("datagrams"));
         report.section("datagrams").put("downlink", downlinkMessages).put("other_traffic", summary.otherFrames());
         report.root().put("capture_cut_off", summary.cutOff());
-        quality.writeTo(report);
+        quality.writeTo(report, slots.airNanos() / 1e9);
         return report;
     }
 }

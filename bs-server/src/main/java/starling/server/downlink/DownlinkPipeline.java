@@ -2,10 +2,12 @@ package starling.server.downlink;
 
 import java.util.Arrays;
 import java.util.BitSet;
+import java.util.List;
 import org.jspecify.annotations.Nullable;
 import starling.common.config.Cell;
 import starling.common.fronthaul.IqFormat;
 import starling.common.fronthaul.WireGrid;
+import starling.common.link.LinkEnd;
 import starling.server.calibration.Calibration;
 import starling.server.estimation.LanePilots;
 import starling.server.ingest.Slot;
@@ -30,14 +32,14 @@ public final class DownlinkPipeline {
     private int clipped;
 
     /** {@code pilots} are those that the uplink pipeline of the same thread fills. */
-    public DownlinkPipeline(Cell cell, LanePilots pilots, DownlinkStages[] members, Team team) {
+    public DownlinkPipeline(Cell cell, LanePilots pilots, DownlinkStages[] members, Team team, List<LinkEnd> links) {
         this.members = members;
         this.team = team;
         this.pilots = pilots;
         int blocks = cell.numerology().blocks();
         powerControl = new PowerControl(cell);
         symbols = cell.slot().downlinkSymbols();
-        turn = new Turn(cell);
+        turn = new Turn(cell, links);
         tiles = new WeightedTile[LaneTile.tilesFor(blocks)];
         Arrays.setAll(
                 tiles,

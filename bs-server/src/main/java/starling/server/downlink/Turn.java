@@ -4,13 +4,13 @@ import static java.util.Objects.requireNonNull;
 
 import java.util.Arrays;
 import java.util.List;
-import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
 import starling.common.config.Cell;
 import starling.common.dsp.Signal;
 import starling.common.frame.DownlinkSchedule;
-import starling.common.frame.LinkBits;
 import starling.common.frame.PilotSequence;
+import starling.common.link.BlockModulator;
+import starling.common.link.LinkEnd;
 import starling.server.calibration.Calibration;
 import starling.server.estimation.LanePilots;
 import starling.server.stage.AllocationRequest;
@@ -35,13 +35,13 @@ final class Turn implements AllocationRequest {
     private final List<Cell.Ue> cellUes;
     private final DownlinkSchedule schedule;
     private final int width;
-    private final LinkBits[] links;
-    private final byte[] bits;
+    private final List<LinkEnd> links;
+    private final BlockModulator modulator;
     private @Nullable LanePilots source;
     private int slot;
     private int antennas;
 
-    Turn(Cell cell) {
+    Turn(Cell cell, List<LinkEnd> links) {
         cellUes = cell.ues();
         schedule = cell.schedule();
         width = cell.downlink().columnsPerUe();
@@ -64,8 +64,8 @@ final class Turn implements AllocationRequest {
                     cell.id(), ue, cell.numerology().subcarriers());
             Arrays.setAll(references[ue], antenna -> PilotSequence.comb(sequence, antenna, 2));
         }
-        links = IntStream.range(0, cellUes.size()).mapToObj(cell::downlinkBits).toArray(LinkBits[]::new);
-        bits = new byte[Arrays.stream(links).mapToInt(LinkBits::slotBytes).max().orElse(0)];
+        this.links = links;
+        modulator = new BlockModulator(links.get(0).sentFormat());
     }
 
     void begin(int wireSlot, LanePilots pilots) {
@@ -85,13 +85,7 @@ final class Turn implements AllocationRequest {
     }
 
     void mapSymbols() {
-        for (int place = 0; place < ues(); place++) {
-            LinkBits link = links[schedule.ueAt(slot, place)];
-            link.scrambledPattern(slot, bits);
-            for (int symbol = 0; symbol < symbols[place].length; symbol++) {
-                link.modulation().map(bits, symbol * link.symbolBytes(), symbols[place][symbol]);
-            }
-        }
+        for (int place = 0; place < ues(); place++) modulator.modulate(links.get(ueAt(place)), slot, symbols[place]);
     }
 
     int ueAt(int place) {

@@ -31,6 +31,7 @@ public final class ServerMetrics {
         if (cell.slot().isCalibrating()) names.addCalibration();
         for (int ue = 0; !cell.slot().isSflc() && ue < cell.ues().size(); ue++)
             names.addUe(ue, cell.ues().get(ue).name());
+        telemetry.payloads.forEach(payload -> payload.addMetrics(names.metrics));
         return names.metrics;
     }
 

@@ -4,9 +4,12 @@ import java.util.List;
 import java.util.concurrent.CopyOnWriteArrayList;
 import java.util.concurrent.atomic.LongAdder;
 import java.util.function.LongConsumer;
+import java.util.stream.IntStream;
 import org.HdrHistogram.Histogram;
 import starling.common.config.Cell;
 import starling.common.fronthaul.DatagramCounts;
+import starling.common.link.LinkEnd;
+import starling.common.payload.PayloadEnd;
 import starling.common.report.Report;
 import starling.server.calibration.Calibrator;
 import starling.server.downlink.ServingAntennas;
@@ -26,7 +29,13 @@ public final class Telemetry {
     public final UplinkQuality uplink;
     public final ServingAntennas serving;
     public final SlotSample sample;
+
+    /** By UE. */
+    public final List<PayloadEnd> payloads;
+
+    public final List<LinkEnd> links;
     final Calibrator calibrator;
+    private final Cell cell;
 
     private final List<ThreadMeter> threads = new CopyOnWriteArrayList<>();
     private final Histogram latency = new Histogram(100, LONGEST_LATENCY_NANOS, 2);
@@ -36,6 +45,11 @@ public final class Telemetry {
         this.calibrator = calibrator;
         serving = new ServingAntennas(cell.ues().size(), cell.antennas());
         sample = new SlotSample(cell);
+        this.cell = cell;
+        payloads = IntStream.range(0, cell.ues().size())
+                .mapToObj(ue -> PayloadEnd.atServer(cell, ue))
+                .toList();
+        links = payloads.stream().map(PayloadEnd::link).toList();
         uplink = new UplinkQuality(cell, tuner, phases);
     }
 
@@ -77,7 +91,14 @@ public final class Telemetry {
         }
         writeLatency(report);
         report.section("downlink").put("slots", downlinkSlots.sum()).put("clipped_samples", downlinkClipped.sum());
-        uplink.writeTo(report);
+        uplink.writeTo(report, airNanos / 1e9);
+        for (int ue = 0; ue < links.size(); ue++) {
+            payloads.get(ue).writeTo(report);
+            if (links.get(ue).sentFormat().isCoded())
+                links.get(ue)
+                        .sending()
+                        .writeTo(report.ue(cell.ues().get(ue).name()).withObjectProperty("downlink"));
+        }
         calibrator
                 .quality()
                 .ifPresent(quality -> report.section("calibration")

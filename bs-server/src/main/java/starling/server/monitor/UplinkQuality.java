@@ -54,13 +54,13 @@ public final class UplinkQuality {
                 .orElse(Double.NaN);
     }
 
-    public void writeTo(Report report) {
+    public void writeTo(Report report, double airSeconds) {
         for (int i = 0; i < links.length; i++) {
             Cell.Ue ue = ues.get(i);
             ObjectNode json = report.ue(ue.name())
                     .putObject("uplink")
                     .put("modulation", ue.uplink().label());
-            links[i].writeTo(json);
+            links[i].writeTo(json, airSeconds);
             json.put("residual_offset_hz", phases.hertz(i));
             int index = i;
             tuner.statistics().ifPresent(known -> {

@@ -6,13 +6,14 @@ import java.util.List;
 import java.util.stream.IntStream;
 import starling.common.config.Cell;
 import starling.common.frame.SlotFormat;
+import starling.common.link.ReceivedBlock;
 import starling.server.tile.LaneSymbols;
 import starling.server.tile.LaneTile;
 
 /** Applies {@link ResidualPhases} to one slot at a time, and corrects them by its hard decisions. */
 final class PhaseTracker {
     private final ResidualPhases shared;
-    private final List<Cell.Ue> ues;
+
     private final int subcarriers;
 
     /** By UE and data symbol: how many symbols after the UE's pilot it comes. */
@@ -23,7 +24,7 @@ final class PhaseTracker {
 
     PhaseTracker(Cell cell, ResidualPhases shared) {
         this.shared = shared;
-        ues = cell.ues();
+        List<Cell.Ue> ues = cell.ues();
         subcarriers = cell.numerology().subcarriers();
         SlotFormat format = cell.slot();
         distances = ues.stream()
@@ -39,7 +40,8 @@ final class PhaseTracker {
         shared.copyTo(rates);
     }
 
-    void apply(LaneSymbols symbols) {
+    /** The modulation is not known before the signalling is read, so that of each UE's last block stands in. */
+    void apply(LaneSymbols symbols, ReceivedBlock[] last) {
         for (int ue = 0; ue < rates.length; ue++) {
             float lead = 0;
             for (int symbol = 0; symbol < symbols.columns(); symbol++) {
@@ -51,7 +53,7 @@ final class PhaseTracker {
                                 symbols.data,
                                 symbols.at(ue, symbol),
                                 symbols.blocks(),
-                                ues.get(ue).uplink());
+                                last[ue].mcs().modulation());
             }
             leadByTile[symbols.index()][ue] = lead;
         }

@@ -1,11 +1,16 @@
 package starling.server.uplink;
 
 import java.util.Arrays;
+import java.util.List;
 import java.util.function.Consumer;
 import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
 import starling.common.config.Cell;
 import starling.common.frame.LinkBits;
+import starling.common.link.LinkEnd;
+import starling.common.link.LinkFormat;
+import starling.common.link.ReceivedBlock;
+import starling.common.link.SoftSymbols;
 import starling.common.report.LinkQuality;
 import starling.server.estimation.LanePilots;
 import starling.server.estimation.Tuner;
@@ -18,7 +23,7 @@ import starling.server.work.Stage;
 import starling.server.work.StageClock;
 import starling.server.work.Team;
 
-/** Takes one slot at a time from wire bytes to descrambled bits, sharing the work with a team. */
+/** Takes one slot at a time from wire bytes to each UE's block, sharing the work with a team. */
 public final class UplinkPipeline {
     private static final int ROWS_PER_ITEM = 8;
 
@@ -33,10 +38,15 @@ public final class UplinkPipeline {
     /** Null where UEs share the cell's carrier and send from the start. */
     private final @Nullable PhaseTracker tracker;
 
-    private final byte[][] bits;
+    private final ReceivedBlock[] blocks;
+
+    /** By UE; empty unless the uplink is coded. */
+    private final SoftSymbols[] soft;
+
     private final float[][] squaredErrorByTile;
     private final Team.Task pilotTask = this::preparePilots;
     private final Team.Task tileTask = this::decodeTile;
+    private final Team.Task blockTask = this::decodeBlock;
     private Consumer<SymbolTile> observer = tile -> {};
 
     public UplinkPipeline(Cell cell, UplinkStages[] members, Team team, ResidualPhases phases) {
@@ -48,7 +58,13 @@ public final class UplinkPipeline {
         this.team = team;
         pilots = new LanePilots(cell.antennas(), cell.ports(), cell.numerology().blocks());
         links = IntStream.range(0, cell.ues().size()).mapToObj(cell::uplinkBits).toArray(LinkBits[]::new);
-        bits = Arrays.stream(links).map(link -> new byte[link.slotBytes()]).toArray(byte[][]::new);
+        List<LinkFormat> formats =
+                IntStream.range(0, links.length).mapToObj(cell::uplinkFormat).toList();
+        blocks = formats.stream().map(ReceivedBlock::new).toArray(ReceivedBlock[]::new);
+        soft = formats.stream()
+                .filter(LinkFormat::isCoded)
+                .map(format -> new SoftSymbols(format.symbols()))
+                .toArray(SoftSymbols[]::new);
         squaredErrorByTile = new float
                 [cell.slot().dataSymbols() == 0
                         ? 0
@@ -99,10 +115,23 @@ public final class UplinkPipeline {
         for (int ue = 0; tracker != null && ue < heard.length; ue++) {
             if (heard[ue]) tracker.learn(ue);
         }
+        if (soft.length > 0) team.run(blockTask, soft.length);
+        else descramble();
+    }
+
+    private void descramble() {
         StageClock clock = members[team.leader()].clock();
         clock.start();
-        for (int ue = 0; ue < links.length; ue++) links[ue].scramble(bits[ue]);
+        for (int ue = 0; ue < blocks.length; ue++) {
+            double squaredError = 0;
+            for (float[] tile : squaredErrorByTile) squaredError += tile[ue];
+            blocks[ue].descramble(squaredError);
+        }
         clock.lap(Stage.DEMAP);
+    }
+
+    private void decodeBlock(int member, int ue) {
+        if (heard[ue]) members[member].decode(soft[ue], blocks[ue]);
     }
 
     private void preparePilots(int member, int item) {
@@ -113,9 +142,12 @@ public final class UplinkPipeline {
     private void decodeTile(int member, int tile) {
         UplinkStages stages = members[member];
         LaneSymbols symbols = stages.detect(pilots, tile);
-        if (tracker != null) tracker.apply(symbols);
+        if (tracker != null) tracker.apply(symbols, blocks);
         observer.accept(symbols);
-        for (int ue = 0; ue < links.length; ue++) squaredErrorByTile[tile][ue] = stages.demap(ue, links[ue], bits[ue]);
+        for (int ue = 0; ue < links.length; ue++) {
+            if (soft.length > 0) stages.keep(ue, soft[ue]);
+            else squaredErrorByTile[tile][ue] = stages.demap(ue, links[ue], blocks[ue].bytes());
+        }
         stages.clock().lap(Stage.DEMAP);
     }
 
@@ -124,21 +156,19 @@ public final class UplinkPipeline {
         return pilots;
     }
 
-    /** The last slot's bits. */
+    /** A copy of the last slot's bits: descrambled hard decisions, or the decoded block. */
     public byte[] bits(int ue) {
-        return bits[ue];
+        return Arrays.copyOf(blocks[ue].bytes(), blocks[ue].length());
+    }
+
+    /** Hands the last slot's block to the server's end of a UE's links. */
+    public void deliver(int ue, LinkEnd link) {
+        link.setPeerHeard(heard[ue]);
+        if (heard[ue]) link.accept(blocks[ue]);
     }
 
     /** Adds the last slot, held against the test pattern, to a UE's totals, unless it has yet to lock and send. */
     public void measure(int ue, LinkQuality quality) {
-        if (!heard[ue]) return;
-        double squaredError = 0;
-        for (float[] tile : squaredErrorByTile) squaredError += tile[ue];
-        int count = 8 * bits[ue].length;
-        quality.add(
-                count,
-                links[ue].patternErrors(pilots.slot().number(), bits[ue]),
-                count / links[ue].modulation().bits(),
-                squaredError);
+        if (heard[ue]) blocks[ue].measure(pilots.slot().number(), quality);
     }
 }

@@ -1,5 +1,6 @@
 package starling.server.uplink;
 
+import static java.util.Objects.requireNonNull;
 import static starling.common.dsp.Simd.LANES;
 import static starling.common.frame.Numerology.BLOCK;
 
@@ -8,6 +9,13 @@ import org.jspecify.annotations.Nullable;
 import starling.common.config.Cell;
 import starling.common.dsp.Modulation;
 import starling.common.frame.LinkBits;
+import starling.common.ldpc.LdpcDecoder;
+import starling.common.ldpc.MinSumDecoder;
+import starling.common.ldpc.SumProductDecoder;
+import starling.common.link.BlockDemodulator;
+import starling.common.link.LinkFormat;
+import starling.common.link.ReceivedBlock;
+import starling.common.link.SoftSymbols;
 import starling.server.estimation.LanePilots;
 import starling.server.estimation.Tuning;
 import starling.server.ingest.Slot;
@@ -33,6 +41,7 @@ public final class UplinkStages {
     private final LaneChannel channel;
     private final LaneTile received;
     private final LaneSymbols symbols;
+    private final @Nullable BlockDemodulator demodulator;
     private final float[] squaredErrors = new float[LANES];
     private final int[] words = new int[2 * DemapKernels.WORDS_PER_BLOCK * LANES];
 
@@ -48,6 +57,17 @@ public final class UplinkStages {
         channel = new LaneChannel(cell.antennas(), dataPorts.length);
         received = LaneTile.byColumn(cell.antennas(), cell.slot().dataSymbols(), BLOCK);
         symbols = new LaneSymbols(dataPorts.length, cell.slot().dataSymbols());
+        LinkFormat format = cell.uplinkFormat(0);
+        demodulator = format.isCoded()
+                ? new BlockDemodulator(
+                        format,
+                        decoderFor(cell.server().backend()),
+                        cell.coding().iterations())
+                : null;
+    }
+
+    private static LdpcDecoder decoderFor(Cell.Backend backend) {
+        return backend == Cell.Backend.REFERENCE ? new SumProductDecoder() : new MinSumDecoder();
     }
 
     StageClock clock() {
@@ -114,5 +134,29 @@ public final class UplinkStages {
         float error = 0;
         for (int lane = 0; lane < symbols.blocks(); lane++) error += squaredErrors[lane];
         return error;
+    }
+
+    /** Writes the last detected tile's share of a UE's symbols and their noise, in the order sent. */
+    void keep(int ue, SoftSymbols out) {
+        for (int symbol = 0; symbol < symbols.columns(); symbol++) {
+            int to = symbol * bandBlocks * BLOCK + symbols.firstSubcarrier();
+            toBandOrder(symbols.data, symbols.at(ue, symbol), out.values.re, to);
+            toBandOrder(symbols.data, symbols.at(ue, symbol) + LANES, out.values.im, to);
+            if (symbol == 0) toBandOrder(symbols.noise.data, symbols.noise.at(ue, 0), out.noise, to);
+            else System.arraycopy(out.noise, symbols.firstSubcarrier(), out.noise, to, symbols.subcarriers());
+        }
+    }
+
+    private void toBandOrder(float[] entry, int at, float[] band, int to) {
+        for (int block = 0; block < symbols.blocks(); block++) {
+            for (int term = 0; term < BLOCK; term++)
+                band[to + block * BLOCK + term] = entry[at + term * LaneTile.TERM + block];
+        }
+    }
+
+    void decode(SoftSymbols soft, ReceivedBlock block) {
+        clock.start();
+        requireNonNull(demodulator).demodulate(soft, block);
+        clock.lap(Stage.DECODE);
     }
 }

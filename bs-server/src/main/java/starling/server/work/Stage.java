@@ -9,6 +9,7 @@ public enum Stage {
     ESTIMATE,
     DETECT,
     DEMAP,
+    DECODE,
     ALLOCATE,
     PRECODE,
     ENCODE,

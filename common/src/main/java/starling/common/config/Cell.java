@@ -17,6 +17,8 @@ import starling.common.frame.LinkBits;
 import starling.common.frame.Numerology;
 import starling.common.frame.SlotFormat;
 import starling.common.fronthaul.IqFormat;
+import starling.common.link.CodeRate;
+import starling.common.link.LinkFormat;
 
 /** A checked cell file. Stages take the section that they need rather than the whole. */
 public record Cell(
@@ -29,6 +31,7 @@ public record Cell(
         List<Ue> ues,
         Uplink uplink,
         Downlink downlink,
+        Coding coding,
         Air air,
         Rf rf) {
     public static final int MAX_ANTENNAS = 256;
@@ -98,12 +101,16 @@ public record Cell(
     public record Radio(
             String name, int firstAntenna, int antennas, InetAddress host, DeviceName device, InetSocketAddress http) {}
 
+    /** An empty rate means link adaptation, up to the direction's modulation. */
     public record Ue(
             String name,
             int firstPort,
             int antennas,
             Modulation uplink,
             Modulation downlink,
+            Optional<CodeRate> uplinkRate,
+            Optional<CodeRate> downlinkRate,
+            Payload payload,
             double targetSinrDb,
             DeviceName device,
             double delaySamples,
@@ -136,6 +143,9 @@ public record Cell(
             return precoder.equals("stlc-bd") || precoder.equals("zf");
         }
     }
+
+    /** {@code iterations} is the most that the decoder runs. */
+    public record Coding(boolean ldpc, int iterations) {}
 
     public record Air(
             ChannelModel channel,
@@ -268,12 +278,26 @@ public record Cell(
         return LinkBits.downlink(id, ue, ues.get(ue).downlink(), numerology.subcarriers(), slot.downlinkDataSymbols());
     }
 
+    public LinkFormat uplinkFormat(int ue) {
+        return new LinkFormat(
+                uplinkBits(ue),
+                ues.get(ue).uplinkRate(),
+                ues.get(ue).payload().ue().sends());
+    }
+
+    public LinkFormat downlinkFormat(int ue) {
+        return new LinkFormat(
+                downlinkBits(ue),
+                ues.get(ue).downlinkRate(),
+                ues.get(ue).payload().server().sends());
+    }
+
     public Cell withServer(Server other) {
-        return new Cell(id, numerology, slot, fronthaul, other, radios, ues, uplink, downlink, air, rf);
+        return new Cell(id, numerology, slot, fronthaul, other, radios, ues, uplink, downlink, coding, air, rf);
     }
 
     public Cell withRadios(List<Radio> others) {
-        return new Cell(id, numerology, slot, fronthaul, server, others, ues, uplink, downlink, air, rf);
+        return new Cell(id, numerology, slot, fronthaul, server, others, ues, uplink, downlink, coding, air, rf);
     }
 
     /** The same cell with its server and radios on this machine; port 0 takes any free one. */
@@ -289,7 +313,7 @@ public record Cell(
                         radio.device(),
                         radio.http()))
                 .toList();
-        return new Cell(id, numerology, slot, local, server, moved, ues, uplink, downlink, air, rf);
+        return new Cell(id, numerology, slot, local, server, moved, ues, uplink, downlink, coding, air, rf);
     }
 
     public int radioIndex(String name) {

@@ -49,8 +49,10 @@ public final class CellFiles {
         Setting tree = YamlReader.readFile(text, problems);
         for (String override : overrides) Overrides.apply(override, tree, problems);
         Section root = new Section("", tree, problems);
-        Cell cell = new CellReader(root, folder).read();
+        CellReader reader = new CellReader(root, folder);
+        Cell cell = reader.read();
         CellRules.check(cell, root);
+        if (problems.isEmpty()) reader.checkTraffic(cell);
         root.rejectUnknownKeys();
         problems.throwIfAny();
         return cell;

@@ -32,12 +32,14 @@ final class CellReader {
     private final Path folder;
     private final List<Path> plugins;
     private final Optional<StageNames> stages;
+    private final TrafficReader traffic;
     private final List<Optional<Cell.Position>> radioPositions = new ArrayList<>();
     private final List<Optional<Cell.Position>> uePositions = new ArrayList<>();
 
     CellReader(Section root, Path folder) {
         this.root = root;
         this.folder = folder;
+        traffic = new TrafficReader(root.section("coding"));
         Section server = root.section("server");
         Path base = server.overridden("plugins") ? Path.of("") : folder;
         plugins = server.parse(
@@ -58,9 +60,9 @@ final class CellReader {
     Cell read() {
         Section cell = root.section("cell");
         List<Cell.Radio> radios = radios();
-        List<Cell.Ue> ues = ues();
+        List<Cell.Ue> ues = ues(hasDataBothWays(cell));
         int ports = ues.stream().mapToInt(Cell.Ue::antennas).sum();
-        root.section("coding").choice("scheme", "none", List.of("none"));
+
         Cell.Air air = air(root.section("air"));
         List<DeviceName> devices = Stream.concat(
                         radios.stream().map(Cell.Radio::device), ues.stream().map(Cell.Ue::device))
@@ -82,8 +84,23 @@ final class CellReader {
                 ues,
                 uplink(root.section("uplink")),
                 downlink,
+                traffic.coding(),
                 air,
                 rf(root.section("rf"), realChains, overTheAir, downlink.leadSlots()));
+    }
+
+    /** For a cell that has passed every other check. */
+    void checkTraffic(Cell cell) {
+        traffic.check(cell);
+    }
+
+    private boolean hasDataBothWays(Section cell) {
+        String letters = cell.text("slot").orElse("UD").toUpperCase(Locale.ROOT);
+        boolean sflc = root.section("downlink")
+                .text("precoder")
+                .filter("sflc"::equalsIgnoreCase)
+                .isPresent();
+        return !sflc && letters.contains("U") && letters.contains("D");
     }
 
     private static SlotFormat slot(Section section, int ports, Cell.Downlink downlink, boolean overTheAir) {
@@ -119,7 +136,7 @@ final class CellReader {
         return List.copyOf(radios);
     }
 
-    private List<Cell.Ue> ues() {
+    private List<Cell.Ue> ues(boolean bothWays) {
         List<Cell.Ue> ues = new ArrayList<>();
         Set<String> names = new HashSet<>();
         int firstPort = 0;
@@ -131,6 +148,9 @@ final class CellReader {
                     antennas,
                     ue.choice("uplink", Modulation.QAM64),
                     ue.choice("downlink", Modulation.QPSK),
+                    traffic.rate(ue, "uplink-rate", bothWays),
+                    traffic.rate(ue, "downlink-rate", bothWays),
+                    traffic.payload(ue),
                     ue.number("target-sinr-db", Unit.DECIBELS, 10, -30, 60),
                     device(ue),
                     ue.number("delay-samples", Unit.NONE, 0, -512, 512),

@@ -42,4 +42,8 @@ final class Problems {
         String place = origin.line() > 0 ? "line " + origin.line() : "--set " + origin.override();
         return place + ": " + (problem.key().isEmpty() ? "" : problem.key() + ": ") + problem.message();
     }
+
+    boolean isEmpty() {
+        return found.isEmpty();
+    }
 }

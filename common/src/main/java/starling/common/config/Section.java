@@ -53,6 +53,10 @@ final class Section {
         return !problems.mentions(pathOf(key));
     }
 
+    boolean has(String key) {
+        return entries.containsKey(key);
+    }
+
     boolean overridden(String key) {
         return at(key).origin.line() == 0;
     }

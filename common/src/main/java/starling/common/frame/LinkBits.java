@@ -53,21 +53,23 @@ public final class LinkBits {
         for (int i = 0; i < scrambler.length; i++) bits[i] ^= scrambler[i];
     }
 
-    /** Writes the slot's test pattern, scrambled and ready to map. */
-    public void scrambledPattern(long slot, byte[] bits) {
-        System.arraycopy(patterns[Frames.inFrame(slot)], 0, bits, 0, scrambler.length);
-        scramble(bits);
+    public int scramblerBit(int n) {
+        return scrambler[n >> 3] >> (7 - (n & 7)) & 1;
     }
 
-    /** Counts the descrambled bits that differ from the slot's test pattern. */
-    public int patternErrors(long slot, byte[] bits) {
+    public void copyPattern(long slot, byte[] target, int bytes) {
+        System.arraycopy(patterns[Frames.inFrame(slot)], 0, target, 0, bytes);
+    }
+
+    /** Counts the descrambled bits that differ from the slot's test pattern, in a range of bytes. */
+    public int patternErrors(long slot, byte[] bits, int from, int to) {
         byte[] pattern = patterns[Frames.inFrame(slot)];
         int errors = 0;
-        int i = 0;
-        for (; i + Long.BYTES <= pattern.length; i += Long.BYTES) {
+        int i = from;
+        for (; i + Long.BYTES <= to; i += Long.BYTES) {
             errors += Long.bitCount((long) LONGS.get(bits, i) ^ (long) LONGS.get(pattern, i));
         }
-        for (; i < pattern.length; i++) errors += Integer.bitCount((bits[i] ^ pattern[i]) & 0xFF);
+        for (; i < to; i++) errors += Integer.bitCount((bits[i] ^ pattern[i]) & 0xFF);
         return errors;
     }
 }

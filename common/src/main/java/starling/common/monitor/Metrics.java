@@ -88,6 +88,25 @@ public final class Metrics {
         gauge("ue.evm.decibels", "Recent EVM against the hard decisions", link::recentEvmDb, labels);
         counter("ue.pattern.checked", "Bits held against the test pattern", link::bits, labels);
         counter("ue.pattern.errors", "Bits that differed from the test pattern", link::bitErrors, labels);
+        counter("ue.blocks", "Blocks received, one a slot", link::blocks, labels);
+        counter("ue.block.errors", "Blocks with any error", link::blockErrors, labels);
+        counter(
+                "ue.goodput.bytes",
+                "Packets and test pattern in blocks without error",
+                () -> link.goodBits() / 8.0,
+                labels);
+        gauge(
+                "ue.modulation.order",
+                "Points in the last block's constellation",
+                () -> link.mcs()
+                        .map(mcs -> Math.pow(2, mcs.modulation().bits()))
+                        .orElse(Double.NaN),
+                labels);
+        gauge(
+                "ue.code.rate.ratio",
+                "The last block's code rate",
+                () -> link.mcs().map(mcs -> mcs.rate().value()).orElse(Double.NaN),
+                labels);
     }
 
     public void addFronthaul(DatagramCounts received, List<UdpPort> ports) {

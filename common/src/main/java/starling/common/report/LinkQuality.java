@@ -1,7 +1,10 @@
 package starling.common.report;
 
 import com.fasterxml.jackson.databind.node.ObjectNode;
+import java.util.Optional;
+import org.jspecify.annotations.Nullable;
 import starling.common.dsp.Decibels;
+import starling.common.link.Mcs;
 
 /** Running totals for one UE in one direction. Any thread may add to them or read them. */
 public final class LinkQuality {
@@ -13,6 +16,13 @@ public final class LinkQuality {
     private long symbols;
     private double squaredError;
     private double recentError = Double.NaN;
+    private @Nullable Mcs mcs;
+    private long blocks;
+    private long blockErrors;
+    private long goodBits;
+    private long codewords;
+    private long iterations;
+    private double recentSinrDb = Double.NaN;
 
     /** Adds a slot; {@code slotSquaredError} is summed over its symbols, against the hard decisions. */
     public synchronized void add(int slotBits, int slotBitErrors, int slotSymbols, double slotSquaredError) {
@@ -23,6 +33,37 @@ public final class LinkQuality {
         squaredError += slotSquaredError;
         double error = slotSquaredError / slotSymbols;
         recentError = Double.isNaN(recentError) ? error : recentError + (error - recentError) / 16;
+    }
+
+    /** {@code blockBits} are those after the header: packets and test pattern. */
+    public synchronized void addBlock(Mcs sentWith, int blockBits, boolean good) {
+        mcs = sentWith;
+        blocks++;
+        if (good) goodBits += blockBits;
+        else blockErrors++;
+    }
+
+    public synchronized void addDecoding(int blockCodewords, int blockIterations, double sinrDb) {
+        codewords += blockCodewords;
+        iterations += blockIterations;
+        recentSinrDb = Double.isNaN(recentSinrDb) ? sinrDb : recentSinrDb + (sinrDb - recentSinrDb) / 16;
+    }
+
+    public synchronized long blocks() {
+        return blocks;
+    }
+
+    public synchronized long blockErrors() {
+        return blockErrors;
+    }
+
+    public synchronized long goodBits() {
+        return goodBits;
+    }
+
+    /** That of the last block. */
+    public synchronized Optional<Mcs> mcs() {
+        return Optional.ofNullable(mcs);
     }
 
     public synchronized long bits() {
@@ -41,9 +82,18 @@ public final class LinkQuality {
     /** Leaves out the rates if nothing was received, so that no link reads as perfect for want of data. */
     public synchronized void writeTo(ObjectNode json) {
         json.put("bits", bits).put("bit_errors", bitErrors);
-        if (bits > 0) {
-            json.put("ber", (double) bitErrors / bits)
-                    .put("evm_db", Decibels.of(Math.max(FLOOR, squaredError / symbols)));
-        }
+        if (bits > 0) json.put("ber", (double) bitErrors / bits);
+        if (symbols > 0) json.put("evm_db", Decibels.of(Math.max(FLOOR, squaredError / symbols)));
+        json.put("blocks", blocks).put("block_errors", blockErrors);
+        if (blocks > 0) json.put("bler", (double) blockErrors / blocks);
+        if (mcs != null) mcs.writeTo(json);
+        if (codewords > 0)
+            json.put("iterations", (double) iterations / codewords).put("sinr_db", recentSinrDb);
+    }
+
+    /** The same with the goodput over that much air time. */
+    public synchronized void writeTo(ObjectNode json, double airSeconds) {
+        writeTo(json);
+        if (blocks > 0 && airSeconds > 0) json.put("goodput_bps", goodBits / airSeconds);
     }
 }

@@ -20,6 +20,7 @@ final class Summary {
     static String of(Report report) {
         Summary summary = new Summary(report.root());
         summary.links();
+        summary.packets();
         summary.totals();
         return summary.text.toString();
     }
@@ -29,27 +30,53 @@ final class Summary {
         if (ues.isEmpty()) return;
         int width = 2;
         for (JsonNode ue : ues) width = Math.max(width, ue.path("name").asText().length());
-        String row = "%-" + width + "s  %-8s  %-10s  %13s  %9s  %8s  %8s%n";
-        text.append(
-                String.format(Locale.ROOT, "%n" + row, "UE", "link", "modulation", "bits", "BER", "EVM dB", "SNR dB"));
+        String row = "%-" + width + "s  %-8s  %-10s  %13s  %7s  %7s  %7s  %6s  %6s%n";
+        text.append(String.format(
+                Locale.ROOT,
+                "%n" + row,
+                "UE",
+                "link",
+                "modulation",
+                "bits",
+                "BER",
+                "BLER",
+                "Mbit/s",
+                "EVM dB",
+                "SNR dB"));
         for (JsonNode ue : ues) {
             for (String direction : DIRECTIONS) {
                 JsonNode link = ue.path(direction);
-                if (link.isMissingNode()) continue;
-                String ber = link.path("ber").asDouble(1) == 0 ? "0" : number("%.1e", link.path("ber"));
+                if (!link.has("bits")) continue;
+                JsonNode goodput = link.path("goodput_bps");
                 text.append(String.format(
                         Locale.ROOT,
                         row,
                         ue.path("name").asText(),
                         direction,
-                        link.path("modulation").asText(),
+                        link.path("modulation").asText() + " "
+                                + link.path("code_rate").asText(),
                         number("%,.0f", link.path("bits")),
-                        ber,
+                        errorRate(link.path("ber")),
+                        errorRate(link.path("bler")),
+                        goodput.isNumber() ? String.format(Locale.ROOT, "%.2f", goodput.asDouble() / 1e6) : "-",
                         number("%.1f", link.path("evm_db")),
                         number("%.1f", link.path("snr_db"))));
             }
         }
         text.append('\n');
+    }
+
+    private static String errorRate(JsonNode rate) {
+        return rate.asDouble(1) == 0 ? "0" : number("%.1e", rate);
+    }
+
+    private void packets() {
+        for (JsonNode ue : report.path("ues")) {
+            for (String direction : DIRECTIONS)
+                counts(
+                        ue.path("name").asText() + " " + direction + " packets",
+                        ue.path(direction).path("packets"));
+        }
     }
 
     private void totals() {

@@ -31,12 +31,13 @@ class FrameTest {
     void patternErrorsCountsFlippedBitsAndTellsSlotsApart() {
         LinkBits link = LinkBits.uplink(1, 2, Modulation.QAM64, 108, 1);
         byte[] bits = new byte[link.slotBytes()];
-        link.scrambledPattern(5, bits);
+        link.copyPattern(5, bits, bits.length);
+        link.scramble(bits);
         link.scramble(bits);
         bits[0] ^= 3;
         bits[bits.length - 1] ^= (byte) 0x80;
-        assertThat(link.patternErrors(25, bits)).isEqualTo(3);
-        assertThat(link.patternErrors(6, bits)).isBetween(260, 390);
+        assertThat(link.patternErrors(25, bits, 0, bits.length)).isEqualTo(3);
+        assertThat(link.patternErrors(6, bits, 0, bits.length)).isBetween(260, 390);
     }
 
     @ParameterizedTest
@@ -59,7 +60,8 @@ class FrameTest {
                             ? LinkBits.uplink(1, i, Modulation.QPSK, 1200, 2)
                             : LinkBits.downlink(1, i - 24, Modulation.QPSK, 1200, 2);
                     byte[] bits = new byte[link.slotBytes()];
-                    link.scrambledPattern(7, bits);
+                    link.copyPattern(7, bits, bits.length);
+                    link.scramble(bits);
                     return BitSet.valueOf(bits);
                 })
                 .toList();

@@ -50,11 +50,12 @@ public final class BenchCommand implements Callable<Integer> {
         Report report = new Report();
         CellBench bench = new CellBench(report, seconds);
         String slot = ueCount <= BLOCK ? "PUU----" : "PPUU---";
-        bench.uplink(cellOptions.cell(resized(antennaCount, ueCount, 1, slot, List.of())));
+        bench.uplink(cellOptions.cell(resized(antennaCount, ueCount, 1, slot, List.of("coding.scheme=none"))));
         if (!uplinkOnly) {
             Cell cell = antennas == null && ues == null ? configured : resized(configured, antennaCount, ueCount);
             bench.wholeCell(cell);
             bench.radio(cell);
+            if (cell.coding().ldpc()) bench.decoder(cell);
         }
         print(report.root(), ueCount, slot);
         reportOptions.save(report);
@@ -108,6 +109,17 @@ public final class BenchCommand implements Callable<Integer> {
         row("Estimation and detection", report.path("estimate_detect_us"));
         row("Wire bytes to bits", report.path("slot_us"));
         stages(report.path("stage_us"));
+        JsonNode coded = report.path("coded_uplink");
+        if (!coded.isMissingNode()) {
+            row(
+                    String.format(
+                            Locale.ROOT,
+                            "Coded uplink, %.0f Mbit/s, %.1f iterations",
+                            coded.path("information_bps").asDouble() / 1e6,
+                            coded.path("iterations").asDouble()),
+                    coded.path("slot_us"));
+            stages(coded.path("stage_us"));
+        }
         JsonNode downlink = report.path("downlink");
         if (!downlink.isMissingNode()) {
             row(
@@ -121,6 +133,7 @@ public final class BenchCommand implements Callable<Integer> {
                 Locale.ROOT,
                 "%nA warm slot allocates %d bytes.%n",
                 report.path("allocated_bytes_per_slot").asLong()
+                        + coded.path("allocated_bytes_per_slot").asLong()
                         + downlink.path("allocated_bytes_per_slot").asLong());
         if (report.has("peak_share")) {
             System.out.printf(
@@ -128,6 +141,15 @@ public final class BenchCommand implements Callable<Integer> {
                     "Estimation and detection reach %.0f%% of this core's FMA peak of %.0f GFLOP/s.%n",
                     100 * report.path("peak_share").asDouble(),
                     report.path("peak_gflops").asDouble());
+        }
+        for (JsonNode point : report.path("decoder")) {
+            System.out.printf(
+                    Locale.ROOT,
+                    "LDPC at 64-QAM 3/4 and %.1f dB: %.0f Mbit/s of information, %.1f iterations, %.1f%% block errors.%n",
+                    point.path("snr_db").asDouble(),
+                    point.path("information_bps").asDouble() / 1e6,
+                    point.path("iterations").asDouble(),
+                    100 * point.path("bler").asDouble());
         }
         if (report.has("worker_load")) {
             System.out.printf(

@@ -3,11 +3,19 @@ package starling.testbed.bench;
 import static starling.common.frame.Numerology.BLOCK;
 
 import com.fasterxml.jackson.databind.node.ObjectNode;
+import java.util.List;
 import java.util.Random;
+import java.util.SplittableRandom;
+import java.util.stream.IntStream;
 import starling.common.config.Cell;
+import starling.common.dsp.Modulation;
 import starling.common.dsp.Ofdm;
 import starling.common.dsp.Signal;
 import starling.common.frame.Frames;
+import starling.common.ldpc.MinSumDecoder;
+import starling.common.link.CodeRate;
+import starling.common.link.Mcs;
+import starling.common.link.SoftSymbols;
 import starling.common.report.LinkQuality;
 import starling.common.report.Report;
 import starling.radio.LowPhy;
@@ -18,6 +26,7 @@ import starling.server.estimation.Tuning;
 import starling.server.ingest.Slot;
 import starling.server.uplink.UplinkPipeline;
 import starling.server.work.StageClock;
+import starling.testbed.air.NoisyLink;
 import starling.testbed.air.Propagation;
 import starling.testbed.air.UplinkSynthesiser;
 
@@ -27,6 +36,9 @@ final class CellBench {
 
     /** How busy a core may be and still absorb jitter. */
     private static final double USABLE_SHARE = 0.7;
+
+    private static final int DECODER_SYMBOLS = 2400;
+    private static final int DECODER_SLOTS = 200;
 
     private final Report report;
     private final double seconds;
@@ -96,7 +108,9 @@ final class CellBench {
     /** The cell as configured, with its downlink. */
     void wholeCell(Cell cell) {
         Uplink uplink = new Uplink(cell);
-        double micros = new SlotBench(uplink.clock, uplink::run, seconds / 4).whole.micros(0.5);
+        SlotBench received = new SlotBench(uplink.clock, uplink::run, seconds / 4);
+        double micros = received.whole.micros(0.5);
+        if (cell.uplinkFormat(0).isCoded()) writeCoded(cell, uplink, received);
         if (cell.hasDownlink()) {
             DownlinkPipeline downlink = new Stages(cell).soloDownlink(uplink.pipeline, uplink.clock);
             SlotBench bench =
@@ -112,6 +126,45 @@ final class CellBench {
         }
         double load = micros * DATA_SLOTS_PER_MICROSECOND;
         report.root().put("worker_load", load).put("worker_cores", (int) Math.ceil(load / USABLE_SHARE));
+    }
+
+    private void writeCoded(Cell cell, Uplink uplink, SlotBench bench) {
+        ObjectNode json = report.section("coded_uplink").put("allocated_bytes_per_slot", bench.allocatedBytesPerRun());
+        LinkQuality quality = new LinkQuality();
+        long bits = 0;
+        for (int ue = 0; ue < cell.ues().size(); ue++) {
+            uplink.pipeline.measure(ue, quality);
+            bits += 8L * uplink.pipeline.bits(ue).length;
+        }
+        quality.writeTo(json.put("information_bps", bits * DATA_SLOTS_PER_MICROSECOND * 1e6));
+        bench.whole.writeTo(json.putObject("slot_us"));
+        bench.writeStages(json.putObject("stage_us"));
+    }
+
+    /** Symbols to checked bytes in white noise: where 1% of blocks fail, and with link adaptation's usual margin. */
+    void decoder(Cell cell) {
+        Mcs mcs = new Mcs(Modulation.QAM64, CodeRate.THREE_QUARTERS);
+        NoisyLink link = new NoisyLink(
+                mcs, DECODER_SYMBOLS, new MinSumDecoder(), cell.coding().iterations());
+        SplittableRandom random = new SplittableRandom(1);
+        for (double marginDb : new double[] {0, 1.5}) {
+            double snrDb = mcs.requiredSinrDb() + marginDb;
+            List<SoftSymbols> slots = IntStream.range(0, DECODER_SLOTS)
+                    .mapToObj(slot -> link.transmit(slot, snrDb, random))
+                    .toList();
+            LinkQuality quality = new LinkQuality();
+            SlotBench bench = new SlotBench(
+                    new StageClock(),
+                    () -> {
+                        for (int slot = 0; slot < slots.size(); slot++) link.receive(slot, slots.get(slot), quality);
+                    },
+                    seconds / 4);
+            quality.writeTo(report.root()
+                    .withArrayProperty("decoder")
+                    .addObject()
+                    .put("snr_db", snrDb)
+                    .put("information_bps", 8e6 * link.blockBytes() * DECODER_SLOTS / bench.whole.micros(0.5)));
+        }
     }
 
     /** A two-antenna radio's FFTs and sample conversion, both ways. */

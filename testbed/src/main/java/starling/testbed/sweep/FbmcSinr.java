@@ -55,9 +55,9 @@ public final class FbmcSinr implements Experiment {
         return panel;
     }
 
-    private static double meanSinrDb(Stream<FbmcTrial.Link[]> trials, int snrDb) {
+    private static double meanSinrDb(Stream<List<FbmcTrial.Link>> trials, int snrDb) {
         double noise = Decibels.toPower(-snrDb);
-        return Decibels.of(trials.flatMap(Arrays::stream)
+        return Decibels.of(trials.flatMap(List::stream)
                 .mapToDouble(link -> link.signal() / (link.interference() + noise))
                 .average()
                 .orElseThrow());

@@ -4,6 +4,7 @@ import static starling.common.frame.Numerology.BLOCK;
 
 import java.util.Arrays;
 import java.util.EnumMap;
+import java.util.List;
 import java.util.Map;
 import java.util.SplittableRandom;
 import starling.common.dsp.Complex;
@@ -53,7 +54,7 @@ final class FbmcTrial {
     record Link(double signal, double interference) {}
 
     /** By UE. */
-    record Outcome(Link[] ofdm, Map<Scheme, Link[]> fbmc) {}
+    record Outcome(List<Link> ofdm, Map<Scheme, List<Link>> fbmc) {}
 
     private final int antennas;
     private final SplittableRandom random;
@@ -124,15 +125,15 @@ final class FbmcTrial {
     }
 
     Outcome run() {
-        Map<Scheme, Link[]> fbmc = new EnumMap<>(Scheme.class);
+        Map<Scheme, List<Link>> fbmc = new EnumMap<>(Scheme.class);
         setWeights(false);
         Link[] ofdm = new Link[UES];
         Arrays.setAll(ofdm, ue -> new Link(amplitudes[ue] * amplitudes[ue], 0));
         for (Scheme scheme : Scheme.values()) {
             if (scheme == Scheme.MISCALIBRATED) setWeights(true);
-            fbmc.put(scheme, receive(transmit(scheme.design)));
+            fbmc.put(scheme, List.of(receive(transmit(scheme.design))));
         }
-        return new Outcome(ofdm, fbmc);
+        return new Outcome(List.of(ofdm), fbmc);
     }
 
     /** By antenna and subcarrier. */

@@ -29,7 +29,9 @@ public final class SweepCommand implements Callable<Integer> {
             new StlcAllocation(),
             new SflcReciprocity(),
             new SflcGain(),
-            new CellFreeExperiment());
+            new FbmcSinr(),
+            new CellFreeExperiment(),
+            new LdpcBler());
 
     @Mixin
     private CellOptions cellOptions = new CellOptions();

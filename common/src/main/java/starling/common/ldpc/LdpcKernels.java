@@ -1,0 +1,120 @@
+package starling.common.ldpc;
+
+import static jdk.incubator.vector.ShortVector.broadcast;
+import static jdk.incubator.vector.ShortVector.fromArray;
+import static jdk.incubator.vector.VectorOperators.ASHR;
+import static jdk.incubator.vector.VectorOperators.XOR;
+
+import java.util.Arrays;
+import jdk.incubator.vector.ByteVector;
+import jdk.incubator.vector.ShortVector;
+import jdk.incubator.vector.VectorSpecies;
+import starling.common.dsp.Simd;
+
+/** The code's inner loops. In the decoder's, a lane is one check. */
+final class LdpcKernels {
+    private static final VectorSpecies<Short> SHORTS = Simd.FLOATS.withLanes(short.class);
+
+    static final int LANES = SHORTS.length();
+
+    /** Shorts in a summary: the least |q|, the second least, and the product of the signs. */
+    static final int SUMMARY = 3 * LANES;
+
+    /** Above any input, and small enough that a column's 30 messages cannot overflow 16 bits. */
+    private static final short MAX_MESSAGE = 1000;
+
+    /** Min-sum overstates a message by about this much. */
+    private static final short OFFSET = LdpcDecoder.LLR_UNIT / 4;
+
+    /** The gap below which two sizes count as close. */
+    private static final short NEAR = 2 * LdpcDecoder.LLR_UNIT;
+
+    /** Ones, and after them zeros: a load from it keeps only the first lanes. */
+    private static final short[] WINDOW = new short[2 * LANES];
+
+    static {
+        Arrays.fill(WINDOW, 0, LANES, (short) -1);
+    }
+
+    private LdpcKernels() {}
+
+    /** Adds bits modulo 2, and may go on to the end of the last vector. */
+    static void add(byte[] source, int from, byte[] sum, int count) {
+        for (int i = 0; i < count; i += Simd.BYTES.length()) {
+            ByteVector.fromArray(Simd.BYTES, source, from + i)
+                    .lanewise(XOR, ByteVector.fromArray(Simd.BYTES, sum, i))
+                    .intoArray(sum, i);
+        }
+    }
+
+    /** Replaces each edge's message r with q = L - r, and summarises them. */
+    static void gather(
+            short[] posteriors,
+            int[] reads,
+            int edges,
+            int check,
+            short[] messages,
+            int at,
+            short[] summaries,
+            int to) {
+        ShortVector least = broadcast(SHORTS, MAX_MESSAGE), second = least, signs = least;
+        for (int edge = 0; edge != edges; edge++) {
+            ShortVector q = fromArray(SHORTS, posteriors, reads[edge] + check)
+                    .sub(fromArray(SHORTS, messages, at + edge * LANES));
+            q.intoArray(messages, at + edge * LANES);
+            ShortVector size = q.abs();
+            second = second.min(least.max(size));
+            least = least.min(size);
+            signs = signs.lanewise(XOR, q);
+        }
+        least.intoArray(summaries, to);
+        second.intoArray(summaries, to + LANES);
+        signs.intoArray(summaries, to + 2 * LANES);
+    }
+
+    /**
+     * Replaces each q with the new r, the least of the other edges' sizes with the product of their signs, and writes
+     * L = q + r. Where the two least are close, sum-product would give less than either, so r is cut by more.
+     */
+    static void scatter(
+            short[] posteriors,
+            int[] writes,
+            int edges,
+            int check,
+            int lifting,
+            short[] messages,
+            int at,
+            short[] summaries,
+            int from) {
+        ShortVector zero = broadcast(SHORTS, (short) 0);
+        ShortVector least = fromArray(SHORTS, summaries, from);
+        ShortVector second = fromArray(SHORTS, summaries, from + LANES);
+        ShortVector signs = fromArray(SHORTS, summaries, from + 2 * LANES);
+        ShortVector closeness = least.sub(second).add(NEAR).max(zero).lanewise(ASHR, 2);
+        ShortVector forOthers = least.sub(closeness).sub(OFFSET).max(least.lanewise(ASHR, 2));
+        ShortVector forLeast = second.sub(OFFSET).sub(OFFSET).max(second.lanewise(ASHR, 2));
+        for (int edge = 0; edge != edges; edge++) {
+            ShortVector q = fromArray(SHORTS, messages, at + edge * LANES);
+            ShortVector negative = signs.lanewise(XOR, q).lanewise(ASHR, 15);
+            ShortVector r = forOthers
+                    .blend(forLeast, q.abs().eq(least))
+                    .lanewise(XOR, negative)
+                    .sub(negative);
+            r.intoArray(messages, at + edge * LANES);
+            ShortVector posterior = q.add(r);
+            posterior.intoArray(posteriors, writes[edge] + check);
+            posterior.intoArray(posteriors, writes[edge] + check + lifting);
+        }
+    }
+
+    /** Whether the hard decisions fail any of the first {@code count} checks. */
+    static boolean anyFails(short[] posteriors, int[] reads, int edges, int check, int count) {
+        ShortVector zero = broadcast(SHORTS, (short) 0);
+        ShortVector signs = zero;
+        for (int edge = 0; edge != edges; edge++)
+            signs = signs.lanewise(XOR, fromArray(SHORTS, posteriors, reads[edge] + check));
+        return signs.and(fromArray(SHORTS, WINDOW, LANES - Math.min(LANES, count)))
+                .lt(zero)
+                .anyTrue();
+    }
+}

@@ -1,0 +1,10 @@
+package starling.common.payload;
+
+/** Where one end's packets come from and go to. */
+interface PacketPort extends Reassembler.Sink, AutoCloseable {
+    /** Packets that the kernel dropped before they were read, as far as it tells. */
+    long kernelDrops();
+
+    @Override
+    void close();
+}
