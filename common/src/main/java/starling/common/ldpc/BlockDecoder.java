@@ -8,6 +8,7 @@ public final class BlockDecoder {
     private final int maxIterations;
     private final short[] codeword = new short[LdpcCode.MAX_COLUMNS * LdpcCode.MAX_LIFTING];
     private final byte[] share = new byte[BaseGraph.ONE.informationColumns() * LdpcCode.MAX_LIFTING / 8];
+    private final long[] quads = new long[2 * share.length];
     private final byte[] checked;
     private int iterations;
 
@@ -66,13 +67,8 @@ public final class BlockDecoder {
         }
     }
 
-    /** A negative short has all its upper bits set, so each one gives its own place in the byte without a shift. */
     private void decide(int bytes) {
-        short[] l = codeword;
-        for (int i = 0, at = 0; i < bytes; i++, at += 8) {
-            int high = (l[at] & 1 << 23) | (l[at + 1] & 1 << 22) | (l[at + 2] & 1 << 21) | (l[at + 3] & 1 << 20);
-            int low = (l[at + 4] & 1 << 19) | (l[at + 5] & 1 << 18) | (l[at + 6] & 1 << 17) | (l[at + 7] & 1 << 16);
-            share[i] = (byte) ((high | low) >> 16);
-        }
+        LdpcKernels.decide(codeword, 8 * bytes, quads);
+        for (int i = 0; i < bytes; i++) share[i] = (byte) (quads[2 * i] | quads[2 * i + 1]);
     }
 }

@@ -7,7 +7,9 @@ import static jdk.incubator.vector.VectorOperators.XOR;
 
 import java.util.Arrays;
 import jdk.incubator.vector.ByteVector;
+import jdk.incubator.vector.LongVector;
 import jdk.incubator.vector.ShortVector;
+import jdk.incubator.vector.VectorOperators;
 import jdk.incubator.vector.VectorSpecies;
 import starling.common.dsp.Simd;
 
@@ -16,6 +18,11 @@ final class LdpcKernels {
     private static final VectorSpecies<Short> SHORTS = Simd.FLOATS.withLanes(short.class);
 
     static final int LANES = SHORTS.length();
+
+    /** The first short on a cache line; see {@link Simd#ORIGIN}. */
+    static final int ORIGIN = 2 * Simd.ORIGIN;
+
+    static final int COLUMN_STRIDE = LdpcCode.MAX_LIFTING + LANES;
 
     /** Shorts in a summary: the least |q|, the second least, and the product of the signs. */
     static final int SUMMARY = 3 * LANES;
@@ -32,8 +39,12 @@ final class LdpcKernels {
     /** Ones, and after them zeros: a load from it keeps only the first lanes. */
     private static final short[] WINDOW = new short[2 * LANES];
 
+    /** Each lane's bit in a byte of hard decisions. */
+    private static final short[] PLACES = new short[LANES];
+
     static {
         Arrays.fill(WINDOW, 0, LANES, (short) -1);
+        for (int lane = 0; lane < LANES; lane++) PLACES[lane] = (short) (0x80 >> lane % 8);
     }
 
     private LdpcKernels() {}
@@ -47,26 +58,31 @@ final class LdpcKernels {
         }
     }
 
-    /** Replaces each edge's message r with q = L - r, and summarises them. */
+    /** Writes each edge's q = L - r, and summarises them. */
     static void gather(
             short[] posteriors,
-            int[] reads,
+            int[] starts,
+            int[] offsets,
             int edges,
             int check,
+            int lifting,
+            short[] old,
+            int from,
             short[] messages,
             int at,
-            short[] summaries,
-            int to) {
+            short[] summaries) {
         ShortVector least = broadcast(SHORTS, MAX_MESSAGE), second = least, signs = least;
-        for (int edge = 0; edge != edges; edge++) {
-            ShortVector q = fromArray(SHORTS, posteriors, reads[edge] + check)
-                    .sub(fromArray(SHORTS, messages, at + edge * LANES));
+        for (int edge = 0; edge < edges; edge++) {
+            int bit = offsets[edge] + check - lifting;
+            ShortVector q = fromArray(SHORTS, posteriors, starts[edge] + bit + (bit >> 31 & lifting))
+                    .sub(fromArray(SHORTS, old, from + edge * LANES));
             q.intoArray(messages, at + edge * LANES);
             ShortVector size = q.abs();
             second = second.min(least.max(size));
             least = least.min(size);
             signs = signs.lanewise(XOR, q);
         }
+        int to = ORIGIN + check / LANES * SUMMARY;
         least.intoArray(summaries, to);
         second.intoArray(summaries, to + LANES);
         signs.intoArray(summaries, to + 2 * LANES);
@@ -78,14 +94,14 @@ final class LdpcKernels {
      */
     static void scatter(
             short[] posteriors,
-            int[] writes,
+            int[] starts,
             int edges,
             int check,
             int lifting,
             short[] messages,
             int at,
-            short[] summaries,
-            int from) {
+            short[] summaries) {
+        int from = ORIGIN + check / LANES * SUMMARY;
         ShortVector zero = broadcast(SHORTS, (short) 0);
         ShortVector least = fromArray(SHORTS, summaries, from);
         ShortVector second = fromArray(SHORTS, summaries, from + LANES);
@@ -93,7 +109,7 @@ final class LdpcKernels {
         ShortVector closeness = least.sub(second).add(NEAR).max(zero).lanewise(ASHR, 2);
         ShortVector forOthers = least.sub(closeness).sub(OFFSET).max(least.lanewise(ASHR, 2));
         ShortVector forLeast = second.sub(OFFSET).sub(OFFSET).max(second.lanewise(ASHR, 2));
-        for (int edge = 0; edge != edges; edge++) {
+        for (int edge = 0; edge < edges; edge++) {
             ShortVector q = fromArray(SHORTS, messages, at + edge * LANES);
             ShortVector negative = signs.lanewise(XOR, q).lanewise(ASHR, 15);
             ShortVector r = forOthers
@@ -102,19 +118,32 @@ final class LdpcKernels {
                     .sub(negative);
             r.intoArray(messages, at + edge * LANES);
             ShortVector posterior = q.add(r);
-            posterior.intoArray(posteriors, writes[edge] + check);
-            posterior.intoArray(posteriors, writes[edge] + check + lifting);
+            posterior.intoArray(posteriors, starts[edge] + check);
+            if (check == 0) posterior.intoArray(posteriors, starts[edge] + lifting);
         }
     }
 
-    /** Whether the hard decisions fail any of the first {@code count} checks. */
-    static boolean anyFails(short[] posteriors, int[] reads, int edges, int check, int count) {
+    /** Whether the hard decisions fail any check of a vector. */
+    static boolean anyFails(short[] posteriors, int[] starts, int[] offsets, int edges, int check, int lifting) {
         ShortVector zero = broadcast(SHORTS, (short) 0);
         ShortVector signs = zero;
-        for (int edge = 0; edge != edges; edge++)
-            signs = signs.lanewise(XOR, fromArray(SHORTS, posteriors, reads[edge] + check));
-        return signs.and(fromArray(SHORTS, WINDOW, LANES - Math.min(LANES, count)))
+        for (int edge = 0; edge < edges; edge++) {
+            int bit = offsets[edge] + check - lifting;
+            signs = signs.lanewise(XOR, fromArray(SHORTS, posteriors, starts[edge] + bit + (bit >> 31 & lifting)));
+        }
+        return signs.and(fromArray(SHORTS, WINDOW, LANES - Math.min(LANES, lifting - check)))
                 .lt(zero)
                 .anyTrue();
+    }
+
+    /** Decides whole vectors of bits. The low byte of each long then has four of them, each at its place in a byte. */
+    static void decide(short[] llrs, int count, long[] quads) {
+        ShortVector places = fromArray(SHORTS, PLACES, 0);
+        for (int i = 0; i < count; i += LANES) {
+            LongVector bits =
+                    fromArray(SHORTS, llrs, i).lanewise(ASHR, 15).and(places).reinterpretAsLongs();
+            bits = bits.or(bits.lanewise(VectorOperators.LSHR, 32));
+            bits.or(bits.lanewise(VectorOperators.LSHR, 16)).intoArray(quads, i / 4);
+        }
     }
 }

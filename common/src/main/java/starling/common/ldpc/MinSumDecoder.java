@@ -1,19 +1,17 @@
 package starling.common.ldpc;
 
+import static starling.common.ldpc.LdpcKernels.COLUMN_STRIDE;
 import static starling.common.ldpc.LdpcKernels.LANES;
+import static starling.common.ldpc.LdpcKernels.ORIGIN;
 
 import java.util.Arrays;
-import starling.common.dsp.Simd;
 
 /**
- * Layered min-sum on 16-bit vectors, with a row's Z checks side by side in the lanes. A column is kept twice in a row,
- * turned by the shift of the edge that last wrote it, so the next edge's cyclic shift is one unaligned load.
+ * Layered min-sum on 16-bit vectors, with a row's Z checks side by side in the lanes. A column is kept turned by the
+ * shift of the edge that last wrote it, with its first vector repeated at its end, so a cyclic shift is one load.
  */
 public final class MinSumDecoder implements LdpcDecoder {
-    /** The first short on a cache line; see {@link Simd#ORIGIN}. */
-    private static final int ORIGIN = 2 * Simd.ORIGIN;
-
-    private static final int COLUMN_STRIDE = 2 * LdpcCode.MAX_LIFTING + LANES;
+    private static final short[] NO_MESSAGES = new short[ORIGIN + LdpcCode.MAX_ROW_EDGES * LANES];
 
     private final short[] posteriors = new short[ORIGIN + LdpcCode.MAX_COLUMNS * COLUMN_STRIDE];
 
@@ -21,31 +19,35 @@ public final class MinSumDecoder implements LdpcDecoder {
     private final short[] messages = new short[ORIGIN + LdpcCode.MAX_EDGES * LdpcCode.MAX_LIFTING];
 
     private final short[] summaries = new short[ORIGIN + LdpcKernels.SUMMARY * LdpcCode.MAX_LIFTING / LANES];
+
+    /** By column. */
     private final int[] turns = new int[LdpcCode.MAX_COLUMNS];
-    private final int[] reads = new int[LdpcCode.MAX_ROW_EDGES];
-    private final int[] writes = new int[LdpcCode.MAX_ROW_EDGES];
+
+    /** By edge of the row in hand: where its column starts, and where in it the first check reads. */
+    private final int[] starts = new int[LdpcCode.MAX_ROW_EDGES];
+
+    private final int[] offsets = new int[LdpcCode.MAX_ROW_EDGES];
 
     @Override
     public int decode(LdpcCode code, int rows, short[] llrs, int maxIterations) {
         int z = code.lifting;
-        int vectors = (z + LANES - 1) / LANES;
         for (int column = 0; column < code.informationColumns + rows; column++) {
             System.arraycopy(llrs, column * z, posteriors, start(column), z);
-            System.arraycopy(llrs, column * z, posteriors, start(column) + z, z);
+            System.arraycopy(llrs, column * z, posteriors, start(column) + z, Math.min(z, LANES));
         }
         Arrays.fill(turns, 0);
-        int edges = 0;
-        for (int row = 0; row < rows; row++) edges += code.columns[row].length;
-        Arrays.fill(messages, ORIGIN, ORIGIN + edges * vectors * LANES, (short) 0);
 
         int iterations = 0;
         do {
-            for (int row = 0, at = ORIGIN; row < rows; row++) at = update(code, row, vectors, at);
+            for (int row = 0, at = ORIGIN; row < rows; row++) at = update(code, row, at, iterations == 0);
             iterations++;
-        } while (iterations < maxIterations && !checksHold(code, rows, vectors));
+        } while (iterations < maxIterations && !checksHold(code, rows));
 
-        for (int column = 0; column < code.informationColumns; column++)
-            System.arraycopy(posteriors, start(column) + z - turns[column], llrs, column * z, z);
+        for (int column = 0; column < code.informationColumns; column++) {
+            int turn = turns[column];
+            System.arraycopy(posteriors, start(column), llrs, column * z + turn, z - turn);
+            System.arraycopy(posteriors, start(column) + z - turn, llrs, column * z, turn);
+        }
         return iterations;
     }
 
@@ -54,54 +56,47 @@ public final class MinSumDecoder implements LdpcDecoder {
     }
 
     /** Returns where the next row's messages start. */
-    private int update(LdpcCode code, int row, int vectors, int at) {
+    private int update(LdpcCode code, int row, int at, boolean first) {
+        int z = code.lifting;
         int edges = locate(code, row);
-        for (int v = 0; v < vectors; v++) {
+        int end = at;
+        for (int check = 0; check < z; check += LANES, end += edges * LANES) {
             LdpcKernels.gather(
                     posteriors,
-                    reads,
+                    starts,
+                    offsets,
                     edges,
-                    v * LANES,
+                    check,
+                    z,
+                    first ? NO_MESSAGES : messages,
+                    first ? ORIGIN : end,
                     messages,
-                    at + v * edges * LANES,
-                    summaries,
-                    ORIGIN + v * LdpcKernels.SUMMARY);
+                    end,
+                    summaries);
         }
-        for (int edge = 0; edge < edges; edge++) {
-            writes[edge] = start(code.columns[row][edge]);
-            turns[code.columns[row][edge]] = code.shifts[row][edge];
-        }
-        // Backwards, so that the second copy overwrites what the last vector's spare lanes leave beyond the first.
-        for (int v = vectors - 1; v >= 0; v--) {
-            LdpcKernels.scatter(
-                    posteriors,
-                    writes,
-                    edges,
-                    v * LANES,
-                    code.lifting,
-                    messages,
-                    at + v * edges * LANES,
-                    summaries,
-                    ORIGIN + v * LdpcKernels.SUMMARY);
-        }
-        return at + vectors * edges * LANES;
+        // Backwards, so that the repeated first vector overwrites what the last one's spare lanes leave.
+        for (int check = (z - 1) & -LANES; check >= 0; check -= LANES)
+            LdpcKernels.scatter(posteriors, starts, edges, check, z, messages, at + check * edges, summaries);
+        for (int edge = 0; edge < edges; edge++) turns[code.columns[row][edge]] = code.shifts[row][edge];
+        return end;
     }
 
-    /** Finds where each of a row's edges reads its column, and returns how many there are. */
+    /** Returns how many edges the row has. */
     private int locate(LdpcCode code, int row) {
         int[] columns = code.columns[row];
         for (int edge = 0; edge < columns.length; edge++) {
             int turn = code.shifts[row][edge] - turns[columns[edge]];
-            reads[edge] = start(columns[edge]) + turn + (turn >> 31 & code.lifting);
+            starts[edge] = start(columns[edge]);
+            offsets[edge] = turn + (turn >> 31 & code.lifting);
         }
         return columns.length;
     }
 
-    private boolean checksHold(LdpcCode code, int rows, int vectors) {
+    private boolean checksHold(LdpcCode code, int rows) {
         for (int row = 0; row < rows; row++) {
             int edges = locate(code, row);
-            for (int v = 0; v < vectors; v++) {
-                if (LdpcKernels.anyFails(posteriors, reads, edges, v * LANES, code.lifting - v * LANES)) return false;
+            for (int check = 0; check < code.lifting; check += LANES) {
+                if (LdpcKernels.anyFails(posteriors, starts, offsets, edges, check, code.lifting)) return false;
             }
         }
         return true;
