@@ -4,6 +4,9 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.junit.jupiter.api.Assumptions.assumeTrue;
 
 import com.fasterxml.jackson.databind.JsonNode;
+import java.io.IOException;
+import java.io.UncheckedIOException;
+import java.net.DatagramSocket;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.ArrayList;
@@ -12,6 +15,7 @@ import java.util.List;
 import java.util.stream.Stream;
 import starling.common.InputException;
 import starling.common.capture.RecordOptions;
+import starling.common.config.Addresses;
 import starling.common.config.Cell;
 import starling.common.config.CellFiles;
 import starling.common.config.CellOptions;
@@ -128,6 +132,14 @@ final class Fixtures {
             Blas.require();
         } catch (InputException missing) {
             require(false, "OpenBLAS");
+        }
+    }
+
+    static int freeUdpPort() {
+        try (DatagramSocket socket = new DatagramSocket(0, Addresses.LOOPBACK)) {
+            return socket.getLocalPort();
+        } catch (IOException e) {
+            throw new UncheckedIOException(e);
         }
     }
 }

@@ -57,7 +57,10 @@ class MonitoringTest {
                         "cell.fft-size=256",
                         "cell.subcarriers=144",
                         "radios=[{}, {}, {}]",
-                        "ues=[{name: Zoë 1, uplink: qam16}, {uplink: qpsk}]"));
+                        "coding.scheme=ldpc",
+                        "ues=[{name: Zoë 1, uplink: qam16}, {uplink: qpsk}]",
+                        "ues.0.payload={uplink-in: " + Fixtures.freeUdpPort() + ", uplink-out: "
+                                + Fixtures.freeUdpPort() + "}"));
         Server server = Fixtures.start(cell, new RecordOptions());
         LocalCell local = new LocalCell(cell, new SimulatedAir(cell, 0), List.of());
         http = server.serveHttp(new InetSocketAddress(Addresses.LOOPBACK, 0), local.metricsPages());
@@ -202,7 +205,7 @@ class MonitoringTest {
         String output = run("", command);
         assertThat(output)
                 .doesNotContain("CONSOLE")
-                .contains("Zoë 1", "class=\"uplot")
+                .contains("Zoë 1", "class=\"uplot", "Mbit/s")
                 .containsPattern("data-slots-drawn=\"([3-9]|\\d\\d)\"");
     }
 }

@@ -11,6 +11,8 @@ let lastSlot;
 const byId = (id) => document.getElementById(id);
 const colour = (ue) => FIRST_COLOURS[ue] ?? `hsl(${(ue * 137) % 360} 70% 68%)`;
 const fixed = (value, digits, unit = "") => (Number.isFinite(value) ? value.toFixed(digits) + unit : "–");
+const errorRate = (rate) => (rate === undefined ? "–" : rate === 0 ? "0" : rate.toExponential(1));
+const scheme = (link) => [link.modulation, link.code_rate].filter(Boolean).join(" ");
 
 function element(tag, className, ...children) {
   const node = document.createElement(tag);
@@ -46,11 +48,14 @@ function constellation(ue, index) {
     pen.fillRect(size / 2 + scale * ue.points[i] - 2, size / 2 - scale * ue.points[i + 1] - 2, 4, 4);
   }
   const link = ue.uplink;
-  const name = element("b", "", `${ue.name} · ${link.modulation}`);
+  const name = element("b", "", `${ue.name} · ${scheme(link)}`);
   name.style.color = colour(index);
-  const ber = link.ber === undefined ? "–" : link.ber === 0 ? "0" : link.ber.toExponential(1);
-  const figures = `SNR ${fixed(link.snr_db, 1, " dB")} · EVM ${fixed(link.evm_db, 1, " dB")} · BER ${ber}`;
-  return element("figure", "", canvas, element("figcaption", "", name, element("span", "", figures)));
+  const lines = [
+    `SNR ${fixed(link.snr_db, 1, " dB")} · EVM ${fixed(link.evm_db, 1, " dB")} · BER ${errorRate(link.ber)}`,
+    `${fixed(link.goodput_bps / 1e6, 1, " Mbit/s")} · BLER ${errorRate(link.bler)}` +
+      (ue.downlink?.modulation ? ` · down ${scheme(ue.downlink)}` : ""),
+  ];
+  return element("figure", "", canvas, element("figcaption", "", name, ...lines.map((line) => element("span", "", line))));
 }
 
 function drawChart(id, xLabel, range, x, lines) {

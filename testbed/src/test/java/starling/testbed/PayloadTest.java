@@ -1,0 +1,143 @@
+package starling.testbed;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import com.fasterxml.jackson.databind.JsonNode;
+import java.io.IOException;
+import java.net.InetSocketAddress;
+import java.nio.ByteBuffer;
+import java.nio.channels.DatagramChannel;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Random;
+import java.util.concurrent.CompletableFuture;
+import java.util.regex.Matcher;
+import java.util.regex.Pattern;
+import org.junit.jupiter.api.Timeout;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
+import org.junit.jupiter.params.provider.ValueSource;
+import starling.common.capture.RecordOptions;
+import starling.common.config.Addresses;
+import starling.common.config.Cell;
+import starling.common.device.Station;
+import starling.common.monitor.HttpPort;
+import starling.common.report.Report;
+import starling.common.runtime.StopSignal;
+import starling.server.Server;
+import starling.testbed.air.SimulatedAir;
+import starling.testbed.demo.LocalCell;
+
+/** Datagrams through a whole simulated cell, from a user's socket to a user's socket. */
+@Timeout(120)
+class PayloadTest {
+    private static final int DATAGRAM_BYTES = 1316;
+
+    /** One direction's user: sends a file, a little ahead of what the cell has dealt with, and keeps what comes. */
+    private static final class Transfer implements AutoCloseable {
+        private static final int WINDOW = 40;
+
+        final String direction;
+        final List<ByteBuffer> sent = new ArrayList<>();
+        final List<ByteBuffer> received = new ArrayList<>();
+        private final DatagramChannel socket =
+                DatagramChannel.open().bind(new InetSocketAddress(Addresses.LOOPBACK, 0));
+        private final InetSocketAddress input = new InetSocketAddress(Addresses.LOOPBACK, Fixtures.freeUdpPort());
+        private final byte[] file;
+
+        Transfer(String direction, int bytes) throws IOException {
+            this.direction = direction;
+            socket.configureBlocking(false);
+            file = new byte[bytes];
+            new Random(direction.length()).nextBytes(file);
+        }
+
+        String settings() {
+            String key = " ues.0.payload." + direction;
+            return key + "-in=" + input.getPort() + key + "-out="
+                    + socket.socket().getLocalPort();
+        }
+
+        /** Returns whether every datagram has come or been counted as lost. */
+        boolean step(long lost) throws IOException {
+            for (ByteBuffer buffer = ByteBuffer.allocate(2000);
+                    socket.receive(buffer) != null;
+                    buffer = ByteBuffer.allocate(2000)) received.add(buffer.flip());
+            for (int at = sent.size() * DATAGRAM_BYTES;
+                    at < file.length && sent.size() < received.size() + lost + WINDOW;
+                    at += DATAGRAM_BYTES) {
+                sent.add(ByteBuffer.wrap(file, at, Math.min(DATAGRAM_BYTES, file.length - at)));
+                socket.send(sent.get(sent.size() - 1).duplicate(), input);
+            }
+            return received.size() + lost == sent.size();
+        }
+
+        @Override
+        public void close() throws IOException {
+            socket.close();
+        }
+    }
+
+    private static long lost(HttpPort.Page metrics) {
+        Matcher count = Pattern.compile("outcome=\"lost\".*} (\\S+)")
+                .matcher(metrics.body().get());
+        return count.find() ? (long) Double.parseDouble(count.group(1)) : 0;
+    }
+
+    private static JsonNode carry(Transfer up, Transfer down, String settings) throws Exception {
+        Cell cell = Fixtures.cell(
+                Fixtures.array(4, 1, 2), "downlink.ues-per-slot=1", settings, up.settings(), down.settings());
+        SimulatedAir air = new SimulatedAir(cell, 0);
+        Server server = Fixtures.start(cell, new RecordOptions());
+        LocalCell local = new LocalCell(cell.onLoopback(0), air, List.of());
+        StopSignal stop = new StopSignal();
+        CompletableFuture<Report> running = CompletableFuture.supplyAsync(() -> local.run(server, stop, frames -> {}));
+        try {
+            while (air.frames() < 1 && !running.isDone()) Thread.sleep(10);
+            for (boolean done = false; !done && !running.isDone(); Thread.sleep(5)) {
+                done = up.step(server.telemetry().links.get(0).reassembler().lost());
+                done &= down.step(lost(local.metricsPages().get(Station.ue(0))));
+            }
+        } finally {
+            stop.request();
+        }
+        return running.join().root().at("/ues/0");
+    }
+
+    @ParameterizedTest
+    @CsvSource({"ldpc,5000000", "none,300000"})
+    void aFileArrivesIdenticalInEachDirection(String scheme, int bytes) throws Exception {
+        try (Transfer up = new Transfer("uplink", bytes);
+                Transfer down = new Transfer("downlink", bytes)) {
+            JsonNode ue =
+                    carry(up, down, "ues.0.uplink=qam256 ues.0.downlink=qam256 air.snr-db=35 coding.scheme=" + scheme);
+            for (Transfer transfer : List.of(up, down)) {
+                assertThat(transfer.received).isEqualTo(transfer.sent);
+                JsonNode link = ue.path(transfer.direction);
+                assertThat(link.at("/packets/delivered_bytes").asInt()).isEqualTo(bytes);
+                assertThat(link.at("/packets/accepted").asInt()).isEqualTo(transfer.sent.size());
+                assertThat(link.required("ber").asDouble()).isZero();
+            }
+        }
+    }
+
+    @ParameterizedTest
+    @ValueSource(strings = {"coding.scheme=ldpc coding.rate=3/4 air.snr-db=5", "air.snr-db=14"})
+    void whereBlocksFailPacketsAreLostAndCountedAndNoneIsAltered(String settings) throws Exception {
+        try (Transfer up = new Transfer("uplink", 300_000);
+                Transfer down = new Transfer("downlink", 300_000)) {
+            JsonNode ue = carry(
+                    up,
+                    down,
+                    Fixtures.band(512, 300) + " ues.0.uplink=qam16 ues.0.downlink=qam16 air.doppler-hz=40 " + settings);
+            for (Transfer transfer : List.of(up, down)) {
+                assertThat(transfer.sent).containsSubsequence(transfer.received);
+                assertThat(ue.path(transfer.direction).at("/packets/lost").asInt())
+                        .isPositive()
+                        .isEqualTo(transfer.sent.size() - transfer.received.size());
+                assertThat(ue.path(transfer.direction).path("block_errors").asInt())
+                        .isPositive();
+            }
+        }
+    }
+}
