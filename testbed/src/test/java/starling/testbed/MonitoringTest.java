@@ -58,7 +58,7 @@ class MonitoringTest {
                         "cell.subcarriers=144",
                         "radios=[{}, {}, {}]",
                         "coding.scheme=ldpc",
-                        "ues=[{name: Zoë 1, uplink: qam16}, {uplink: qpsk}]",
+                        "ues=[{name: Zoë 1, uplink: qam16}, {uplink: qam64}]",
                         "ues.0.payload={uplink-in: " + Fixtures.freeUdpPort() + ", uplink-out: "
                                 + Fixtures.freeUdpPort() + "}"));
         Server server = Fixtures.start(cell, new RecordOptions());

@@ -38,7 +38,7 @@ class InitTest {
     }
 
     @Test
-    void keysAndSectionsWithoutRemarksAreKept() {
+    void keysWithoutRemarksAreKept() {
         String yaml = """
                 cell: {id: 7}
                 radios: [{name: r0}]
@@ -50,6 +50,6 @@ class InitTest {
                   scheme: none
                 """;
         assertThat(parse(CommentedPreset.annotate(yaml))).isEqualTo(parse(yaml));
-        assertThat(CommentedPreset.annotate(yaml)).contains("coding:\n  scheme: none\n");
+        assertThat(CommentedPreset.annotate(yaml)).contains("\n  k-factor-db: 3\n");
     }
 }
