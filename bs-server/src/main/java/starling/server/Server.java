@@ -96,7 +96,12 @@ public final class Server implements AutoCloseable {
         return start(cell, layout, recording, true);
     }
 
-    static Server start(Cell cell, ThreadLayout layout, RecordOptions recording, boolean withPayloadPorts) {
+    /** For made-up traffic, which must not take or reach the users' ports. */
+    public static Server startWithoutPayload(Cell cell, ThreadLayout layout) {
+        return start(cell, layout, new RecordOptions(), false);
+    }
+
+    private static Server start(Cell cell, ThreadLayout layout, RecordOptions recording, boolean withPayloadPorts) {
         Server server = new Server(cell, layout, recording.open());
         try {
             if (withPayloadPorts) server.telemetry.payloads.forEach(PayloadEnd::open);
@@ -129,7 +134,7 @@ public final class Server implements AutoCloseable {
                             telemetry,
                             meters.get(i).clock())
                     : null;
-            workers.start(i, layout, cell.server(), assembler, processor, meters.get(i));
+            workers.start(i, layout, cell.server(), assembler, fronthaul::isReading, processor, meters.get(i));
         }
     }
 
@@ -194,7 +199,7 @@ public final class Server implements AutoCloseable {
     /** The same with the metrics of radios and UEs that run in this process. */
     public HttpPort serveHttp(InetSocketAddress address, Map<Station, HttpPort.Page> localNodes) {
         Map<String, HttpPort.Page> pages = new ConcurrentHashMap<>(LivePage.pages(cell, telemetry));
-        pages.put("/metrics", Metrics.page(ServerMetrics.of(cell, telemetry, fronthaul.ports())::scrape));
+        pages.put("/metrics", Metrics.page(ServerMetrics.of(cell, telemetry, fronthaul)::scrape));
         localNodes.forEach((station, page) -> pages.put(Targets.pathInProcess(station), page));
         HttpPort port = new HttpPort(address, pages);
         pages.put(
@@ -209,6 +214,7 @@ public final class Server implements AutoCloseable {
         Stages.describe(cell, report);
         telemetry.writeTo(report);
         fronthaul.ports().forEach(port -> port.writeTo(report.section("datagrams")));
+        report.section("datagrams").put("cell_file_mismatches", fronthaul.keys().mismatches());
         if (recorder != null) report.section("datagrams").put("not_recorded", recorder.dropped());
     }
 

@@ -1,10 +1,16 @@
 package starling.server;
 
+import java.net.InetSocketAddress;
+import java.util.List;
 import java.util.concurrent.Callable;
+import java.util.stream.IntStream;
+import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
+import picocli.CommandLine.Option;
+import starling.common.InputException;
 import starling.common.capture.RecordOptions;
 import starling.common.config.Addresses;
 import starling.common.config.Cell;
@@ -15,6 +21,7 @@ import starling.common.report.ReportOptions;
 import starling.common.runtime.DurationOption;
 import starling.common.runtime.Scheduler;
 import starling.common.runtime.StopSignal;
+import starling.common.runtime.ThisMachine;
 import starling.server.work.ThreadLayout;
 
 @Command(name = "server", description = "Runs the base-station server.")
@@ -33,9 +40,31 @@ public final class ServerCommand implements Callable<Integer> {
     @Mixin
     private DurationOption duration = new DurationOption();
 
+    @Option(
+            names = "--index",
+            paramLabel = "N",
+            description = "Which of fronthaul.server this is, from 0. By default, the one with this host's address.")
+    private @Nullable Integer index;
+
+    private int ownIndex(List<InetSocketAddress> servers) {
+        if (index != null && (index < 0 || index >= servers.size()))
+            throw new InputException("--index must be from 0 to " + (servers.size() - 1));
+        if (index != null || servers.size() == 1) return index == null ? 0 : index;
+        int[] local = IntStream.range(0, servers.size())
+                .filter(i -> ThisMachine.owns(servers.get(i).getAddress()))
+                .toArray();
+        if (local.length == 1) return local[0];
+        throw new InputException(
+                local.length == 0
+                        ? "no address in fronthaul.server is this host's; compare them with 'ip address'"
+                        : "several addresses in fronthaul.server are this host's; choose one with --index");
+    }
+
     @Override
     public Integer call() {
-        Cell cell = cellOptions.cell();
+        Cell configured = cellOptions.cell();
+        List<InetSocketAddress> servers = configured.fronthaul().servers();
+        Cell cell = configured.withServers(servers, ownIndex(servers));
         long nanos = duration.nanos();
         reportOptions.checkWritable();
         recordOptions.checkWritable();
@@ -44,7 +73,7 @@ public final class ServerCommand implements Callable<Integer> {
         Warmup.run(cell, layout, stop);
         Server server = Server.start(cell, layout, recordOptions);
         try (server;
-                HttpPort http = server.serveHttp(cell.server().http())) {
+                HttpPort http = server.serveHttp(cell.httpOf(cell.fronthaul().own()))) {
             Scheduler.runCompilerInBackground();
             LOG.info(
                     "Listening on {}; live page at http://{}/",

@@ -53,8 +53,8 @@ final class SlotProcessor {
             scheme.receive(slot);
             sendDownlink(slot);
             telemetry.slots.addDecoded(slot);
-        } catch (RuntimeException | LinkageError e) {
-            telemetry.slots.add(SlotCounts.Outcome.FAILED);
+        } catch (Exception | LinkageError | AssertionError | StackOverflowError e) {
+            telemetry.slots.add(SlotCounts.Outcome.FAILED, slot.number());
             if (failureNotice.isDue()) LOG.error("A stage failed, and its slot is dropped", e);
         }
         if (slot.isPaced()) fronthaul.announceDone(slot.number());

@@ -15,7 +15,6 @@ import java.util.Random;
 import java.util.concurrent.locks.LockSupport;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
-import starling.common.capture.RecordOptions;
 import starling.common.config.Addresses;
 import starling.common.config.Cell;
 import starling.common.device.DeviceName;
@@ -71,7 +70,7 @@ public final class Warmup {
                     DeviceName.AIR,
                     cell.server().http())));
         CompilationMXBean compiler = ManagementFactory.getCompilationMXBean();
-        try (Server server = Server.start(cell, layout, new RecordOptions(), false);
+        try (Server server = Server.startWithoutPayload(cell, layout);
                 HttpPort http = server.serveHttp(new InetSocketAddress(Addresses.LOOPBACK, 0));
                 Transport transport = Transport.named("warm-up");
                 UdpPort port = new UdpPort(transport, new InetSocketAddress(Addresses.LOOPBACK, 0), 4 << 20, false)) {

@@ -3,6 +3,7 @@ package starling.server;
 import java.util.Arrays;
 import java.util.concurrent.atomic.AtomicIntegerArray;
 import java.util.concurrent.locks.LockSupport;
+import java.util.function.BooleanSupplier;
 import org.jspecify.annotations.Nullable;
 import starling.common.config.Cell;
 import starling.common.runtime.Threads;
@@ -24,8 +25,10 @@ final class WorkerPool {
     /** Fewer than the slot buffers, so that ingest always finds one. */
     private static final int MAX_LEADERS = 20;
 
-    /** Under overload a worker leaves its core to ingest this long, so that whole slots are dropped and not datagrams. */
-    private static final long GIVE_WAY_NANOS = 250_000;
+    /** Under overload a worker leaves its core to ingest for up to this long, so that whole slots are dropped, not datagrams. */
+    private static final long GIVE_WAY_NANOS = 5_000_000;
+
+    private static final long GIVE_WAY_STEP_NANOS = 100_000;
 
     private final int leaders;
     private final SharedJob[] jobs;
@@ -70,6 +73,7 @@ final class WorkerPool {
             ThreadLayout layout,
             Cell.Server settings,
             SlotAssembler assembler,
+            BooleanSupplier ingestIsReading,
             @Nullable SlotProcessor processor,
             ThreadMeter meter) {
         boolean spin = settings.idle() == Cell.Idle.SPIN;
@@ -80,7 +84,7 @@ final class WorkerPool {
             if (!spin) meter.watch(Thread.currentThread());
             while (true) {
                 boolean lastRound = stopping;
-                if (besideIngest && assembler.isOverloaded()) LockSupport.parkNanos(GIVE_WAY_NANOS);
+                if (besideIngest && assembler.isOverloaded()) giveWay(ingestIsReading);
                 if (hasWork(worker, assembler)) work(worker, assembler, processor, meter);
                 else if (lastRound) break;
                 else if (spin) Thread.onSpinWait();
@@ -89,6 +93,11 @@ final class WorkerPool {
             meter.busyNanos();
         });
         threads[worker].start();
+    }
+
+    private static void giveWay(BooleanSupplier ingestIsReading) {
+        for (long end = System.nanoTime() + GIVE_WAY_NANOS; ingestIsReading.getAsBoolean() && System.nanoTime() < end; )
+            LockSupport.parkNanos(GIVE_WAY_STEP_NANOS);
     }
 
     private boolean hasWork(int worker, SlotAssembler assembler) {

@@ -18,6 +18,7 @@ import starling.testbed.air.AirCommand;
 import starling.testbed.bench.BenchCommand;
 import starling.testbed.demo.DemoCommand;
 import starling.testbed.load.LoadCommand;
+import starling.testbed.soak.SoakCommand;
 import starling.testbed.sweep.SweepCommand;
 import starling.ue.UeCommand;
 
@@ -36,6 +37,7 @@ import starling.ue.UeCommand;
             DecodeCommand.class,
             LoadCommand.class,
             BenchCommand.class,
+            SoakCommand.class,
             DoctorCommand.class,
             InitCommand.class,
             CompletionCommand.class,

@@ -1,10 +1,12 @@
 package starling.radio;
 
+import java.util.List;
 import picocli.CommandLine.Command;
 import starling.common.config.Cell;
 import starling.common.device.Node;
 import starling.common.device.NodeCommand;
 import starling.common.device.Station;
+import starling.common.runtime.ThisMachine;
 
 @Command(name = "radio", description = "Runs the named radio nodes of the cell.")
 public final class RadioCommand extends NodeCommand {
@@ -15,6 +17,14 @@ public final class RadioCommand extends NodeCommand {
 
     @Override
     protected Node create(Cell cell, int index) {
-        return new RadioNode(cell, index, cell.fronthaul().server());
+        return new RadioNode(cell, index, cell.fronthaul().servers());
+    }
+
+    @Override
+    protected List<String> localNames(Cell cell) {
+        return cell.radios().stream()
+                .filter(radio -> ThisMachine.owns(radio.host()))
+                .map(Cell.Radio::name)
+                .toList();
     }
 }

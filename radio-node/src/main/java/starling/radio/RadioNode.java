@@ -2,6 +2,7 @@ package starling.radio;
 
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import java.net.InetSocketAddress;
+import java.util.List;
 import java.util.concurrent.atomic.AtomicIntegerArray;
 import java.util.concurrent.atomic.AtomicLong;
 import java.util.stream.IntStream;
@@ -45,6 +46,7 @@ public final class RadioNode implements Node {
     private final AtomicLong lostSlots = new AtomicLong();
     private final AtomicLong clippedSamples = new AtomicLong();
     private final AtomicLong sentSlots = new AtomicLong();
+    private final AtomicLong partialSlots = new AtomicLong();
     private final AtomicLong idleSlots = new AtomicLong();
     private final AtomicLong missedSlots = new AtomicLong();
     private final int firstAntenna;
@@ -52,7 +54,7 @@ public final class RadioNode implements Node {
     private final AtomicIntegerArray levelMillibels;
     private long firstSlot;
 
-    public RadioNode(Cell cell, int index, InetSocketAddress server) {
+    public RadioNode(Cell cell, int index, List<InetSocketAddress> servers) {
         this.cell = cell;
         Cell.Radio radio = cell.radios().get(index);
         format = cell.slot();
@@ -77,7 +79,7 @@ public final class RadioNode implements Node {
                 cell.fronthaul().iq());
         transport = Transport.named(name + "-network");
         counts = new DatagramCounts(name);
-        link = new ServerLink(cell, index, server, transport, counts);
+        link = new ServerLink(cell, index, servers, transport, counts);
     }
 
     @Override
@@ -123,8 +125,8 @@ public final class RadioNode implements Node {
                     (100 * Decibels.of(1e-12 + phy.received[i].energy() / phy.received[i].length())));
         }
         clippedSamples.addAndGet(phy.demodulate());
-        if (device.isLockStep()) link.sendInLockStep(phy.uplink, slot, stop);
-        else link.send(phy.uplink, 0, slot);
+        if (!device.isLockStep()) link.send(phy.uplink, 0, slot);
+        else if (!link.sendInLockStep(phy.uplink, slot, stop)) lostSlots.incrementAndGet();
         uplinkSlots.incrementAndGet();
         return reception;
     }
@@ -159,13 +161,14 @@ public final class RadioNode implements Node {
 
     private boolean transmitData(Device device, long slot) {
         boolean idle = cell.isCellFree() && link.inbox().isSilent(slot);
-        if (!link.inbox().take(slot, phy.downlink)) {
+        int antennas = link.inbox().take(slot, phy.downlink);
+        if (antennas == 0) {
             (idle ? idleSlots : missedSlots).incrementAndGet();
             return false;
         }
         phy.modulate();
         device.transmit(timeOf(slot, format.downlinkStart()), phy.burst);
-        sentSlots.incrementAndGet();
+        (antennas == phy.burst.length ? sentSlots : partialSlots).incrementAndGet();
         return true;
     }
 
@@ -181,6 +184,7 @@ public final class RadioNode implements Node {
                 .put("clipped_samples", clippedSamples.get());
         json.putObject("downlink_slots")
                 .put("sent", sentSlots.get())
+                .put("partial", partialSlots.get())
                 .put("missed", missedSlots.get())
                 .put("idle", idleSlots.get());
         counts.writeTo(json.putObject("datagrams"));
@@ -191,10 +195,14 @@ public final class RadioNode implements Node {
     public void addMetrics(Metrics metrics) {
         link.addMetrics(metrics);
         metrics.counter("radio.uplink.slots", "Uplink slots sent to the server", uplinkSlots::get);
-        metrics.counter("radio.lost.slots", "Slots lost to a gap in the device's samples", lostSlots::get);
+        metrics.counter(
+                "radio.lost.slots",
+                "Slots lost to a gap in the device's samples, or with a simulation's server",
+                lostSlots::get);
         metrics.counter("radio.clipped.samples", "Uplink samples that did not fit 16 bits", clippedSamples::get);
         metrics.counter("radio.downlink.slots", "Downlink slots by outcome", sentSlots::get, "outcome", "sent");
         metrics.counter("radio.downlink.slots", "Downlink slots by outcome", missedSlots::get, "outcome", "missed");
+        metrics.counter("radio.downlink.slots", "Downlink slots by outcome", partialSlots::get, "outcome", "partial");
         metrics.counter("radio.downlink.slots", "Downlink slots by outcome", idleSlots::get, "outcome", "idle");
         IntStream.range(0, levelMillibels.length())
                 .forEach(i -> metrics.gauge(

@@ -4,17 +4,16 @@ import com.fasterxml.jackson.databind.node.ObjectNode;
 import io.netty.buffer.ByteBuf;
 import java.net.InetSocketAddress;
 import java.util.List;
-import java.util.concurrent.Semaphore;
-import java.util.concurrent.TimeUnit;
+import java.util.function.UnaryOperator;
 import java.util.stream.IntStream;
-import org.slf4j.Logger;
-import org.slf4j.LoggerFactory;
-import starling.common.config.Addresses;
 import starling.common.config.Cell;
+import starling.common.config.SharedKeys;
 import starling.common.frame.Frames;
 import starling.common.fronthaul.DatagramCounts;
+import starling.common.fronthaul.Deal;
 import starling.common.fronthaul.DownlinkInbox;
 import starling.common.fronthaul.Fate;
+import starling.common.fronthaul.Hello;
 import starling.common.fronthaul.Pacing;
 import starling.common.fronthaul.Packetiser;
 import starling.common.fronthaul.Transport;
@@ -22,37 +21,48 @@ import starling.common.fronthaul.UdpPort;
 import starling.common.fronthaul.WireGrid;
 import starling.common.monitor.Metrics;
 import starling.common.runtime.StopSignal;
-import starling.common.runtime.Throttle;
 
-/** A radio's end of the fronthaul. In lock-step it also paces itself by the server's replies. */
+/** A radio's end of the fronthaul. It deals slots among the cell's servers, and takes downlink only from them. */
 public final class ServerLink implements AutoCloseable {
-    private static final Logger LOG = LoggerFactory.getLogger(ServerLink.class);
     private static final int BUFFER_BYTES = 4 << 20;
-    private static final long PROBE_RETRY_NANOS = 250_000_000;
-    private static final long DONE_TIMEOUT_NANOS = 30_000_000_000L;
+
+    /** A lone server is greeted only to compare the cell files. */
+    private static final int LONE_GREETING_FRAMES = 100;
 
     private final int index;
     private final Cell.Radio radio;
-    private final InetSocketAddress server;
+    private final List<InetSocketAddress> servers;
     private final UdpPort port;
     private final Packetiser packetiser;
     private final List<Packetiser> turnPacketisers;
-    private final Packetiser.Outlet outlet;
+    private final List<Packetiser.Outlet> outlets;
     private final DatagramCounts counts;
     private final DownlinkInbox inbox;
-    private final Throttle notice = new Throttle();
-    private final Semaphore proceed = new Semaphore(0);
-    private final Semaphore done = new Semaphore(0);
-    private volatile int pacedSlot = -1;
-    private volatile int doneSlot = -1;
-    private volatile int windowBytes;
+    private final SharedKeys keys;
+    private final ServerRoster roster;
+    private final Pacer pacer;
+    private long frame = Long.MIN_VALUE;
 
-    public ServerLink(Cell cell, int index, InetSocketAddress server, Transport transport, DatagramCounts counts) {
+    public ServerLink(
+            Cell cell, int index, List<InetSocketAddress> servers, Transport transport, DatagramCounts counts) {
+        this(cell, index, servers, transport, counts, UnaryOperator.identity());
+    }
+
+    /** The samples pass through {@code network}, which may spoil them for a test. */
+    public ServerLink(
+            Cell cell,
+            int index,
+            List<InetSocketAddress> servers,
+            Transport transport,
+            DatagramCounts counts,
+            UnaryOperator<Packetiser.Outlet> network) {
         this.index = index;
-        this.server = server;
-        radio = cell.radios().get(index);
+        this.servers = servers;
         this.counts = counts;
+        radio = cell.radios().get(index);
         inbox = new DownlinkInbox(cell, radio, counts);
+        keys = new SharedKeys(cell);
+        roster = new ServerRoster(radio.name(), servers);
         int maxBytes = Transport.maxDatagramBytes(cell.fronthaul().mtu(), radio.host());
         packetiser = Packetiser.uplink(
                 cell.slot(), cell.numerology().blocks(), cell.fronthaul().iq(), maxBytes);
@@ -65,104 +75,130 @@ public final class ServerLink implements AutoCloseable {
                         maxBytes))
                 .toList();
         port = new UdpPort(transport, new InetSocketAddress(radio.host(), 0), BUFFER_BYTES, false);
-        outlet = port.outletTo(server);
+        outlets = servers.stream().map(port::outletTo).map(network).toList();
+        pacer = new Pacer(radio.name(), index, port, servers, server -> greet(server, 0));
         port.start((datagram, sender, unused) -> receive(datagram, sender));
     }
 
     private void receive(ByteBuf datagram, InetSocketAddress sender) {
-        Pacing pacing = Pacing.of(datagram);
-        if (!sender.getAddress().equals(server.getAddress())
-                && !server.getAddress().isAnyLocalAddress()) {
-            counts.drop(Fate.FOREIGN, "it is not from the host in fronthaul.server");
-        } else if (pacing == null) {
-            inbox.receive(datagram);
-        } else if (Pacing.wireSlot(datagram) == pacedSlot && pacing == Pacing.PROCEED) {
-            windowBytes = Pacing.value(datagram);
-            proceed.release();
-        } else if (Pacing.wireSlot(datagram) == pacedSlot && pacing == Pacing.DONE) {
-            doneSlot = Pacing.wireSlot(datagram);
-            done.release();
+        int server = serverAt(sender);
+        if (server < 0) {
+            counts.drop(Fate.FOREIGN, "it is not from an address in fronthaul.server");
+            return;
         }
+        Pacing pacing = Pacing.of(datagram);
+        Hello hello = Hello.of(datagram);
+        if (pacing != null) {
+            pacer.heard(server);
+            pacer.receive(server, pacing, datagram);
+        } else if (hello != null && hello.isAnswer()) {
+            pacer.heard(server);
+            roster.answered(server, hello.wireSlot());
+            Hello.compare(datagram, "the server", keys);
+        } else {
+            inbox.receive(datagram);
+        }
+    }
+
+    /** A server on the wildcard address is reached only on the radio's own host. */
+    private int serverAt(InetSocketAddress sender) {
+        for (int i = 0; i < servers.size(); i++) {
+            InetSocketAddress server = servers.get(i);
+            boolean local = sender.getAddress().isLoopbackAddress()
+                    || sender.getAddress().equals(radio.host());
+            if (server.equals(sender)
+                    || (server.getPort() == sender.getPort()
+                            && server.getAddress().isAnyLocalAddress()
+                            && local)) return i;
+        }
+        return -1;
     }
 
     public DownlinkInbox inbox() {
         return inbox;
     }
 
+    /** Greets the servers when a frame begins. */
+    private void reach(long slot) {
+        long newFrame = Math.floorDiv(slot, Frames.SLOTS_PER_FRAME);
+        if (newFrame == frame) return;
+        boolean due = servers.size() > 1 || newFrame != frame + 1 || newFrame % LONE_GREETING_FRAMES == 0;
+        frame = newFrame;
+        int lostFrames = servers.size() > 1 ? roster.begin(frame, System.nanoTime()) : 0;
+        for (int server = 0; due && server < servers.size(); server++) greet(server, lostFrames);
+    }
+
+    private void greet(int server, int lostFrames) {
+        new Hello(false, index, Frames.onWire(frame * Frames.SLOTS_PER_FRAME), roster.live(), lostFrames)
+                .queue(port, servers.get(server), keys);
+    }
+
+    private int serverOf(long slot) {
+        reach(slot);
+        return Deal.serverOf(Frames.onWire(slot), servers.size(), roster.live());
+    }
+
     /** Sends a slot's uplink from the grid's rows {@code firstRow} on, without waiting for anything. */
     public void send(WireGrid grid, int firstRow, long slot) {
-        packetiser.send(grid, firstRow, radio.firstAntenna(), radio.antennas(), slot, outlet);
+        packetiser.send(grid, firstRow, radio.firstAntenna(), radio.antennas(), slot, outlets.get(serverOf(slot)));
         port.flush();
     }
 
+    /** Every server calibrates for itself, so each gets all the turns. */
     void sendTurns(WireGrid grid, long slot) {
-        turnPacketisers.get(Frames.inFrame(slot)).send(grid, 0, radio.firstAntenna(), radio.antennas(), slot, outlet);
+        reach(slot);
+        for (Packetiser.Outlet outlet : outlets)
+            turnPacketisers
+                    .get(Frames.inFrame(slot))
+                    .send(grid, 0, radio.firstAntenna(), radio.antennas(), slot, outlet);
         port.flush();
     }
 
-    /** Sends no faster than the server reads, then waits until it has dealt with the slot. */
-    void sendInLockStep(WireGrid grid, long slot, StopSignal stop) {
-        pacedSlot = Frames.onWire(slot);
-        done.drainPermits();
-        int messages = radio.antennas() * packetiser.messagesPerAntenna();
-        for (int sent = 0; sent < messages; ) {
-            // The last slot's DONE has shown the server's buffer to be empty.
-            if ((sent > 0 || windowBytes == 0) && !probe(stop)) return;
-            int end = Math.min(messages, sent + Math.max(1, windowBytes / packetiser.largestMessageBytes()));
-            packetiser.send(grid, 0, radio.firstAntenna(), radio.antennas(), slot, sent, end, outlet);
+    /** Waits until a server has dealt with the slot. Returns false if that one has died, and the slot with it. */
+    boolean sendInLockStep(WireGrid grid, long slot, StopSignal stop) {
+        int server = serverOf(slot);
+        Pacer.Part part = (from, to) -> {
+            packetiser.send(grid, 0, radio.firstAntenna(), radio.antennas(), slot, from, to, outlets.get(server));
             port.flush();
-            sent = end;
-        }
-        // The slot's number is checked too, because a second answer to the last slot can still release a permit.
-        for (long waited = 0; doneSlot != pacedSlot && !stop.isRequested(); ) {
-            if (await(done)) continue;
-            waited += PROBE_RETRY_NANOS;
-            if (waited >= DONE_TIMEOUT_NANOS) {
-                windowBytes = 0;
-                LOG.warn("{} goes on without the server's answer to slot {}", radio.name(), slot);
-                return;
-            }
-            // A server that has finished the slot, or has restarted since, answers this with DONE.
-            Pacing.REMIND.send(port, server, pacedSlot, index);
-        }
-    }
-
-    private boolean probe(StopSignal stop) {
-        proceed.drainPermits();
-        for (int attempt = 0; !stop.isRequested(); attempt++) {
-            if (attempt >= 4 && notice.isDue()) {
-                LOG.info("{} is waiting for 'starling server' at {}", radio.name(), Addresses.format(server));
-            }
-            Pacing.PROBE.send(port, server, pacedSlot, index);
-            if (await(proceed)) return true;
-        }
-        return false;
-    }
-
-    private static boolean await(Semaphore reply) {
-        try {
-            return reply.tryAcquire(PROBE_RETRY_NANOS, TimeUnit.NANOSECONDS);
-        } catch (InterruptedException e) {
-            return false;
-        }
+        };
+        boolean answered = pacer.send(
+                server,
+                slot,
+                radio.antennas() * packetiser.messagesPerAntenna(),
+                packetiser.largestMessageBytes(),
+                part,
+                stop);
+        if (!answered) roster.skip(server);
+        return answered;
     }
 
     void addMetrics(Metrics metrics) {
-        metrics.addFronthaul(counts, List.of(port));
+        metrics.addFronthaul(counts, List.of(port), keys);
         metrics.gauge(
                 "radio.downlink.margin.seconds",
                 "How long recent downlink slots were whole before they were needed",
                 inbox::marginSeconds);
+        metrics.gauge(
+                "radio.live.servers", "Servers that the radio deals slots to", () -> Integer.bitCount(roster.live()));
+        metrics.counter("radio.failovers", "Times that it has found one of several servers dead", roster::failovers);
     }
 
-    /** Adds what the socket has counted. */
+    /** Answers from a server whose cell file differs. */
+    public long mismatches() {
+        return keys.mismatches();
+    }
+
+    /** Adds this link's counts to those that the JSON already has. */
     public void writeTo(ObjectNode datagrams) {
         port.writeTo(datagrams);
+        datagrams.put(
+                "cell_file_mismatches", datagrams.path("cell_file_mismatches").asLong() + mismatches());
+        datagrams.put("failovers", datagrams.path("failovers").asLong() + roster.failovers());
     }
 
     @Override
     public void close() {
-        if (pacedSlot >= 0) Pacing.LEAVE.send(port, server, pacedSlot, index);
+        pacer.leave();
         port.close();
     }
 }

@@ -134,7 +134,7 @@ class LiveServerTest {
         try (server) {
             datagrams = LoadGenerator.run(
                     cell,
-                    server.address(),
+                    List.of(server.address()),
                     LoadGenerator.precompute(cell),
                     List.of(new LoadGenerator.Phase(0.01, 2)),
                     new StopSignal());
@@ -142,7 +142,8 @@ class LiveServerTest {
         }
         Report report = new Report();
         server.writeTo(report);
-        assertThat(datagrams.path("sent").asInt())
+        assertThat(datagrams.path("sent").asInt() - cell.radios().size())
+                .as("all but each radio's greeting")
                 .isEqualTo(36 * 48)
                 .isEqualTo(report.root().at("/datagrams/accepted").asInt());
         assertThat(datagrams.path("accepted").asInt())

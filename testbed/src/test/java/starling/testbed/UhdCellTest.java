@@ -113,7 +113,7 @@ class UhdCellTest {
                 crew.add(station.name(cell), () -> {
                     try (Node node = station.isUe()
                                     ? new UeAgent(cell, station.index())
-                                    : new RadioNode(cell, station.index(), server.address());
+                                    : new RadioNode(cell, station.index(), List.of(server.address()));
                             Device device = Devices.open(cell, station, stop).orElseThrow()) {
                         node.run(
                                 new Watched(device, frame -> {

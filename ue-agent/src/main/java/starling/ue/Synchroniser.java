@@ -109,6 +109,10 @@ final class Synchroniser {
         meter.forgetEarlier();
     }
 
+    void restart() {
+        enter(State.SEARCHING);
+    }
+
     void skipBeacon() {
         meter.forgetEarlier();
     }

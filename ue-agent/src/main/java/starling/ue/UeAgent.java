@@ -74,6 +74,8 @@ public final class UeAgent implements Node {
     @Override
     public void run(Device device, StopSignal stop) {
         startTime = device.now();
+        firstSentSlot = Long.MAX_VALUE;
+        if (synchroniser != null) synchroniser.restart();
         if (synchroniser == null) {
             long first = Math.floorDiv(startTime + slotSamples - 1, slotSamples);
             clock.set(first, first * slotSamples, 0);

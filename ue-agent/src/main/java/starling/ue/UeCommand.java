@@ -1,10 +1,12 @@
 package starling.ue;
 
+import java.util.List;
 import picocli.CommandLine.Command;
 import starling.common.config.Cell;
 import starling.common.device.Node;
 import starling.common.device.NodeCommand;
 import starling.common.device.Station;
+import starling.common.runtime.ThisMachine;
 
 @Command(name = "ue", description = "Runs the named UEs of the cell.")
 public final class UeCommand extends NodeCommand {
@@ -16,5 +18,13 @@ public final class UeCommand extends NodeCommand {
     @Override
     protected Node create(Cell cell, int index) {
         return new UeAgent(cell, index);
+    }
+
+    @Override
+    protected List<String> localNames(Cell cell) {
+        return cell.ues().stream()
+                .filter(ue -> ThisMachine.owns(ue.http().getAddress()))
+                .map(Cell.Ue::name)
+                .toList();
     }
 }

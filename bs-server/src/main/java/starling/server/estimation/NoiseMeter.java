@@ -10,7 +10,7 @@ import starling.common.frame.Numerology;
 /** Measures each antenna's noise: on the combs that no port uses, or failing that at delays where no echo lies. */
 final class NoiseMeter {
     /** Rounding I and Q to integers adds this much, so no antenna is quieter. */
-    private static final double ROUNDING_NOISE = 1.0 / 6;
+    static final double ROUNDING_NOISE = 1.0 / 6;
 
     private final int ports;
     private final int blocks;

@@ -24,6 +24,7 @@ public final class Tuner {
 
     private final PilotAnalyser analyser;
     private final TuningDesigner designer;
+    private final AntennaHealth health;
     private final Slot sample;
     private final AtomicBoolean sampleWanted = new AtomicBoolean();
     private final Semaphore sampleReady = new Semaphore(0);
@@ -34,11 +35,16 @@ public final class Tuner {
     public Tuner(Cell cell) {
         analyser = new PilotAnalyser(cell);
         designer = new TuningDesigner(cell);
+        health = new AntennaHealth(cell);
         sample = new Slot(cell);
     }
 
     public Optional<ChannelStatistics> statistics() {
         return Optional.ofNullable(current).map(Tuning::statistics);
+    }
+
+    public AntennaHealth health() {
+        return health;
     }
 
     public Tuning tuningFor(Slot slot) {
@@ -73,6 +79,7 @@ public final class Tuner {
         int[] antennas = IntStream.range(0, slot.rows()).map(slot::antenna).toArray();
         Tuning tuning = designer.design(
                 analyser.analyse(slot.grid(), antennas, statistics().orElse(null)));
+        health.check(tuning.statistics, antennas);
         current = tuning;
         tunedRun = slot.run();
         tunedFrame = frameOf(slot);

@@ -1,26 +1,77 @@
 package starling.server.ingest;
 
+import java.util.Arrays;
+import java.util.List;
+import java.util.stream.Collectors;
+import starling.common.config.Cell;
 import starling.common.fronthaul.Arrivals;
+import starling.common.runtime.Throttle;
 
-/** Which antennas a slot waits for. One that has sent nothing is not waited for again until it is heard. */
+/** Which antennas a slot waits for. One that has sent nothing in time is not waited for again until it does. */
 final class Attendance {
+    private final List<Cell.Radio> radios;
     private final boolean[] absent;
+    private final long[] lastHeardNanos;
+    private final Throttle warning = new Throttle();
     private int absentCount;
 
-    Attendance(int antennas) {
-        absent = new boolean[antennas];
+    Attendance(Cell cell) {
+        radios = cell.radios();
+        absent = new boolean[cell.antennas()];
+        lastHeardNanos = new long[cell.antennas()];
     }
 
-    void mark(int antenna, boolean isAbsent) {
-        if (absent[antenna] != isAbsent) absentCount += isAbsent ? 1 : -1;
-        absent[antenna] = isAbsent;
+    void heard(int antenna, long nowNanos) {
+        lastHeardNanos[antenna] = nowNanos;
+        expect(antenna);
     }
 
-    boolean isSatisfiedBy(Arrivals arrivals) {
-        if (absentCount == 0 || arrivals.completeAntennas() == 0) return arrivals.isComplete();
-        if (arrivals.completeAntennas() < absent.length - absentCount) return false;
+    void expect(int antenna) {
+        if (absent[antenna]) absentCount--;
+        absent[antenna] = false;
+    }
+
+    void expectAll() {
+        Arrays.fill(absent, false);
+        absentCount = 0;
+    }
+
+    void excuse(int antenna) {
+        if (!absent[antenna]) absentCount++;
+        absent[antenna] = true;
+    }
+
+    boolean isAbsent(int antenna) {
+        return absent[antenna];
+    }
+
+    boolean isHeardSince(int antenna, long nanos) {
+        return lastHeardNanos[antenna] - nanos >= 0;
+    }
+
+    /** A stall makes one slot overdue with everything missing, so only a slot that others filled marks anyone absent. */
+    void noteAbsences(Slot overdue) {
+        int before = absentCount;
+        for (int antenna = 0; overdue.arrivals.completeAntennas() > 0 && antenna < absent.length; antenna++) {
+            if (!isHeardSince(antenna, overdue.openedNanos)) excuse(antenna);
+        }
+        if (absentCount > before && warning.isDue()) {
+            warning.warn("Going on without these radios, which send nothing in time: "
+                    + radios.stream()
+                            .filter(radio -> absent[radio.firstAntenna()])
+                            .map(Cell.Radio::name)
+                            .collect(Collectors.joining(", ")));
+        }
+    }
+
+    boolean isSatisfiedBy(Slot slot) {
+        Arrivals arrivals = slot.arrivals;
+        if (slot.passed.isEmpty()) {
+            if (absentCount == 0 || arrivals.completeAntennas() == 0) return arrivals.isComplete();
+            if (arrivals.completeAntennas() < absent.length - absentCount) return false;
+        }
         for (int antenna = 0; antenna < absent.length; antenna++) {
-            if (!absent[antenna] && !arrivals.isComplete(antenna)) return false;
+            if (!absent[antenna] && !arrivals.isComplete(antenna) && !slot.passed.get(antenna)) return false;
         }
         return true;
     }

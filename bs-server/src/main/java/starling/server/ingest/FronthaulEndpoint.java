@@ -2,23 +2,29 @@ package starling.server.ingest;
 
 import io.netty.buffer.ByteBuf;
 import io.netty.channel.EventLoop;
+import java.net.InetAddress;
 import java.net.InetSocketAddress;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.BitSet;
 import java.util.Collections;
 import java.util.List;
+import java.util.Set;
+import java.util.concurrent.CopyOnWriteArrayList;
 import java.util.concurrent.ThreadFactory;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.function.Consumer;
+import java.util.stream.Collectors;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 import starling.common.capture.PcapRecorder;
 import starling.common.config.Cell;
+import starling.common.config.SharedKeys;
 import starling.common.fronthaul.DatagramCounts;
 import starling.common.fronthaul.Fate;
+import starling.common.fronthaul.Hello;
 import starling.common.fronthaul.Pacing;
 import starling.common.fronthaul.Packetiser;
 import starling.common.fronthaul.Transport;
@@ -43,8 +49,10 @@ public final class FronthaulEndpoint implements AutoCloseable {
     private final RadioPeer[] peers;
     private final RadioPeer[] peerByAntenna;
     private final Packetiser packetiser;
+    private final Set<InetAddress> radioHosts;
+    private final SharedKeys keys;
     private final List<Transport> transports = new ArrayList<>();
-    private final List<UdpPort> ports = new ArrayList<>();
+    private final List<UdpPort> ports = new CopyOnWriteArrayList<>();
     private final AtomicBoolean timerSet = new AtomicBoolean();
 
     public FronthaulEndpoint(
@@ -58,6 +66,8 @@ public final class FronthaulEndpoint implements AutoCloseable {
         this.assembler = assembler;
         this.counts = counts;
         this.recorder = recorder;
+        keys = new SharedKeys(cell);
+        radioHosts = cell.radios().stream().map(Cell.Radio::host).collect(Collectors.toSet());
         peers = cell.radios().stream()
                 .map(radio -> new RadioPeer(radio, recorder))
                 .toArray(RadioPeer[]::new);
@@ -97,6 +107,18 @@ public final class FronthaulEndpoint implements AutoCloseable {
 
     public InetSocketAddress address() {
         return ports.get(0).address();
+    }
+
+    public SharedKeys keys() {
+        return keys;
+    }
+
+    /** Whether an ingest thread is in the middle of its socket's queue. */
+    public boolean isReading() {
+        for (int i = 0; i < ports.size(); i++) {
+            if (ports.get(i).isReading()) return true;
+        }
+        return false;
     }
 
     public List<UdpPort> ports() {
@@ -150,7 +172,9 @@ public final class FronthaulEndpoint implements AutoCloseable {
         @Override
         public void receive(ByteBuf datagram, InetSocketAddress sender, UdpPort port) {
             Pacing pacing = Pacing.of(datagram);
+            Hello hello = Hello.of(datagram);
             if (pacing != null) pace(pacing, datagram, sender, port);
+            else if (hello != null) greet(hello, datagram, sender, port);
             else receiveSamples(datagram, sender, port);
             if (!timerSet.get()) closeOverdue();
         }
@@ -181,6 +205,18 @@ public final class FronthaulEndpoint implements AutoCloseable {
             return true;
         }
 
+        /** Any radio's host gets an answer, because a cell file that differs may number the radios in another way. */
+        private void greet(Hello hello, ByteBuf datagram, InetSocketAddress sender, UdpPort port) {
+            if (hello.isAnswer() || !radioHosts.contains(sender.getAddress())) {
+                counts.drop(Fate.FOREIGN, "it is a greeting that no radio of the cell file has sent");
+                return;
+            }
+            Hello.compare(datagram, hello.radio() < peers.length ? peers[hello.radio()].radio.name() : "a radio", keys);
+            assembler.note(hello);
+            hello.answer().queue(port, sender, keys);
+            port.flush();
+        }
+
         private void pace(Pacing kind, ByteBuf datagram, InetSocketAddress sender, UdpPort port) {
             int index = Pacing.value(datagram);
             int wireSlot = Pacing.wireSlot(datagram);
@@ -197,8 +233,9 @@ public final class FronthaulEndpoint implements AutoCloseable {
             } else if (kind == Pacing.PROBE) {
                 assembler.expectPaced(peer.radio, wireSlot, System.nanoTime());
                 peer.reply(Pacing.PROCEED, wireSlot, port.kernel().bufferBytes() / (2 * peers.length));
-            } else if (!assembler.holds(wireSlot)) {
-                peer.reply(Pacing.DONE, wireSlot, 0);
+            } else {
+                assembler.sentAll(peer.radio, wireSlot);
+                if (!assembler.holds(wireSlot)) peer.reply(Pacing.DONE, wireSlot, 0);
             }
             port.flush();
         }

@@ -1,5 +1,6 @@
 package starling.server.ingest;
 
+import java.util.BitSet;
 import java.util.Objects;
 import java.util.stream.IntStream;
 import starling.common.config.Cell;
@@ -14,6 +15,9 @@ public final class Slot {
     private int rows;
 
     final Arrivals arrivals;
+    /** Antennas that will send no more of this slot. */
+    final BitSet passed = new BitSet(Cell.MAX_ANTENNAS);
+
     int number;
     int run;
     boolean paced;
@@ -46,6 +50,7 @@ public final class Slot {
 
     void open(int wireSlot, int currentRun, long nowNanos) {
         arrivals.clear();
+        passed.clear();
         number = wireSlot;
         run = currentRun;
         openedNanos = nowNanos;

@@ -9,6 +9,7 @@ import org.jspecify.annotations.Nullable;
 import starling.common.config.Cell;
 import starling.common.frame.Frames;
 import starling.common.fronthaul.Fate;
+import starling.common.fronthaul.Hello;
 import starling.common.fronthaul.UPlaneMessage;
 import starling.common.runtime.Throttle;
 
@@ -27,11 +28,13 @@ public final class SlotAssembler {
     private static final int LEAST_POOL_SLOTS = 48;
     private static final int POOL_SLOTS = 96;
 
-    /** How long a slot waits for its last datagram, at the air rate and in lock-step. */
-    public record Waits(long airRateNanos, long pacedNanos) {
+    /** How long a slot waits for its last datagram, at the air rate and in lock-step, and how many slots may pass it. */
+    public record Waits(long airRateNanos, long pacedNanos, int overtakingSlots) {
         public static Waits of(OptionalDouble waitMs) {
             long fixed = (long) (waitMs.orElse(0) * 1e6);
-            return waitMs.isPresent() ? new Waits(fixed, fixed) : new Waits(4_000_000, 5_000_000_000L);
+            return waitMs.isPresent()
+                    ? new Waits(fixed, fixed, Integer.MAX_VALUE)
+                    : new Waits(4_000_000, 5_000_000_000L, 3);
         }
     }
 
@@ -39,13 +42,15 @@ public final class SlotAssembler {
     private final SlotCounts counts;
     private final Timeline timeline;
     private final Attendance attendance;
-    private final long[] lastHeardNanos;
+    private final RadioClocks clocks;
+    private final Share share;
     private final Runnable onReady;
     private final Deque<Slot> free = new ArrayDeque<>(POOL_SLOTS + 1);
     private final List<Slot> open = new ArrayList<>(POOL_SLOTS);
     private final Deque<Slot> ready = new ArrayDeque<>(POOL_SLOTS + 1);
     private final List<Slot> taken = new ArrayList<>(POOL_SLOTS);
     private final Throttle overloadWarning = new Throttle();
+    private final Throttle jumpWarning = new Throttle();
     private final int poolSlots;
     private volatile int readyCount;
     private long typicalWorkNanos = Frames.SLOT_NANOS / 4;
@@ -58,54 +63,94 @@ public final class SlotAssembler {
         this.waits = waits;
         this.counts = counts;
         this.onReady = onReady;
-        timeline = new Timeline(cell.slot(), counts);
-        attendance = new Attendance(cell.antennas());
-        lastHeardNanos = new long[cell.antennas()];
+        share = new Share(cell.fronthaul());
+        timeline = new Timeline(cell.slot(), share, counts);
+        attendance = new Attendance(cell);
+        clocks = new RadioClocks(cell, attendance);
         poolSlots = (int) Math.max(LEAST_POOL_SLOTS, Math.min(POOL_SLOTS, POOL_BYTES / cell.uplinkSlotBytes()));
         for (int i = 0; i < poolSlots; i++) free.push(new Slot(cell));
     }
 
     /** Places a message that has been checked to fit the cell; {@code symbol} is its uplink index. */
     public Fate add(UPlaneMessage message, int symbol, boolean paced, long nowNanos) {
+        int antenna = message.eaxc();
+        int wireSlot = message.wireSlot();
         Slot slot;
         synchronized (this) {
-            attendance.mark(message.eaxc(), false);
-            lastHeardNanos[message.eaxc()] = nowNanos;
-            slot = slotFor(message.wireSlot(), paced, nowNanos);
-            if (slot == null) return timeline.isClosed(message.wireSlot()) ? Fate.LATE : Fate.OVERLOAD;
-            if (slot.closing) return Fate.LATE;
-            if (!slot.arrivals.add(message.eaxc(), symbol, message)) return Fate.DUPLICATE;
+            RadioClocks.Verdict verdict = clocks.judge(antenna, wireSlot, nowNanos);
+            if (verdict == RadioClocks.Verdict.MISTIMED) return Fate.MISTIMED;
+            if (verdict != RadioClocks.Verdict.ON_TIME) followJump(verdict, nowNanos);
+            slot = slotFor(wireSlot, paced, nowNanos);
+            boolean late = slot == null ? timeline.isClosed(wireSlot) : slot.closing;
+            // A radio that is always too late stays absent, so that slots do not wait for it in vain.
+            if (!late || paced || nowNanos - timeline.openedNanos(wireSlot) < waits.airRateNanos() * 3 / 4)
+                attendance.heard(antenna, nowNanos);
+            if (late) return Fate.LATE;
+            if (slot == null) return Fate.OVERLOAD;
+            if (!slot.arrivals.add(antenna, symbol, message)) return Fate.DUPLICATE;
             slot.writers++;
             slot.lastDatagramNanos = nowNanos;
             lastUseNanos = nowNanos;
         }
-        slot.grid().store(message.eaxc(), symbol, message);
+        slot.grid().store(antenna, symbol, message);
         synchronized (this) {
             slot.writers--;
-            if (slot.closing || attendance.isSatisfiedBy(slot.arrivals)) close(slot);
+            if (slot.closing || attendance.isSatisfiedBy(slot)) {
+                closeOvertakenBy(slot);
+                close(slot);
+            }
         }
         return Fate.ACCEPTED;
     }
 
+    private void followJump(RadioClocks.Verdict jump, long nowNanos) {
+        for (int i = open.size() - 1; i >= 0; i--) close(open.get(i));
+        clocks.forget();
+        if (jump == RadioClocks.Verdict.JUMPED_BACK) restart(nowNanos);
+        counts.addClockJump();
+        if (jumpWarning.isDue())
+            jumpWarning.warn(
+                    jump == RadioClocks.Verdict.JUMPED_BACK
+                            ? "The radios' clock has jumped back"
+                            : "The radios' clock has jumped ahead, or their uplink was cut off");
+    }
+
+    /** What a slot still lacks from antennas that have delivered a much later one is lost, so it need not wait. */
+    private void closeOvertakenBy(Slot later) {
+        for (int i = open.size() - 1; i >= 0; i--) {
+            Slot slot = open.get(i);
+            if (slot.paced || Frames.distance(slot.number, later.number) < waits.overtakingSlots()) continue;
+            for (int antenna = 0; antenna < slot.antennas(); antenna++) {
+                if (later.has(antenna)) slot.passed.set(antenna);
+            }
+            if (attendance.isSatisfiedBy(slot)) close(slot);
+        }
+    }
+
     /** Opens a slot for a radio that will wait for it. */
     public synchronized void expectPaced(Cell.Radio radio, int wireSlot, long nowNanos) {
-        for (int i = 0; i < radio.antennas(); i++) attendance.mark(radio.firstAntenna() + i, false);
-        slotFor(wireSlot, true, nowNanos);
+        for (int i = 0; i < radio.antennas(); i++) attendance.expect(radio.firstAntenna() + i);
+        if (clocks.isNear(wireSlot)) slotFor(wireSlot, true, nowNanos);
+    }
+
+    /** A radio has sent all of a slot, so what has not come is lost. */
+    synchronized void sentAll(Cell.Radio radio, int wireSlot) {
+        Slot slot = find(open, wireSlot);
+        if (slot == null) return;
+        slot.passed.set(radio.firstAntenna(), radio.firstAntenna() + radio.antennas());
+        if (attendance.isSatisfiedBy(slot)) close(slot);
     }
 
     /** Stops waiting for a radio that has said goodbye. */
     public synchronized void excuse(Cell.Radio radio) {
-        for (int i = 0; i < radio.antennas(); i++) attendance.mark(radio.firstAntenna() + i, true);
+        for (int i = 0; i < radio.antennas(); i++) attendance.excuse(radio.firstAntenna() + i);
         for (int i = open.size() - 1; i >= 0; i--) {
-            if (attendance.isSatisfiedBy(open.get(i).arrivals)) close(open.get(i));
+            if (attendance.isSatisfiedBy(open.get(i))) close(open.get(i));
         }
     }
 
-    /** A stall makes one slot overdue with everything missing, so only a slot that others filled marks anyone absent. */
-    private void noteAbsences(Slot slot) {
-        for (int antenna = 0; slot.arrivals.completeAntennas() > 0 && antenna < lastHeardNanos.length; antenna++) {
-            if (lastHeardNanos[antenna] - slot.openedNanos < 0) attendance.mark(antenna, true);
-        }
+    void note(Hello hello) {
+        share.note(hello);
     }
 
     private @Nullable Slot slotFor(int wireSlot, boolean paced, long nowNanos) {
@@ -125,21 +170,33 @@ public final class SlotAssembler {
     private @Nullable Slot openSlot(int wireSlot, boolean paced, long nowNanos) {
         boolean silence = free.size() == poolSlots && nowNanos - lastUseNanos > SILENCE_NANOS;
         // A slow simulation falls silent too, but then goes on with the next slot.
-        if (silence && (!paced || timeline.isClosed(wireSlot))) {
-            timeline.restart();
-            for (int antenna = 0; antenna < lastHeardNanos.length; antenna++) attendance.mark(antenna, false);
-            run++;
-            lastUseNanos = nowNanos;
-        }
+        if (silence && (!paced || timeline.isClosed(wireSlot))) restart(nowNanos);
         if (timeline.isClosed(wireSlot)) return null;
-        if (open.size() >= poolSlots / 2) close(open.get(0));
+        if (open.size() >= poolSlots / 2 && !discardIfEarly(open.get(0))) close(open.get(0));
         if (free.isEmpty() && !ready.isEmpty()) dropOldestReady();
         Slot slot = free.poll();
         if (slot == null) return null;
         slot.open(wireSlot, run, nowNanos);
         open.add(slot);
-        slot.reopened = !timeline.opened(wireSlot);
+        slot.reopened = !timeline.opened(wireSlot, nowNanos);
         return slot;
+    }
+
+    private void restart(long nowNanos) {
+        timeline.restart();
+        clocks.forget();
+        attendance.expectAll();
+        run++;
+        lastUseNanos = nowNanos;
+    }
+
+    /** Leaves the slot's number free for the radios that have yet to reach it. */
+    private boolean discardIfEarly(Slot slot) {
+        if (slot.paced || slot.writers > 0 || !clocks.findsEarly(slot)) return false;
+        open.remove(slot);
+        if (!slot.reopened) timeline.forget(slot.number);
+        free.push(slot);
+        return true;
     }
 
     /** If another thread is still copying into the slot, that thread finishes the closing. */
@@ -149,11 +206,12 @@ public final class SlotAssembler {
         open.remove(slot);
         slot.listWholeAntennas();
         if (slot.rows() == 0) {
-            if (!slot.reopened) counts.add(SlotCounts.Outcome.EMPTY);
+            if (!slot.reopened) counts.add(SlotCounts.Outcome.EMPTY, slot.number);
             free.push(slot);
             return;
         }
         timeline.closed(slot.number);
+        clocks.decoded(slot.number);
 
         ready.add(slot);
         readyCount = ready.size();
@@ -172,8 +230,10 @@ public final class SlotAssembler {
             Slot slot = open.get(i);
             long left = slot.openedNanos + (slot.paced ? waits.pacedNanos() : waits.airRateNanos()) - nowNanos;
             if (left <= 0 && slot.overdue && slot.writers == 0) {
-                noteAbsences(slot);
-                close(slot);
+                if (!discardIfEarly(slot)) {
+                    attendance.noteAbsences(slot);
+                    close(slot);
+                }
                 i--;
             } else {
                 slot.overdue = left <= 0;
@@ -234,9 +294,9 @@ public final class SlotAssembler {
     }
 
     private void dropOldestReady() {
+        counts.add(SlotCounts.Outcome.OVERLOAD, ready.element().number);
         free.push(ready.remove());
         readyCount = ready.size();
-        counts.add(SlotCounts.Outcome.OVERLOAD);
         if (overloadWarning.isDue()) overloadWarning.warn("The workers cannot keep up, so whole slots are dropped");
     }
 

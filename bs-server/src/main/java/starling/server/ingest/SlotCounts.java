@@ -9,9 +9,11 @@ import java.util.Map;
 import java.util.concurrent.atomic.AtomicLong;
 import java.util.concurrent.atomic.AtomicLongArray;
 import java.util.concurrent.atomic.LongAdder;
+import java.util.function.ObjIntConsumer;
 import starling.common.config.Cell;
 import starling.common.frame.Frames;
 import starling.common.report.Report;
+import starling.common.runtime.Throttle;
 
 /** What became of each data slot in the air time covered. Every one has exactly one outcome. */
 public final class SlotCounts {
@@ -40,19 +42,37 @@ public final class SlotCounts {
     private final Map<Outcome, LongAdder> counts = new EnumMap<>(Outcome.class);
     private final AtomicLongArray missedByAntenna = new AtomicLongArray(Cell.MAX_ANTENNAS);
     private final AtomicLong airSlots = new AtomicLong();
+    private final AtomicLong clockJumps = new AtomicLong();
+    private final Throttle lossWarning = new Throttle();
+    private final Throttle partialWarning = new Throttle();
+    private volatile ObjIntConsumer<Outcome> listener = (outcome, wireSlot) -> {};
 
     public SlotCounts() {
         for (Outcome outcome : Outcome.values()) counts.put(outcome, new LongAdder());
     }
 
-    public void add(Outcome outcome) {
+    /** Shows each slot's outcome and number to {@code newListener}, on the thread that counts it. */
+    public void listen(ObjIntConsumer<Outcome> newListener) {
+        listener = newListener;
+    }
+
+    public void add(Outcome outcome, int wireSlot) {
         requireNonNull(counts.get(outcome)).increment();
+        listener.accept(outcome, wireSlot);
+        if ((outcome == Outcome.MISSING || outcome == Outcome.EMPTY) && lossWarning.isDue())
+            lossWarning.warn("Slots are lost before they reach the server: " + count(Outcome.MISSING) + " missing and "
+                    + count(Outcome.EMPTY) + " empty so far");
     }
 
     public void addDecoded(Slot slot) {
-        add(slot.isComplete() ? Outcome.COMPLETE : Outcome.PARTIAL);
+        add(slot.isComplete() ? Outcome.COMPLETE : Outcome.PARTIAL, slot.number());
         for (int antenna = 0; !slot.isComplete() && antenna < slot.antennas(); antenna++) {
-            if (!slot.has(antenna)) missedByAntenna.incrementAndGet(antenna);
+            if (slot.has(antenna)) continue;
+            missedByAntenna.incrementAndGet(antenna);
+            if (partialWarning.isDue())
+                partialWarning.warn(
+                        "A slot was decoded without antenna " + antenna + ", whose datagrams did not all come in time ("
+                                + count(Outcome.PARTIAL) + " partial slots so far)");
         }
     }
 
@@ -76,6 +96,15 @@ public final class SlotCounts {
         return count(Outcome.COMPLETE) + count(Outcome.PARTIAL) + dropped();
     }
 
+    void addClockJump() {
+        clockJumps.incrementAndGet();
+    }
+
+    /** Of the whole array. */
+    public long clockJumps() {
+        return clockJumps.get();
+    }
+
     void addAirSlots(int slots) {
         airSlots.addAndGet(slots);
     }
@@ -93,6 +122,6 @@ public final class SlotCounts {
         for (Outcome outcome : Outcome.values()) {
             if (outcome.isDrop()) report.section("dropped_slots").put(outcome.label(), count(outcome));
         }
-        report.root().put("air_seconds", airNanos() / 1e9);
+        report.root().put("air_seconds", airNanos() / 1e9).put("clock_jumps", clockJumps());
     }
 }

@@ -6,60 +6,70 @@ import starling.common.frame.SlotFormat;
 
 /** Remembers which slot numbers have passed, across their wrap, and counts air time and the slots that never came. */
 final class Timeline {
-    /** A slot stays closed for this many further closings, well short of its number's next use. */
-    private static final int MEMORY = 2048;
-
-    /** A slot is missing once it is this far behind the newest. */
-    private static final int PATIENCE = 128;
+    /** A slot is missing once it is this far behind the newest, by when a dead server has been found. */
+    private static final int PATIENCE = 192;
 
     private static final int NONE = -1;
 
     private final SlotFormat format;
+    private final Share share;
     private final SlotCounts counts;
-    private final long[] closedAt = new long[Frames.WIRE_SLOTS];
+    private final BitSet closed = new BitSet(Frames.WIRE_SLOTS);
     private final BitSet seen = new BitSet(Frames.WIRE_SLOTS);
-    private long closings = MEMORY;
+    private final long[] openedNanos = new long[Frames.WIRE_SLOTS];
     private int newest = NONE;
     private int unchecked;
 
-    Timeline(SlotFormat format, SlotCounts counts) {
+    Timeline(SlotFormat format, Share share, SlotCounts counts) {
         this.format = format;
+        this.share = share;
         this.counts = counts;
     }
 
     boolean isClosed(int slot) {
-        return closings - closedAt[slot] < MEMORY && (newest == NONE || Frames.distance(slot, newest) < MEMORY);
+        return closed.get(slot) && Frames.distance(slot, newest) >= 0;
     }
 
     /** Returns whether the slot is opened for the first time. */
-    boolean opened(int slot) {
+    boolean opened(int slot, long nowNanos) {
         boolean first = !seen.get(slot);
         seen.set(slot);
+        openedNanos[slot] = nowNanos;
         return first;
+    }
+
+    long openedNanos(int slot) {
+        return openedNanos[slot];
+    }
+
+    /** As if it had never been opened. */
+    void forget(int slot) {
+        seen.clear(slot);
     }
 
     /** Only slots with real content come here, so that a stray datagram cannot move the clock or block its slot. */
     void closed(int slot) {
-        closedAt[slot] = ++closings;
-        int ahead = newest == NONE ? 0 : Frames.distance(newest, slot);
-        if (newest == NONE || ahead < -PATIENCE) {
-            // The start, or a clock that jumped back.
-            settle();
+        if (newest == NONE) {
             counts.addAirSlots(Frames.inFrame(slot) == Frames.FIRST_DATA_SLOT ? 1 + Frames.FIRST_DATA_SLOT : 1);
             newest = slot;
             unchecked = 1;
-        } else if (ahead > 0) {
+        }
+        int ahead = Frames.distance(newest, slot);
+        if (ahead > 0) {
+            for (int i = 1; i < ahead; i++) closed.clear(Frames.onWire((long) newest + i));
             counts.addAirSlots(ahead);
             newest = slot;
             unchecked += ahead;
             checkAllBut(PATIENCE);
         }
+        closed.set(slot);
     }
 
     private void checkAllBut(int kept) {
         for (; unchecked > kept; unchecked--) {
             int slot = Frames.onWire(newest - unchecked + 1L);
-            if (format.hasUplink(slot) && !seen.get(slot)) counts.add(SlotCounts.Outcome.MISSING);
+            if (format.hasUplink(slot) && !seen.get(slot) && share.includes(slot))
+                counts.add(SlotCounts.Outcome.MISSING, slot);
             seen.clear(slot);
         }
     }
@@ -73,7 +83,7 @@ final class Timeline {
     void restart() {
         settle();
         seen.clear();
-        closings += MEMORY;
+        closed.clear();
         newest = NONE;
     }
 }

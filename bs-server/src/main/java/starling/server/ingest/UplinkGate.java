@@ -17,6 +17,7 @@ public final class UplinkGate {
     private final UPlaneMessage message;
     private final int[] uplinkIndexByPosition;
     private final int antennas;
+    private final String[] mistimedCauses;
     private final SlotFormat format;
     private final SlotAssembler assembler;
     private final Consumer<UPlaneMessage> calibration;
@@ -32,6 +33,10 @@ public final class UplinkGate {
                 .map(cell.slot()::uplinkIndex)
                 .toArray();
         antennas = cell.antennas();
+        mistimedCauses = IntStream.range(0, antennas)
+                .mapToObj(antenna -> "the clock of " + cell.radioOf(antenna).name()
+                        + " is off the array's; check its PPS and its host's time")
+                .toArray(String[]::new);
     }
 
     /** Parses a datagram and returns its message, valid until the next call, or counts a drop and returns null. */
@@ -72,6 +77,7 @@ public final class UplinkGate {
         switch (fate) {
             case ACCEPTED -> counts.accept();
             case LATE -> counts.drop(fate, "its slot had closed; server.wait-ms sets how long a slot waits");
+            case MISTIMED -> counts.drop(fate, mistimedCauses[message.eaxc()]);
             case DUPLICATE -> counts.drop(fate, "its PRBs had already come");
             default -> counts.drop(fate, "every slot buffer is in use");
         }

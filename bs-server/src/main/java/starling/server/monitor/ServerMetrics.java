@@ -1,13 +1,13 @@
 package starling.server.monitor;
 
-import java.util.List;
 import java.util.function.LongSupplier;
 import starling.common.config.Cell;
 import starling.common.frame.Frames;
-import starling.common.fronthaul.UdpPort;
 import starling.common.monitor.Metrics;
 import starling.server.calibration.Calibration;
 import starling.server.calibration.Calibrator;
+import starling.server.estimation.AntennaHealth;
+import starling.server.ingest.FronthaulEndpoint;
 import starling.server.ingest.SlotCounts;
 import starling.server.work.Stage;
 
@@ -22,10 +22,10 @@ public final class ServerMetrics {
         this.telemetry = telemetry;
     }
 
-    public static Metrics of(Cell cell, Telemetry telemetry, List<UdpPort> ports) {
+    public static Metrics of(Cell cell, Telemetry telemetry, FronthaulEndpoint fronthaul) {
         ServerMetrics names = new ServerMetrics(cell, telemetry);
         names.addSlots();
-        names.metrics.addFronthaul(telemetry.datagrams, ports);
+        names.metrics.addFronthaul(telemetry.datagrams, fronthaul.ports(), fronthaul.keys());
         telemetry.threads().forEach(names::addThread);
         cell.radios().forEach(names::addRadio);
         if (cell.slot().isCalibrating()) names.addCalibration();
@@ -46,6 +46,15 @@ public final class ServerMetrics {
                     () -> slots.count(outcome),
                     "outcome",
                     outcome.label());
+        }
+        metrics.counter("clock.jumps", "Times that the whole array's clock has jumped", slots::clockJumps);
+        for (AntennaHealth.Fault fault : AntennaHealth.Fault.values()) {
+            metrics.counter(
+                    "antenna.faults",
+                    "Times that an antenna has turned faulty",
+                    () -> telemetry.health.onsets(fault),
+                    "fault",
+                    fault.label());
         }
         metrics.counter("downlink.slots", "Downlink slots sent", telemetry.downlinkSlots::sum);
         metrics.counter(
@@ -105,6 +114,11 @@ public final class ServerMetrics {
                     "antenna.missed.slots",
                     "Decoded slots that lacked the antenna",
                     () -> telemetry.slots.missedBy(antenna),
+                    labels);
+            metrics.gauge(
+                    "antenna.faulty",
+                    "1 while the antenna is silent or saturated",
+                    () -> telemetry.health.isFaulty(antenna) ? 1 : 0,
                     labels);
             metrics.gauge(
                     "antenna.snr.decibels",

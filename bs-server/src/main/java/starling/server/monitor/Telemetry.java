@@ -13,6 +13,7 @@ import starling.common.payload.PayloadEnd;
 import starling.common.report.Report;
 import starling.server.calibration.Calibrator;
 import starling.server.downlink.ServingAntennas;
+import starling.server.estimation.AntennaHealth;
 import starling.server.estimation.Tuner;
 import starling.server.ingest.SlotCounts;
 import starling.server.uplink.ResidualPhases;
@@ -35,6 +36,7 @@ public final class Telemetry {
 
     public final List<LinkEnd> links;
     final Calibrator calibrator;
+    final AntennaHealth health;
     private final Cell cell;
 
     private final List<ThreadMeter> threads = new CopyOnWriteArrayList<>();
@@ -43,6 +45,7 @@ public final class Telemetry {
 
     public Telemetry(Cell cell, Tuner tuner, ResidualPhases phases, Calibrator calibrator) {
         this.calibrator = calibrator;
+        health = tuner.health();
         serving = new ServingAntennas(cell.ues().size(), cell.antennas());
         sample = new SlotSample(cell);
         this.cell = cell;
@@ -89,6 +92,8 @@ public final class Telemetry {
                             .put(stage.label(), nanos / airNanos);
             }
         }
+        for (AntennaHealth.Fault fault : AntennaHealth.Fault.values())
+            report.section("antenna_faults").put(fault.label(), health.onsets(fault));
         writeLatency(report);
         report.section("downlink").put("slots", downlinkSlots.sum()).put("clipped_samples", downlinkClipped.sum());
         uplink.writeTo(report, airNanos / 1e9);

@@ -58,7 +58,7 @@ public final class SharedJob implements Team {
             if (!ticket.compareAndSet(state, state + 1)) continue;
             try {
                 task.run(member, state & 0xFFFF);
-            } catch (RuntimeException | LinkageError e) {
+            } catch (Exception | LinkageError | AssertionError | StackOverflowError e) {
                 failure = e;
             } finally {
                 unfinished.decrementAndGet();

@@ -27,7 +27,7 @@ class SlotAssemblerTest {
     private final UplinkGate gate = new UplinkGate(cell, assembler, turn -> {}, datagrams);
     private long now;
 
-    private static ByteBuf message(long slot, int antenna, int symbol) {
+    static ByteBuf message(long slot, int antenna, int symbol) {
         int timing = 0x10 << 24
                 | (int) (slot / 20 % 256) << 16
                 | (int) (slot % 20 / 2) << 12

@@ -3,6 +3,7 @@ package starling.common.config;
 import java.net.InetAddress;
 import java.net.InetSocketAddress;
 import java.nio.file.Path;
+import java.util.Collections;
 import java.util.List;
 import java.util.Optional;
 import java.util.OptionalDouble;
@@ -68,8 +69,12 @@ public record Cell(
         FILE
     }
 
-    /** An empty {@code mtu} means that of the interface in use. */
-    public record Fronthaul(InetSocketAddress server, IqFormat iq, OptionalInt mtu) {}
+    /** {@code own} is the server that this process is, if it is one. An empty {@code mtu} means the interface's. */
+    public record Fronthaul(List<InetSocketAddress> servers, int own, IqFormat iq, OptionalInt mtu) {
+        public InetSocketAddress server() {
+            return servers.get(own);
+        }
+    }
 
     /** Empty values and lists mean "auto"; {@code realtimePriority} 0 leaves the scheduler alone. */
     public record Server(
@@ -300,10 +305,26 @@ public record Cell(
         return new Cell(id, numerology, slot, fronthaul, server, others, ues, uplink, downlink, coding, air, rf);
     }
 
-    /** The same cell with its server and radios on this machine; port 0 takes any free one. */
+    /** The same cell as one of these servers sees it. */
+    public Cell withServers(List<InetSocketAddress> addresses, int own) {
+        Fronthaul other = new Fronthaul(addresses, own, fronthaul.iq(), fronthaul.mtu());
+        return new Cell(id, numerology, slot, other, server, radios, ues, uplink, downlink, coding, air, rf);
+    }
+
+    /** Where a server has its HTTP port. Servers that share a host count the port up. */
+    public InetSocketAddress httpOf(int serverIndex) {
+        List<InetAddress> hosts =
+                fronthaul.servers().stream().map(InetSocketAddress::getAddress).toList();
+        InetAddress host = hosts.get(serverIndex);
+        InetSocketAddress http = server.http();
+        int earlier = http.getPort() == 0 ? 0 : Collections.frequency(hosts.subList(0, serverIndex), host);
+        return new InetSocketAddress(
+                hosts.contains(http.getAddress()) && !http.getAddress().isLoopbackAddress() ? host : http.getAddress(),
+                Math.min(0xFFFF, http.getPort() + earlier));
+    }
+
+    /** The same cell with one server and its radios on this machine; port 0 takes any free one. */
     public Cell onLoopback(int serverPort) {
-        Fronthaul local =
-                new Fronthaul(new InetSocketAddress(Addresses.LOOPBACK, serverPort), fronthaul.iq(), fronthaul.mtu());
         List<Radio> moved = radios.stream()
                 .map(radio -> new Radio(
                         radio.name(),
@@ -313,7 +334,14 @@ public record Cell(
                         radio.device(),
                         radio.http()))
                 .toList();
-        return new Cell(id, numerology, slot, local, server, moved, ues, uplink, downlink, coding, air, rf);
+        return withRadios(moved).withServers(List.of(new InetSocketAddress(Addresses.LOOPBACK, serverPort)), 0);
+    }
+
+    public Radio radioOf(int antenna) {
+        return radios.stream()
+                .filter(radio -> antenna < radio.firstAntenna() + radio.antennas())
+                .findFirst()
+                .orElseThrow();
     }
 
     public int radioIndex(String name) {

@@ -19,6 +19,7 @@ import starling.common.device.DeviceName;
 import starling.common.dsp.Modulation;
 import starling.common.frame.Numerology;
 import starling.common.frame.SlotFormat;
+import starling.common.fronthaul.Deal;
 import starling.common.fronthaul.IqFormat;
 import starling.common.runtime.CpuList;
 
@@ -216,9 +217,22 @@ final class CellReader {
 
     private static Cell.Fronthaul fronthaul(Section section) {
         return new Cell.Fronthaul(
-                address(section, "server", 44000),
+                section.parse("server", section.joinedText("server"), CellReader::servers)
+                        .orElse(List.of(new InetSocketAddress(Addresses.LOOPBACK, 44000))),
+                0,
                 section.choice("iq", IqFormat.INT16),
                 section.integerOrAuto("mtu", 576, 65535));
+    }
+
+    private static List<InetSocketAddress> servers(String text) {
+        List<InetSocketAddress> servers = Stream.of(text.split(",", -1))
+                .map(String::strip)
+                .map(Addresses::hostAndPort)
+                .toList();
+        if (servers.size() > Deal.MAX_SERVERS)
+            throw new IllegalArgumentException("has more than " + Deal.MAX_SERVERS + " servers");
+        if (Set.copyOf(servers).size() < servers.size()) throw new IllegalArgumentException("has a server twice");
+        return servers;
     }
 
     private Cell.Server server(Section section) {

@@ -26,6 +26,7 @@ final class CellRules {
         CellRules rules = new CellRules(cell, root);
         rules.checkNumerology(root.section("cell"));
         rules.checkSize();
+        if (cell.fronthaul().servers().size() > 1) rules.checkSeveralServers(root.section("fronthaul"));
         if (cell.isFbmc()) rules.checkFbmc(root.section("downlink"));
         if (cell.slot().isSflc()) {
             rules.checkSflc();
@@ -65,6 +66,14 @@ final class CellRules {
         if (section.accepted("fft-size") && cell.uplink().taps().orElse(0) > fftSize / (double) BLOCK) {
             root.section("uplink")
                     .problem("taps", "pilots 12 subcarriers apart resolve at most " + fftSize / BLOCK + " samples");
+        }
+    }
+
+    private void checkSeveralServers(Section section) {
+        if (cell.slot().isSflc()) {
+            section.problem("server", "an SFLC link takes one server");
+        } else if (cell.ues().stream().anyMatch(ue -> ue.payload().isUsed())) {
+            section.problem("server", "a UE's payload needs one server, because its packets span slots");
         }
     }
 

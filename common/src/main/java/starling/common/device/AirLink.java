@@ -10,6 +10,7 @@ import java.net.Socket;
 import java.nio.ByteBuffer;
 import java.nio.ByteOrder;
 import java.nio.FloatBuffer;
+import starling.common.config.SharedKeys;
 import starling.common.dsp.Signal;
 
 /** The TCP stream between {@code starling air} and one radio or UE. */
@@ -44,6 +45,18 @@ public final class AirLink implements Closeable {
             in.readFully(plane.array(), 0, 2 * Float.BYTES * signal.length());
             floats.get(signal.re).get(signal.im);
         }
+    }
+
+    public void write(SharedKeys keys) throws IOException {
+        out.writeByte(keys.count());
+        for (int key = 0; key < keys.count(); key++) out.writeInt(keys.digest(key));
+    }
+
+    /** Reads the other end's keys. */
+    public void compare(String other, SharedKeys own) throws IOException {
+        int[] digests = new int[in.readUnsignedByte()];
+        for (int key = 0; key < digests.length; key++) digests[key] = in.readInt();
+        own.compare(other, digests.length, key -> digests[key]);
     }
 
     private FloatBuffer floats(Signal signal) {

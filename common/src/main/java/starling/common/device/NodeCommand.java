@@ -8,9 +8,13 @@ import java.util.Map;
 import java.util.Optional;
 import java.util.concurrent.Callable;
 import java.util.concurrent.ConcurrentHashMap;
+import java.util.concurrent.atomic.AtomicLong;
+import java.util.function.Consumer;
 import org.slf4j.LoggerFactory;
 import picocli.CommandLine.Mixin;
+import picocli.CommandLine.Option;
 import picocli.CommandLine.Parameters;
+import starling.common.InputException;
 import starling.common.config.Cell;
 import starling.common.config.CellOptions;
 import starling.common.monitor.HttpPort;
@@ -35,8 +39,15 @@ public abstract class NodeCommand implements Callable<Integer> {
     @Mixin
     private SampleRecordOptions recording = new SampleRecordOptions();
 
-    @Parameters(paramLabel = "NAME", arity = "1..*", description = "Names from the cell file.")
+    @Parameters(paramLabel = "NAME", arity = "0..*", description = "Names from the cell file.")
     private List<String> names = new ArrayList<>();
+
+    @Option(names = "--local", description = "Instead of names: every node whose host is this machine.")
+    private boolean local;
+
+    private final AtomicLong airLosses = new AtomicLong();
+
+    protected abstract List<String> localNames(Cell cell);
 
     protected abstract Station station(Cell cell, String name);
 
@@ -45,8 +56,12 @@ public abstract class NodeCommand implements Callable<Integer> {
     @Override
     public Integer call() {
         Cell cell = cellOptions.cell();
+        if (local == !names.isEmpty()) throw new InputException("give either names from the cell file or --local");
+        List<String> chosen = local ? localNames(cell) : names;
+        if (chosen.isEmpty())
+            throw new InputException("no node's host is an address of this machine; compare them with 'ip address'");
         List<Station> stations =
-                names.stream().distinct().map(name -> station(cell, name)).toList();
+                chosen.stream().distinct().map(name -> station(cell, name)).toList();
         long nanos = duration.nanos();
         recording.prepare(cell, stations);
         reportOptions.checkWritable();
@@ -63,15 +78,10 @@ public abstract class NodeCommand implements Callable<Integer> {
                 serve(station.http(cell), metrics).ifPresent(ports::add);
                 crew.add(
                         station.name(cell),
-                        () -> Devices.open(cell, station, stop)
-                                .map(device -> recording.wrap(device, cell, station))
-                                .ifPresent(device -> {
-                                    devices.put(station, device);
-                                    metrics.watch(node, device);
-                                    try (device) {
-                                        node.run(device, stop);
-                                    }
-                                }));
+                        () -> run(cell, station, node, stop, device -> {
+                            devices.put(station, device);
+                            metrics.watch(node, device);
+                        }));
             }
             crew.start();
             stop.await(nanos);
@@ -85,9 +95,28 @@ public abstract class NodeCommand implements Callable<Integer> {
         Report report = new Report();
         nodes.forEach(node -> node.writeTo(report));
         devices.forEach((station, device) -> Devices.writeCounters(device, cell, station, report));
+        report.root().put("air_losses", airLosses.get());
         reportOptions.finish(report);
         crew.rethrowFailure();
         return 0;
+    }
+
+    /** A node outlives an air that is killed, unless it records: a recording has one timeline. */
+    private void run(Cell cell, Station station, Node node, StopSignal stop, Consumer<Device> onOpen) {
+        while (true) {
+            Optional<Device> opened = Devices.open(cell, station, stop);
+            if (opened.isEmpty()) return;
+            try (Device device = recording.wrap(opened.get(), cell, station)) {
+                onOpen.accept(device);
+                node.run(device, stop);
+                return;
+            } catch (AirLostException e) {
+                if (recording.isRecording()) throw e;
+                LoggerFactory.getLogger(NodeCommand.class)
+                        .warn("{} has lost the air, and joins it again when it is back", station.name(cell));
+                airLosses.incrementAndGet();
+            }
+        }
     }
 
     /** A radio is worth more than its metrics, so it runs without them if it must. */

@@ -1,7 +1,6 @@
 package starling.common.device;
 
 import java.io.IOException;
-import java.io.UncheckedIOException;
 import java.net.InetSocketAddress;
 import java.net.Socket;
 import java.util.Optional;
@@ -10,6 +9,7 @@ import org.slf4j.LoggerFactory;
 import starling.common.InputException;
 import starling.common.config.Addresses;
 import starling.common.config.Cell;
+import starling.common.config.SharedKeys;
 import starling.common.dsp.Signal;
 import starling.common.runtime.StopSignal;
 import starling.common.runtime.Throttle;
@@ -30,12 +30,15 @@ public final class RemoteAir implements Device {
         link.out.writeUTF(station.name(cell));
         link.out.writeInt(station.antennas(cell));
         link.out.writeInt(cell.numerology().fftSize());
+        SharedKeys keys = new SharedKeys(cell);
+        link.write(keys);
         link.out.flush();
         String refusal = link.in.readUTF();
         if (!refusal.isEmpty()) {
             link.close();
             throw new InputException("the air refused " + station.name(cell) + ": " + refusal);
         }
+        link.compare("the air", keys);
         start = link.in.readLong();
     }
 
@@ -111,7 +114,7 @@ public final class RemoteAir implements Device {
     }
 
     private void failUnlessClosed(IOException cause) {
-        if (!closed) throw new UncheckedIOException("the connection to the air was lost", cause);
+        if (!closed) throw new AirLostException(cause);
     }
 
     @Override

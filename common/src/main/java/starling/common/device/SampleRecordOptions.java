@@ -53,6 +53,10 @@ final class SampleRecordOptions {
             throw new InputException(file + " exists; choose another folder, or add --force to overwrite it");
     }
 
+    boolean isRecording() {
+        return folder != null;
+    }
+
     Device wrap(Device device, Cell cell, Station station) {
         return folder == null
                 ? device

@@ -94,14 +94,19 @@ public final class DownlinkInbox {
         return ring[Frames.onWire(slot) % RING_SLOTS].wireSlot != Frames.onWire(slot);
     }
 
-    /** Closes a slot, and copies it out if all of it came. Half a precoded slot would only interfere. */
-    public synchronized boolean take(long slot, @Nullable WireGrid target) {
+    /** Closes a slot and copies it out, with silence for the antennas that did not come whole. Returns how many did. */
+    public synchronized int take(long slot, @Nullable WireGrid target) {
         expectFrom(slot + 1);
         Entry entry = ring[Frames.onWire(slot) % RING_SLOTS];
-        boolean whole = entry.wireSlot == Frames.onWire(slot) && entry.arrivals.isComplete();
+        int whole = entry.wireSlot == Frames.onWire(slot) ? entry.arrivals.completeAntennas() : 0;
         entry.wireSlot = -1;
-        if (whole) marginNanos += (System.nanoTime() - entry.lastArrivalNanos - marginNanos) / 16;
-        if (whole && target != null) target.copyFrom(entry.grid, 0);
+        if (whole == 0) return 0;
+        marginNanos += (System.nanoTime() - entry.lastArrivalNanos - marginNanos) / 16;
+        if (target == null) return whole;
+        target.copyFrom(entry.grid, 0);
+        for (int antenna = 0; antenna < radio.antennas(); antenna++) {
+            if (!entry.arrivals.isComplete(antenna)) target.silence(antenna);
+        }
         return whole;
     }
 }

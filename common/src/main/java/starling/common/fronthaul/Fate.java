@@ -14,6 +14,8 @@ public enum Fate {
     DUPLICATE,
     /** For a slot that has closed. */
     LATE,
+    /** From a radio whose clock disagrees with most of the array. */
+    MISTIMED,
     /** For a slot that had no free buffer. */
     OVERLOAD;
 

@@ -47,6 +47,7 @@ public final class UdpPort implements AutoCloseable {
     private final LongAdder sendFailures = new LongAdder();
     private final Throttle warning = new Throttle();
     private final Runnable flush;
+    private volatile boolean reading;
     private volatile boolean segmenting = Transport.EPOLL && EpollDatagramChannel.isSegmentedDatagramPacketSupported();
 
     /** Binds, or throws {@link UncheckedIOException}. Nothing is received until {@link #start}. */
@@ -100,6 +101,11 @@ public final class UdpPort implements AutoCloseable {
 
     public KernelSocket kernel() {
         return kernel;
+    }
+
+    /** Whether its thread has begun to drain the socket, and has not finished. */
+    public boolean isReading() {
+        return reading;
     }
 
     public long sent() {
@@ -185,12 +191,18 @@ public final class UdpPort implements AutoCloseable {
 
         @Override
         public void channelRead(ChannelHandlerContext context, Object message) {
+            if (!reading) reading = true;
             DatagramPacket packet = (DatagramPacket) message;
             try {
                 receiver.receive(packet.content(), packet.sender(), UdpPort.this);
             } finally {
                 packet.release();
             }
+        }
+
+        @Override
+        public void channelReadComplete(ChannelHandlerContext context) {
+            reading = false;
         }
 
         @Override

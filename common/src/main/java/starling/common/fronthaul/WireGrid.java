@@ -2,6 +2,7 @@ package starling.common.fronthaul;
 
 import static starling.common.dsp.Simd.LANES;
 
+import java.util.Arrays;
 import starling.common.dsp.Signal;
 import starling.common.dsp.Simd;
 
@@ -47,6 +48,10 @@ public final class WireGrid {
     /** Copies in all of a grid with the same symbols and format, as the antennas from {@code firstAntenna} on. */
     public void copyFrom(WireGrid other, int firstAntenna) {
         System.arraycopy(other.bytes, ORIGIN, bytes, offset(firstAntenna, 0, 0), other.bytes.length - ORIGIN);
+    }
+
+    public void silence(int antenna) {
+        Arrays.fill(bytes, offset(antenna, 0, 0), offset(antenna + 1, 0, 0), (byte) 0);
     }
 
     /** Stores {@code scale} times the samples, and returns how many were clipped. */

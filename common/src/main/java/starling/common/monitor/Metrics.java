@@ -16,6 +16,7 @@ import java.util.function.DoubleSupplier;
 import java.util.function.LongConsumer;
 import java.util.function.Supplier;
 import java.util.function.ToLongFunction;
+import starling.common.config.SharedKeys;
 import starling.common.fronthaul.DatagramCounts;
 import starling.common.fronthaul.Fate;
 import starling.common.fronthaul.UdpPort;
@@ -109,7 +110,8 @@ public final class Metrics {
                 labels);
     }
 
-    public void addFronthaul(DatagramCounts received, List<UdpPort> ports) {
+    public void addFronthaul(DatagramCounts received, List<UdpPort> ports, SharedKeys keys) {
+        counter("cell.file.mismatches", "Greetings from a node whose cell file differs", keys::mismatches);
         for (Fate fate : Fate.values()) {
             counter(
                     "datagrams.received",

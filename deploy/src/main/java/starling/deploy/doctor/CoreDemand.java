@@ -16,15 +16,19 @@ record CoreDemand(double ingest, double workers) {
     private static final double UPLINK_FIXED_MICROS = 10;
     private static final double UPLINK_MICROS_PER_PAIR = 1495.0 / (128 * 12 - 16 * 4);
 
+    private static final double DECODE_MICROS_PER_UE = 45;
     private static final double MATCHED_MICROS_PER_PAIR = 100.0 / (16 * 2);
     private static final double NULLING_MICROS_PER_PAIR = 9500.0 / (128 * 12);
     private static final double UPLINK_INGEST_PER_ANTENNA = 0.12 / 16;
     private static final double DUPLEX_INGEST_PER_ANTENNA = 0.26 / 16;
 
     static CoreDemand of(Cell cell, int lanes) {
-        double band = cell.numerology().subcarriers() / MEASURED_SUBCARRIERS;
+        double band = cell.numerology().subcarriers()
+                / MEASURED_SUBCARRIERS
+                / cell.fronthaul().servers().size();
         double uplinkMicros = UPLINK_FIXED_MICROS
-                + UPLINK_MICROS_PER_PAIR * cell.antennas() * cell.ues().size();
+                + UPLINK_MICROS_PER_PAIR * cell.antennas() * cell.ues().size()
+                + (cell.coding().ldpc() ? DECODE_MICROS_PER_UE * cell.ues().size() : 0);
         double slotMicros = (uplinkMicros + downlinkMicros(cell)) * band * MEASURED_LANES / lanes;
         return new CoreDemand(
                 cell.antennas() * band * (cell.hasDownlink() ? DUPLEX_INGEST_PER_ANTENNA : UPLINK_INGEST_PER_ANTENNA),

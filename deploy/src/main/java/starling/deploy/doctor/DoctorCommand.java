@@ -1,8 +1,10 @@
 package starling.deploy.doctor;
 
 import com.fasterxml.jackson.databind.node.ArrayNode;
+import java.net.InetSocketAddress;
 import java.util.List;
 import java.util.concurrent.Callable;
+import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
@@ -33,7 +35,13 @@ public final class DoctorCommand implements Callable<Integer> {
         return blocked ? 1 : 0;
     }
 
-    static List<Finding> examine(Cell cell, Host host) {
+    static List<Finding> examine(Cell configured, Host host) {
+        List<InetSocketAddress> servers = configured.fronthaul().servers();
+        int own = IntStream.range(0, servers.size())
+                .filter(i -> host.owns(servers.get(i).getAddress()))
+                .findFirst()
+                .orElse(0);
+        Cell cell = configured.withServers(servers, own);
         Roles roles = Roles.of(cell, host);
         return Stream.of(
                         roles.findings(cell),

@@ -48,7 +48,11 @@ final class NetworkChecks {
             OptionalLong linkMtu = host.number("sys/class/net/" + name + "/mtu");
             findings.add(mtu(name, linkMtu));
             int mtu = cell.fronthaul().mtu().orElse((int) Math.min(JUMBO_MTU, linkMtu.orElse(ETHERNET_MTU)));
-            findings.add(bitRate(name, antennas * bitsPerSecondPerAntenna(mtu)));
+            findings.add(bitRate(
+                    name,
+                    antennas
+                            * bitsPerSecondPerAntenna(mtu)
+                            / (roles.server() ? cell.fronthaul().servers().size() : 1)));
         });
         if (links.isEmpty()) {
             findings.add(Finding.ok(

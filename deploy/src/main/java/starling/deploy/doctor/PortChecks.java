@@ -50,7 +50,8 @@ final class PortChecks {
         if (roles.server()) {
             ports.add(
                     new Port("fronthaul.server", Protocol.UDP, cell.fronthaul().server()));
-            ports.add(new Port("server.http", Protocol.TCP, cell.server().http()));
+            ports.add(new Port(
+                    "server.http", Protocol.TCP, cell.httpOf(cell.fronthaul().own())));
         }
         if (roles.air())
             ports.add(new Port("air.address", Protocol.TCP, cell.air().address()));

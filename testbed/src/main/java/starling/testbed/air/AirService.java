@@ -11,6 +11,7 @@ import org.slf4j.LoggerFactory;
 import starling.common.InputException;
 import starling.common.config.Addresses;
 import starling.common.config.Cell;
+import starling.common.config.SharedKeys;
 import starling.common.device.AirLink;
 import starling.common.device.Device;
 import starling.common.device.Station;
@@ -62,6 +63,8 @@ public final class AirService implements AutoCloseable {
             name = link.in.readUTF();
             int antennas = link.in.readInt();
             int fftSize = link.in.readInt();
+            SharedKeys keys = new SharedKeys(cell);
+            link.compare(name, keys);
             Device device;
             try {
                 device = admit(
@@ -75,6 +78,7 @@ public final class AirService implements AutoCloseable {
             }
             try (device) {
                 link.out.writeUTF("");
+                link.write(keys);
                 link.out.writeLong(device.now());
                 link.out.flush();
                 relay(link, device, antennas);

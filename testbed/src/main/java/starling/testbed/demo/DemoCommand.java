@@ -57,6 +57,8 @@ public final class DemoCommand implements Callable<Integer> {
         reportOptions.checkWritable();
         recordOptions.checkWritable();
         Cell cell = configured.onLoopback(configured.fronthaul().server().getPort());
+        if (configured.fronthaul().servers().size() > 1)
+            LOG.info("The demo runs one server in place of the cell's several");
         List<Restart> restarts =
                 restartTexts.stream().map(text -> Restart.parse(text, cell)).toList();
         LocalCell local = new LocalCell(cell, new SimulatedAir(cell, frames), restarts);

@@ -52,10 +52,12 @@ public final class LocalCell {
     /** Runs until the air ends or a stop is requested, then closes the server. {@code progress} gets frame counts. */
     public Report run(Server server, StopSignal stop, LongConsumer progress) {
         Crew crew = new Crew(ended);
+        List<InetSocketAddress> servers =
+                cell.fronthaul().servers().size() > 1 ? cell.fronthaul().servers() : List.of(server.address());
         try (server) {
             for (Station station : Station.allOf(cell)) {
                 Device device = air.join(station).orElseThrow();
-                crew.add(station.name(cell), () -> runStation(station, device, server.address()));
+                crew.add(station.name(cell), () -> runStation(station, device, servers));
             }
             crew.start();
             while (!ended.await(PROGRESS_NANOS) && !stop.isRequested()) progress.accept(air.frames());
@@ -73,7 +75,7 @@ public final class LocalCell {
     }
 
     /** After a restart, the report has the counts of the station's last run. */
-    private void runStation(Station station, Device first, InetSocketAddress server) {
+    private void runStation(Station station, Device first, List<InetSocketAddress> servers) {
         Device device = first;
         try {
             for (long frame : restarts.stream()
@@ -82,18 +84,18 @@ public final class LocalCell {
                     .sorted()
                     .toList()) {
                 if (!air.switchOffAt(station, frame)) break;
-                runNode(station, device, server);
+                runNode(station, device, servers);
                 device = air.switchOnAt(station, frame + Restart.FRAMES_OFF);
             }
-            runNode(station, device, server);
+            runNode(station, device, servers);
         } finally {
             device.close();
         }
     }
 
-    private void runNode(Station station, Device device, InetSocketAddress server) {
+    private void runNode(Station station, Device device, List<InetSocketAddress> servers) {
         try (Node node =
-                station.isUe() ? new UeAgent(cell, station.index()) : new RadioNode(cell, station.index(), server)) {
+                station.isUe() ? new UeAgent(cell, station.index()) : new RadioNode(cell, station.index(), servers)) {
             requireNonNull(metrics.get(station)).watch(node, device);
             reporters.put(station, report -> {
                 node.writeTo(report);

@@ -6,6 +6,7 @@ import java.net.InetSocketAddress;
 import java.util.List;
 import java.util.Locale;
 import java.util.concurrent.Callable;
+import java.util.stream.Collectors;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 import picocli.CommandLine.Command;
@@ -64,12 +65,12 @@ public final class LoadCommand implements Callable<Integer> {
         LOG.info(
                 "Playing {} radios to {}",
                 cell.radios().size(),
-                Addresses.format(cell.fronthaul().server()));
+                cell.fronthaul().servers().stream().map(Addresses::format).collect(Collectors.joining(", ")));
         List<LoadGenerator.Phase> phases = speeds.stream()
                 .map(speed -> new LoadGenerator.Phase(speed, seconds))
                 .toList();
         Report report = new Report();
-        report.root().set("datagrams", LoadGenerator.run(cell, cell.fronthaul().server(), frame, phases, stop));
+        report.root().set("datagrams", LoadGenerator.run(cell, cell.fronthaul().servers(), frame, phases, stop));
         ArrayNode results = report.root().putArray("load");
         for (LoadGenerator.Phase phase : phases) phase.writeTo(results.addObject());
         results.forEach(result -> print(result, cell.hasDownlink()));
@@ -85,7 +86,7 @@ public final class LoadCommand implements Callable<Integer> {
             double speed = Math.min(2, 32.0 / cell.antennas());
             LoadGenerator.run(
                     cell.onLoopback(0),
-                    sink.address(),
+                    List.of(sink.address()),
                     frame,
                     List.of(new LoadGenerator.Phase(speed, WARM_UP_SECONDS)),
                     stop);

@@ -95,14 +95,14 @@ public final class LoadGenerator {
 
     /** Fills in the phases, and returns the datagram counts of all radios together. */
     public static ObjectNode run(
-            Cell cell, InetSocketAddress server, WireGrid[] frame, List<Phase> phases, StopSignal stop) {
+            Cell cell, List<InetSocketAddress> servers, WireGrid[] frame, List<Phase> phases, StopSignal stop) {
         ObjectNode datagrams = new Report().section("datagrams");
         try (Transport transport = Transport.named("load")) {
             LoadGenerator generator =
                     new LoadGenerator(cell, frame, phases, transport.loop().next(), stop);
             DatagramCounts counts = new DatagramCounts("load");
             for (int i = 0; i < cell.radios().size(); i++)
-                generator.links.add(new ServerLink(cell, i, server, transport, counts));
+                generator.links.add(new ServerLink(cell, i, servers, transport, counts));
             generator.loop.execute(generator::start);
             generator.finished.await(Long.MAX_VALUE);
             stop.await(DRAIN_NANOS);
@@ -154,7 +154,8 @@ public final class LoadGenerator {
         for (int i = 0; i < links.size(); i++) {
             links.get(i).send(grid, cell.radios().get(i).firstAntenna(), slot);
             boolean idle = cell.isCellFree() && links.get(i).inbox().isSilent(slot);
-            boolean came = links.get(i).inbox().take(slot, null);
+            boolean came = links.get(i).inbox().take(slot, null)
+                    == cell.radios().get(i).antennas();
             whole &= came || idle;
             anyCame |= came;
         }

@@ -1,0 +1,91 @@
+package starling.server.estimation;
+
+import java.util.EnumMap;
+import java.util.HashMap;
+import java.util.Locale;
+import java.util.Map;
+import java.util.function.IntToDoubleFunction;
+import java.util.stream.IntStream;
+import starling.common.config.Cell;
+import starling.common.runtime.Throttle;
+
+/** Names the antennas that stand out from the array. They stay in the solve, where their noise already weighs them down. */
+public final class AntennaHealth {
+    public enum Fault {
+        /** It hears the UEs 20 dB worse than the median antenna, or sends only zeros. */
+        SILENT("hears nothing; check its cable and gain"),
+        /** Its noise is 10 dB above the median, as clipping makes it. */
+        SATURATED("is saturated or jammed; lower its gain");
+
+        private final String advice;
+
+        Fault(String advice) {
+            this.advice = advice;
+        }
+
+        public String label() {
+            return name().toLowerCase(Locale.ROOT);
+        }
+    }
+
+    private static final double SILENT_RATIO = 100;
+    private static final double SATURATED_RATIO = 10;
+
+    /** Below this median SNR, a silent antenna's estimate cannot be told from the others'. */
+    private static final double LEAST_MEDIAN_SNR = 10;
+
+    private final Cell cell;
+    private final Map<Integer, Fault> faults = new HashMap<>();
+    private final Map<Fault, Long> onsets = new EnumMap<>(Fault.class);
+    private final Throttle warning = new Throttle();
+
+    AntennaHealth(Cell cell) {
+        this.cell = cell;
+    }
+
+    synchronized void check(ChannelStatistics statistics, int[] antennas) {
+        double medianNoise = median(antennas, statistics::noiseVariance);
+        double medianSnr = median(antennas, antenna -> meanSnr(statistics, antenna));
+        for (int antenna : antennas) {
+            double noise = statistics.noiseVariance(antenna);
+            double snr = meanSnr(statistics, antenna);
+            // A cell-free array's antennas differ widely by design.
+            boolean weak = !cell.isCellFree() && medianSnr > LEAST_MEDIAN_SNR && snr * SILENT_RATIO < medianSnr;
+            if (noise > SATURATED_RATIO * medianNoise && snr < medianSnr) note(antenna, Fault.SATURATED);
+            else if (weak || (noise <= NoiseMeter.ROUNDING_NOISE && snr == 0)) note(antenna, Fault.SILENT);
+            else faults.remove(antenna);
+        }
+    }
+
+    private double meanSnr(ChannelStatistics statistics, int antenna) {
+        return IntStream.range(0, cell.ports())
+                .mapToDouble(port -> statistics.snr(antenna, port))
+                .average()
+                .orElse(0);
+    }
+
+    private static double median(int[] antennas, IntToDoubleFunction value) {
+        return IntStream.of(antennas)
+                .mapToDouble(value)
+                .sorted()
+                .skip(antennas.length / 2)
+                .findFirst()
+                .orElse(0);
+    }
+
+    private void note(int antenna, Fault fault) {
+        if (faults.put(antenna, fault) == fault) return;
+        onsets.merge(fault, 1L, Long::sum);
+        if (warning.isDue())
+            warning.warn("Antenna " + antenna + " of " + cell.radioOf(antenna).name() + " " + fault.advice);
+    }
+
+    /** How often an antenna has turned this way. */
+    public synchronized long onsets(Fault fault) {
+        return onsets.getOrDefault(fault, 0L);
+    }
+
+    public synchronized boolean isFaulty(int antenna) {
+        return faults.containsKey(antenna);
+    }
+}

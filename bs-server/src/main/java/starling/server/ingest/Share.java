@@ -1,0 +1,34 @@
+package starling.server.ingest;
+
+import java.util.Arrays;
+import starling.common.config.Cell;
+import starling.common.frame.Frames;
+import starling.common.fronthaul.Deal;
+import starling.common.fronthaul.Hello;
+
+/** Which slots the radios deal to this server, as far as their greetings tell. */
+final class Share {
+    private static final int WIRE_FRAMES = Frames.WIRE_SLOTS / Frames.SLOTS_PER_FRAME;
+
+    private final int servers;
+    private final int own;
+    private final int[] liveByFrame = new int[WIRE_FRAMES];
+
+    Share(Cell.Fronthaul fronthaul) {
+        servers = fronthaul.servers().size();
+        own = fronthaul.own();
+        Arrays.fill(liveByFrame, Deal.everyone(servers));
+    }
+
+    /** The slots that a dead server took with it become the live ones', which then count them as missing. */
+    synchronized void note(Hello hello) {
+        int frame = hello.wireSlot() / Frames.SLOTS_PER_FRAME;
+        liveByFrame[frame] = hello.liveServers();
+        for (int back = 1; back <= hello.lostFrames(); back++)
+            liveByFrame[Math.floorMod(frame - back, WIRE_FRAMES)] &= hello.liveServers();
+    }
+
+    synchronized boolean includes(int wireSlot) {
+        return Deal.serverOf(wireSlot, servers, liveByFrame[wireSlot / Frames.SLOTS_PER_FRAME]) == own;
+    }
+}

@@ -1,0 +1,64 @@
+package starling.common.fronthaul;
+
+import io.netty.buffer.ByteBuf;
+import java.net.InetSocketAddress;
+import org.jspecify.annotations.Nullable;
+import starling.common.config.SharedKeys;
+import starling.common.frame.Frames;
+
+/**
+ * A radio's greeting to a server, and the answer, in a vendor-specific eCPRI type. They show who is alive, and compare
+ * the two cell files. A radio that never greets is served all the same.
+ *
+ * @param liveServers a bit for each server that the radio deals this frame's slots to
+ * @param lostFrames how many earlier frames it dealt to a server that it has just found dead
+ */
+public record Hello(boolean isAnswer, int radio, int wireSlot, int liveServers, int lostFrames) {
+    private static final int TYPE = UPlaneMessage.ECPRI_REVISION_1 << 8 | 0x41;
+    private static final int SIZE = 2;
+    private static final int IS_ANSWER = 4;
+    private static final int LOST_FRAMES = 5;
+    private static final int SLOT = 6;
+    private static final int RADIO = 8;
+    private static final int LIVE_SERVERS = 10;
+    private static final int DIGESTS = 12;
+
+    /** Null if the datagram is something else. */
+    public static @Nullable Hello of(ByteBuf datagram) {
+        int at = datagram.readerIndex();
+        int bytes = datagram.readableBytes();
+        if (bytes < DIGESTS || datagram.getUnsignedShort(at) != TYPE) return null;
+        if (datagram.getUnsignedShort(at + SIZE) != bytes - 4
+                || datagram.getUnsignedShort(at + SLOT) >= Frames.WIRE_SLOTS) return null;
+        return new Hello(
+                datagram.getBoolean(at + IS_ANSWER),
+                datagram.getUnsignedShort(at + RADIO),
+                datagram.getUnsignedShort(at + SLOT),
+                datagram.getUnsignedShort(at + LIVE_SERVERS),
+                datagram.getUnsignedByte(at + LOST_FRAMES));
+    }
+
+    public static void compare(ByteBuf datagram, String sender, SharedKeys own) {
+        own.compare(
+                sender,
+                (datagram.readableBytes() - DIGESTS) / Integer.BYTES,
+                key -> datagram.getInt(datagram.readerIndex() + DIGESTS + key * Integer.BYTES));
+    }
+
+    public Hello answer() {
+        return new Hello(true, radio, wireSlot, liveServers, lostFrames);
+    }
+
+    /** It leaves with the port's next flush. */
+    public void queue(UdpPort port, InetSocketAddress target, SharedKeys keys) {
+        int bytes = DIGESTS + keys.count() * Integer.BYTES;
+        ByteBuf out = port.allocate(bytes)
+                .writeShort(TYPE)
+                .writeShort(bytes - 4)
+                .writeBoolean(isAnswer)
+                .writeByte(lostFrames);
+        out.writeShort(wireSlot).writeShort(radio).writeShort(liveServers);
+        for (int key = 0; key < keys.count(); key++) out.writeInt(keys.digest(key));
+        port.queue(out, bytes, target);
+    }
+}

@@ -1,0 +1,110 @@
+package starling.radio;
+
+import java.net.InetSocketAddress;
+import java.util.List;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+import starling.common.config.Addresses;
+import starling.common.frame.Frames;
+import starling.common.fronthaul.Deal;
+import starling.common.runtime.Throttle;
+
+/**
+ * Which servers are alive, by their answers to one greeting a frame. It goes by frame numbers, with a margin for the
+ * answers' delay, so that all radios skip a server, and take it back, from the same frame on.
+ */
+final class ServerRoster {
+    private static final Logger LOG = LoggerFactory.getLogger(ServerRoster.class);
+
+    /** A server is alive up to this many frames after the last greeting that it answered. */
+    static final int PATIENCE_FRAMES = 5;
+
+    /** And again this many frames after the first. */
+    static final int RETURN_FRAMES = 2;
+
+    /** A radio that catches up after a stall runs through frames faster than any answer can come. */
+    private static final long LEAST_WAIT_NANOS = 25_000_000;
+
+    private static final long NEVER = Long.MIN_VALUE / 2;
+
+    private final String radio;
+    private final List<InetSocketAddress> servers;
+    private final long[] lastAnswered;
+    private final long[] firstAnswered;
+
+    /** When the oldest greeting that has no answer yet was sent. */
+    private final long[] askedNanos;
+
+    private final Throttle warning = new Throttle();
+    private final Throttle notice = new Throttle();
+    private long frame = NEVER;
+    private int live;
+    private long failovers;
+
+    ServerRoster(String radio, List<InetSocketAddress> servers) {
+        this.radio = radio;
+        this.servers = servers;
+        lastAnswered = new long[servers.size()];
+        firstAnswered = new long[servers.size()];
+        askedNanos = new long[servers.size()];
+        live = Deal.everyone(servers.size());
+    }
+
+    /** Settles who is alive in a new frame. Returns how many earlier ones went to a server that it finds dead now. */
+    synchronized int begin(long newFrame, long nowNanos) {
+        int lostFrames = 0;
+        for (int server = 0; server < servers.size(); server++) {
+            if (newFrame != frame + 1) {
+                // After a start or a jump of the clock, what was known about the server stands for a while.
+                lastAnswered[server] = isLive(server) ? newFrame : NEVER;
+                firstAnswered[server] = NEVER;
+            }
+            if (newFrame != frame + 1 || lastAnswered[server] == frame) askedNanos[server] = nowNanos;
+            long silent = newFrame - lastAnswered[server];
+            if (!isLive(server)) {
+                if (silent <= PATIENCE_FRAMES && newFrame - firstAnswered[server] >= RETURN_FRAMES) takeBack(server);
+            } else if (silent > PATIENCE_FRAMES && nowNanos - askedNanos[server] > LEAST_WAIT_NANOS) {
+                lostFrames = (int) Math.min(0xFF, silent);
+                skip(server);
+            }
+        }
+        frame = newFrame;
+        return lostFrames;
+    }
+
+    synchronized void answered(int server, int wireSlot) {
+        int wireFrames = Frames.WIRE_SLOTS / Frames.SLOTS_PER_FRAME;
+        long greeted = frame - Math.floorMod(frame - wireSlot / Frames.SLOTS_PER_FRAME, wireFrames);
+        if (greeted - lastAnswered[server] > PATIENCE_FRAMES) firstAnswered[server] = greeted;
+        lastAnswered[server] = Math.max(lastAnswered[server], greeted);
+    }
+
+    synchronized void skip(int server) {
+        lastAnswered[server] = NEVER;
+        if (!isLive(server)) return;
+        live &= ~(1 << server);
+        failovers++;
+        if (warning.isDue())
+            warning.warn(radio + " has no answer from the server at " + Addresses.format(servers.get(server))
+                    + ", and deals its slots to the others");
+    }
+
+    private void takeBack(int server) {
+        live |= 1 << server;
+        if (notice.isDue())
+            LOG.info("{} deals slots to the server at {} again", radio, Addresses.format(servers.get(server)));
+    }
+
+    synchronized boolean isLive(int server) {
+        return (live >> server & 1) == 1;
+    }
+
+    /** A bit for each server. */
+    synchronized int live() {
+        return live;
+    }
+
+    synchronized long failovers() {
+        return failovers;
+    }
+}

@@ -1,0 +1,68 @@
+package starling.radio;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import java.net.InetSocketAddress;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.stream.IntStream;
+import java.util.stream.LongStream;
+import org.junit.jupiter.api.Test;
+import starling.common.config.Addresses;
+import starling.common.frame.Frames;
+import starling.common.fronthaul.Deal;
+
+class ServerRosterTest {
+    private static final long FRAME_NANOS = 10_000_000;
+
+    private final ServerRoster roster = new ServerRoster(
+            "r0",
+            IntStream.of(1, 2)
+                    .mapToObj(port -> new InetSocketAddress(Addresses.LOOPBACK, port))
+                    .toList());
+
+    private int frame(long frame, long nanos, int... answering) {
+        int lost = roster.begin(frame, nanos);
+        for (int server : answering) roster.answered(server, Frames.onWire(frame * Frames.SLOTS_PER_FRAME));
+        return lost;
+    }
+
+    @Test
+    void aDeadServerIsSkippedWithinSixFramesAndTakenBackAcrossTheWrap() {
+        List<Long> skipped = new ArrayList<>();
+        int lost = 0;
+        for (long frame = 240; frame < 280; frame++) {
+            lost += frame <= 250 || frame >= 265
+                    ? frame(frame, frame * FRAME_NANOS, 0, 1)
+                    : frame(frame, frame * FRAME_NANOS, 0);
+            if (roster.live() != 0b11) skipped.add(frame);
+        }
+        assertThat(skipped).isEqualTo(LongStream.rangeClosed(256, 266).boxed().toList());
+        assertThat(lost).isEqualTo(6);
+        assertThat(roster.failovers()).isOne();
+    }
+
+    @Test
+    void lostGreetingsAJumpAndCatchingUpKillNobody() {
+        for (long frame = 0; frame < 40; frame++) {
+            if (frame % 4 == 0) frame(frame, frame * FRAME_NANOS, 0, 1);
+            else frame(frame, frame * FRAME_NANOS);
+        }
+        frame(9000, 40 * FRAME_NANOS, 0, 1);
+        for (long frame = 9001; frame < 9020; frame++) frame(frame, 60 * FRAME_NANOS);
+        assertThat(roster.failovers()).isZero();
+    }
+
+    @Test
+    void slotsAreDealtEvenlyAndOnlyADeadServersMove() {
+        int[] counts = new int[4];
+        for (int slot = 0; slot < Frames.WIRE_SLOTS; slot++) {
+            if (!Frames.carriesData(slot)) continue;
+            int home = Deal.serverOf(slot, 4, 0b1111);
+            int now = Deal.serverOf(slot, 4, 0b1011);
+            if (home != 2) assertThat(now).isEqualTo(home);
+            counts[now]++;
+        }
+        assertThat(counts).containsExactly(1536, 1536, 0, 1536);
+    }
+}

@@ -1,0 +1,67 @@
+package starling.testbed.soak;
+
+import static java.util.Objects.requireNonNull;
+
+import com.fasterxml.jackson.databind.node.ObjectNode;
+import java.util.ArrayDeque;
+import java.util.Deque;
+import java.util.EnumMap;
+import java.util.Map;
+import java.util.concurrent.atomic.AtomicLongArray;
+import java.util.concurrent.atomic.LongAdder;
+import starling.common.frame.Frames;
+import starling.server.ingest.SlotCounts;
+
+/** Holds every slot that was sent against what the servers counted for it. */
+final class SlotLedger {
+    /** Slots after which an outcome is due: long after a server gives one up, and before its number returns. */
+    private static final int DUE_AFTER = 3000;
+
+    private record Sent(int wireSlot, long nanos) {}
+
+    private final Deque<Sent> pending = new ArrayDeque<>();
+    private final AtomicLongArray countedNanos = new AtomicLongArray(Frames.WIRE_SLOTS);
+    private final Map<SlotCounts.Outcome, LongAdder> outcomes = new EnumMap<>(SlotCounts.Outcome.class);
+    private final long startNanos = System.nanoTime();
+    private long sent;
+    private long unaccounted;
+
+    SlotLedger() {
+        for (SlotCounts.Outcome outcome : SlotCounts.Outcome.values()) outcomes.put(outcome, new LongAdder());
+    }
+
+    /** From any server's thread. */
+    void counted(SlotCounts.Outcome outcome, int wireSlot) {
+        countedNanos.set(wireSlot, System.nanoTime() - startNanos);
+        requireNonNull(outcomes.get(outcome)).increment();
+    }
+
+    void sent(int wireSlot, long beforeNanos) {
+        sent++;
+        pending.add(new Sent(wireSlot, beforeNanos - startNanos));
+        if (pending.size() > DUE_AFTER) auditOldest();
+    }
+
+    private void auditOldest() {
+        Sent oldest = pending.remove();
+        if (countedNanos.get(oldest.wireSlot()) < oldest.nanos()) unaccounted++;
+    }
+
+    /** Once the servers have stopped. */
+    void auditAll() {
+        while (!pending.isEmpty()) auditOldest();
+    }
+
+    long count(SlotCounts.Outcome outcome) {
+        return requireNonNull(outcomes.get(outcome)).sum();
+    }
+
+    long unaccounted() {
+        return unaccounted;
+    }
+
+    void writeTo(ObjectNode json) {
+        json.put("sent", sent).put("unaccounted", unaccounted);
+        outcomes.forEach((outcome, count) -> json.put(outcome.label(), count.sum()));
+    }
+}
