@@ -25,6 +25,7 @@ final class ServerRoster {
     /** A radio that catches up after a stall runs through frames faster than any answer can come. */
     private static final long LEAST_WAIT_NANOS = 25_000_000;
 
+    private static final int MAX_LOST_FRAMES = 100;
     private static final long NEVER = Long.MIN_VALUE / 2;
 
     private final String radio;
@@ -52,7 +53,6 @@ final class ServerRoster {
 
     /** Settles who is alive in a new frame. Returns how many earlier ones went to a server that it finds dead now. */
     synchronized int begin(long newFrame, long nowNanos) {
-        int lostFrames = 0;
         for (int server = 0; server < servers.size(); server++) {
             if (newFrame != frame + 1) {
                 // After a start or a jump of the clock, what was known about the server stands for a while.
@@ -60,13 +60,21 @@ final class ServerRoster {
                 firstAnswered[server] = NEVER;
             }
             if (newFrame != frame + 1 || lastAnswered[server] == frame) askedNanos[server] = nowNanos;
-            long silent = newFrame - lastAnswered[server];
-            if (!isLive(server)) {
-                if (silent <= PATIENCE_FRAMES && newFrame - firstAnswered[server] >= RETURN_FRAMES) takeBack(server);
-            } else if (silent > PATIENCE_FRAMES && nowNanos - askedNanos[server] > LEAST_WAIT_NANOS) {
-                lostFrames = (int) Math.min(0xFF, silent);
-                skip(server);
-            }
+            if (!isLive(server)
+                    && newFrame - lastAnswered[server] <= PATIENCE_FRAMES
+                    && newFrame - firstAnswered[server] >= RETURN_FRAMES) takeBack(server);
+        }
+        int answering = 0;
+        for (int server = 0; server < servers.size(); server++) {
+            if (newFrame - lastAnswered[server] <= PATIENCE_FRAMES || nowNanos - askedNanos[server] <= LEAST_WAIT_NANOS)
+                answering |= live & 1 << server;
+        }
+        int lostFrames = 0;
+        // When none answers, the fault may be the radio's own, and moving slots would not help.
+        for (int server = 0; answering != 0 && server < servers.size(); server++) {
+            if (!isLive(server) || (answering >> server & 1) == 1) continue;
+            lostFrames = Math.max(lostFrames, (int) Math.min(MAX_LOST_FRAMES, newFrame - lastAnswered[server]));
+            skip(server);
         }
         frame = newFrame;
         return lostFrames;
@@ -79,10 +87,12 @@ final class ServerRoster {
         lastAnswered[server] = Math.max(lastAnswered[server], greeted);
     }
 
+    /** If it was the last live one, the next is tried in its place. */
     synchronized void skip(int server) {
         lastAnswered[server] = NEVER;
         if (!isLive(server)) return;
         live &= ~(1 << server);
+        if (live == 0) live = 1 << (server + 1) % servers.size();
         failovers++;
         if (warning.isDue())
             warning.warn(radio + " has no answer from the server at " + Addresses.format(servers.get(server))

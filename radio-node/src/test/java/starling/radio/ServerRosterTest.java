@@ -54,6 +54,15 @@ class ServerRosterTest {
     }
 
     @Test
+    void whileNoServerAnswersNoSlotMoves() {
+        for (long frame = 0; frame < 20; frame++) frame(frame, frame * FRAME_NANOS);
+        assertThat(roster.live()).isEqualTo(0b11);
+        frame(20, 20 * FRAME_NANOS, 1);
+        assertThat(frame(21, 21 * FRAME_NANOS, 1)).isEqualTo(21);
+        assertThat(roster.live()).isEqualTo(0b10);
+    }
+
+    @Test
     void slotsAreDealtEvenlyAndOnlyADeadServersMove() {
         int[] counts = new int[4];
         for (int slot = 0; slot < Frames.WIRE_SLOTS; slot++) {

@@ -24,8 +24,11 @@ final class Share {
     synchronized void note(Hello hello) {
         int frame = hello.wireSlot() / Frames.SLOTS_PER_FRAME;
         liveByFrame[frame] = hello.liveServers();
-        for (int back = 1; back <= hello.lostFrames(); back++)
-            liveByFrame[Math.floorMod(frame - back, WIRE_FRAMES)] &= hello.liveServers();
+        for (int back = 1; back <= hello.lostFrames(); back++) {
+            int earlier = Math.floorMod(frame - back, WIRE_FRAMES);
+            int survivors = liveByFrame[earlier] & hello.liveServers();
+            liveByFrame[earlier] = survivors == 0 ? hello.liveServers() : survivors;
+        }
     }
 
     synchronized boolean includes(int wireSlot) {

@@ -6,8 +6,8 @@ import starling.common.frame.SlotFormat;
 
 /** Remembers which slot numbers have passed, across their wrap, and counts air time and the slots that never came. */
 final class Timeline {
-    /** A slot is missing once it is this far behind the newest, by when a dead server has been found. */
-    private static final int PATIENCE = 192;
+    /** A slot is missing once it is this far behind the newest, by when the radios have named any dead server. */
+    private static final int PATIENCE = 512;
 
     private static final int NONE = -1;
 
@@ -56,7 +56,11 @@ final class Timeline {
         }
         int ahead = Frames.distance(newest, slot);
         if (ahead > 0) {
-            for (int i = 1; i < ahead; i++) closed.clear(Frames.onWire((long) newest + i));
+            for (int i = 1; i <= ahead; i++) {
+                closed.clear(Frames.onWire((long) newest + i));
+                // A slot that came before the first one was never checked.
+                if (i <= PATIENCE) seen.clear(Frames.onWire((long) newest + i + Frames.WIRE_SLOTS * 3 / 4));
+            }
             counts.addAirSlots(ahead);
             newest = slot;
             unchecked += ahead;

@@ -9,6 +9,8 @@ import java.util.EnumMap;
 import java.util.Map;
 import java.util.concurrent.atomic.AtomicLongArray;
 import java.util.concurrent.atomic.LongAdder;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
 import starling.common.frame.Frames;
 import starling.server.ingest.SlotCounts;
 
@@ -17,7 +19,10 @@ final class SlotLedger {
     /** Slots after which an outcome is due: long after a server gives one up, and before its number returns. */
     private static final int DUE_AFTER = 3000;
 
-    private record Sent(int wireSlot, long nanos) {}
+    private static final int MOST_LOGGED = 100;
+    private static final Logger LOG = LoggerFactory.getLogger(SlotLedger.class);
+
+    private record Sent(int wireSlot, long nanos, String phase) {}
 
     private final Deque<Sent> pending = new ArrayDeque<>();
     private final AtomicLongArray countedNanos = new AtomicLongArray(Frames.WIRE_SLOTS);
@@ -36,15 +41,17 @@ final class SlotLedger {
         requireNonNull(outcomes.get(outcome)).increment();
     }
 
-    void sent(int wireSlot, long beforeNanos) {
+    void sent(int wireSlot, long beforeNanos, String phase) {
         sent++;
-        pending.add(new Sent(wireSlot, beforeNanos - startNanos));
+        pending.add(new Sent(wireSlot, beforeNanos - startNanos, phase));
         if (pending.size() > DUE_AFTER) auditOldest();
     }
 
     private void auditOldest() {
         Sent oldest = pending.remove();
-        if (countedNanos.get(oldest.wireSlot()) < oldest.nanos()) unaccounted++;
+        if (countedNanos.get(oldest.wireSlot()) >= oldest.nanos()) return;
+        if (++unaccounted <= MOST_LOGGED)
+            LOG.error("No server has counted slot {}, sent {}", oldest.wireSlot(), oldest.phase());
     }
 
     /** Once the servers have stopped. */

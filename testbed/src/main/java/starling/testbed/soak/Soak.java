@@ -43,6 +43,7 @@ final class Soak implements AutoCloseable {
     private long dueNanos = System.nanoTime();
     private long longestRecoveryNanos;
     private int stalls;
+    private String phase = "before any fault";
 
     Soak(Cell cell, int servers, long seed, double speed) {
         this.cell = cell;
@@ -59,10 +60,12 @@ final class Soak implements AutoCloseable {
         play(CALM_FRAMES, () -> {});
         for (Fault fault : faults) {
             if (stop.isRequested()) break;
+            phase = "during " + fault.label();
             Runnable mend = inject(fault);
             injected.merge(fault, 1, Integer::sum);
             play(random.nextInt(1, MAX_FAULT_FRAMES), fault == Fault.JUNK ? this::sendJunk : () -> {});
             mend.run();
+            phase = "after " + fault.label();
             awaitRecovery();
             play(CALM_FRAMES, () -> {});
         }
@@ -141,7 +144,7 @@ final class Soak implements AutoCloseable {
             dueNanos = Math.max(dueNanos + slotNanos, System.nanoTime() - MAX_LAG_NANOS);
             while (System.nanoTime() < dueNanos) LockSupport.parkNanos(dueNanos - System.nanoTime());
             long before = System.nanoTime();
-            ledger.sent(rig.sendSlot(), before);
+            ledger.sent(rig.sendSlot(), before, phase);
             eachSlot.run();
         }
     }
