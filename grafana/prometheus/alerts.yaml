@@ -27,7 +27,7 @@ groups:
         annotations:
           summary: "The socket buffer of {{ $labels.node }} overflows"
       - alert: StarlingCoreNearlyFull
-        expr: sum by (core) (rate(starling_thread_busy_seconds_total{core!="any"}[1m])) > 0.85
+        expr: sum by (node, core) (rate(starling_thread_busy_seconds_total{core!="any"}[1m])) > 0.85
         for: 30s
         annotations:
           summary: "Core {{ $labels.core }} is over 85% busy"

@@ -17,11 +17,13 @@ import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 import starling.common.config.Addresses;
 import starling.common.config.Cell;
+import starling.common.config.SharedKeys;
 import starling.common.device.DeviceName;
 import starling.common.dsp.Signal;
 import starling.common.frame.Frames;
 import starling.common.frame.Numerology;
 import starling.common.frame.PilotSequence;
+import starling.common.fronthaul.Hello;
 import starling.common.fronthaul.IqFormat;
 import starling.common.fronthaul.Pacing;
 import starling.common.fronthaul.Packetiser;
@@ -30,6 +32,8 @@ import starling.common.fronthaul.UdpPort;
 import starling.common.fronthaul.WireGrid;
 import starling.common.monitor.HttpPort;
 import starling.common.runtime.StopSignal;
+import starling.server.estimation.Tuner;
+import starling.server.ingest.Slot;
 import starling.server.ingest.SlotCounts;
 import starling.server.work.ThreadLayout;
 
@@ -42,6 +46,7 @@ public final class Warmup {
     private static final long LIMIT_NANOS = 12_000_000_000L;
     private static final long SLOT_LIMIT_NANOS = 3_000_000_000L;
     private static final long WINDOW_NANOS = 250_000_000;
+    private static final long DESIGN_NANOS = 1_000_000_000;
     private static final long POLL_NANOS = 20_000;
     private static final double WAIT_MILLIS = 200;
 
@@ -77,6 +82,7 @@ public final class Warmup {
             port.start((datagram, sender, unused) -> {});
             scrape(http.address());
             Feed feed = new Feed(cell, server, port);
+            designFilters(cell, feed.grid);
             for (long compiled = -QUIET_MILLIS; System.nanoTime() - start < LIMIT_NANOS && !stop.isRequested(); ) {
                 for (long end = System.nanoTime() + WINDOW_NANOS; System.nanoTime() < end; ) {
                     feed.sendSlot();
@@ -90,6 +96,13 @@ public final class Warmup {
         }
 
         LOG.debug("Warmed up in {} ms", (System.nanoTime() - start) / 1_000_000);
+    }
+
+    /** A running tuner finds its filters in its caches, so the code that the first real slot needs would stay cold. */
+    private static void designFilters(Cell cell, WireGrid grid) {
+        Slot slot = new Slot(cell);
+        slot.grid().copyFrom(grid, 0);
+        for (long end = System.nanoTime() + DESIGN_NANOS; System.nanoTime() < end; ) new Tuner(cell).tune(slot);
     }
 
     /** The first scrape loads classes whose arrival would throw compiled code away. */
@@ -109,6 +122,7 @@ public final class Warmup {
         private final Packetiser packetiser;
         private final Packetiser.Outlet outlet;
         private final WireGrid grid;
+        private final SharedKeys keys;
         private final InetSocketAddress address;
         private long slot;
 
@@ -124,6 +138,7 @@ public final class Warmup {
             address = server.address();
             outlet = port.outletTo(address);
             grid = flatChannelSlot(cell);
+            keys = new SharedKeys(cell);
         }
 
         /** Returns when the server has dealt with it. The way it is sent varies, so that every path is compiled. */
@@ -135,6 +150,7 @@ public final class Warmup {
             // A paced slot makes the worker run the tuner, which is otherwise too rare to be compiled.
             boolean paced = slot % 59 == 0;
             if (paced) Pacing.PROBE.send(port, address, Frames.onWire(slot), 0);
+            if (slot % 43 == 0) new Hello(false, 0, Frames.onWire(slot), 1, 0).queue(port, address, keys);
             for (Cell.Radio radio : cell.radios()) {
                 packetiser.send(grid, radio.firstAntenna(), radio.firstAntenna(), radio.antennas(), slot, outlet);
                 if (slot % 7 == 0) {

@@ -142,8 +142,7 @@ class LiveServerTest {
         }
         Report report = new Report();
         server.writeTo(report);
-        assertThat(datagrams.path("sent").asInt() - cell.radios().size())
-                .as("all but each radio's greeting")
+        assertThat(datagrams.path("sent").asInt())
                 .isEqualTo(36 * 48)
                 .isEqualTo(report.root().at("/datagrams/accepted").asInt());
         assertThat(datagrams.path("accepted").asInt())

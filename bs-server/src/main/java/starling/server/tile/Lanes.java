@@ -5,10 +5,12 @@ import static jdk.incubator.vector.FloatVector.fromArray;
 import static starling.common.dsp.Simd.FLOATS;
 import static starling.common.dsp.Simd.LANES;
 
+import java.util.Arrays;
 import jdk.incubator.vector.FloatVector;
 import jdk.incubator.vector.IntVector;
 import jdk.incubator.vector.VectorMask;
 import jdk.incubator.vector.VectorOperators;
+import starling.common.dsp.Simd;
 
 /** Shorthands for the server's kernels, which the JVM flags force inline. */
 public final class Lanes {
@@ -18,7 +20,11 @@ public final class Lanes {
 
     private static final float[] NUMBERS = new float[LANES];
 
+    /** Ones, and after them zeros. */
+    private static final int[] WINDOW = new int[2 * LANES];
+
     static {
+        Arrays.fill(WINDOW, 0, LANES, -1);
         for (int lane = 0; lane < LANES; lane++) NUMBERS[lane] = lane;
     }
 
@@ -30,7 +36,11 @@ public final class Lanes {
 
     /** The sum of the first {@code count} lanes. */
     public static float sum(FloatVector values, int count) {
-        return broadcast(FLOATS, 0).blend(values, below(count)).reduceLanes(VectorOperators.ADD);
+        // Without a mask, which C2 sometimes boxes here.
+        return values.reinterpretAsInts()
+                .and(IntVector.fromArray(Simd.INTS, WINDOW, LANES - count))
+                .reinterpretAsFloats()
+                .reduceLanes(VectorOperators.ADD);
     }
 
     /** Adds |x|^2 of the term at {@code at} to {@code sum}. */

@@ -6,7 +6,6 @@ import static starling.common.dsp.Simd.FLOATS;
 import static starling.common.dsp.Simd.LANES;
 
 import jdk.incubator.vector.FloatVector;
-import jdk.incubator.vector.VectorOperators;
 import starling.common.dsp.Modulation;
 import starling.common.dsp.Simd;
 import starling.server.tile.LaneTile;
@@ -43,6 +42,6 @@ final class PhaseKernels {
                     .sub(middle);
             sum = sum.add(im.mul(decidedRe).sub(re.mul(decidedIm)));
         }
-        return zero.blend(sum, Lanes.below(blocks)).reduceLanes(VectorOperators.ADD) * modulation.step();
+        return Lanes.sum(sum, blocks) * modulation.step();
     }
 }

@@ -59,6 +59,6 @@ public record Hello(boolean isAnswer, int radio, int wireSlot, int liveServers, 
                 .writeByte(lostFrames);
         out.writeShort(wireSlot).writeShort(radio).writeShort(liveServers);
         for (int key = 0; key < keys.count(); key++) out.writeInt(keys.digest(key));
-        port.queue(out, bytes, target);
+        port.queueControl(out, target);
     }
 }

@@ -54,13 +54,12 @@ public enum Pacing {
     }
 
     public void queue(UdpPort port, InetSocketAddress target, int wireSlot, int value) {
-        port.queue(
+        port.queueControl(
                 port.allocate(LENGTH)
                         .writeInt(HEADER)
                         .writeShort(code)
                         .writeShort(wireSlot)
                         .writeInt(value),
-                LENGTH,
                 target);
     }
 }

@@ -152,6 +152,12 @@ public final class UdpPort implements AutoCloseable {
         batch.release();
     }
 
+    /** The same for one message without samples, which neither end counts. */
+    public void queueControl(ByteBuf message, InetSocketAddress target) {
+        if (channel.isWritable()) channel.write(new DatagramPacket(message, target), channel.voidPromise());
+        else message.release();
+    }
+
     /** Queues what a packetiser makes for one target. */
     public Packetiser.Outlet outletTo(InetSocketAddress target) {
         return new Packetiser.Outlet() {
