@@ -39,7 +39,7 @@ class CodingTest {
         String name = "_BG" + graph + "_Zc" + lifting + ".bin";
         BitSet information = BitSet.valueOf(Files.readAllBytes(Fixtures.outsideData("ldpc/input" + name)));
         BitSet expected = BitSet.valueOf(Files.readAllBytes(Fixtures.outsideData("ldpc/output" + name)));
-        LdpcCode code = LdpcCode.of(BaseGraph.values()[graph - 1], lifting);
+        LdpcCode code = LdpcCode.of(graph == 1 ? BaseGraph.ONE : BaseGraph.TWO, lifting);
         byte[] codeword = new byte[code.length()];
         information.stream().forEach(bit -> codeword[bit] = 1);
         new LdpcEncoder().encode(code, code.rows(), codeword);

@@ -42,7 +42,9 @@ final class Setup {
     }
 
     static double[] steps(double first, double step, int count) {
-        return IntStream.range(0, count).mapToDouble(i -> first + i * step).toArray();
+        return IntStream.range(0, count)
+                .mapToDouble(i -> Math.rint((first + i * step) * 1e9) / 1e9)
+                .toArray();
     }
 
     /** Measures each x as a task, and adds the result's values to the series "prefix: name" in order. */
