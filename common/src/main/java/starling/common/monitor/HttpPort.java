@@ -15,6 +15,7 @@ import io.netty.channel.socket.nio.NioServerSocketChannel;
 import io.netty.handler.codec.http.DefaultFullHttpResponse;
 import io.netty.handler.codec.http.FullHttpRequest;
 import io.netty.handler.codec.http.FullHttpResponse;
+import io.netty.handler.codec.http.HttpDecoderConfig;
 import io.netty.handler.codec.http.HttpHeaderNames;
 import io.netty.handler.codec.http.HttpMethod;
 import io.netty.handler.codec.http.HttpObjectAggregator;
@@ -22,13 +23,16 @@ import io.netty.handler.codec.http.HttpResponseStatus;
 import io.netty.handler.codec.http.HttpServerCodec;
 import io.netty.handler.codec.http.HttpVersion;
 import io.netty.handler.codec.http.QueryStringDecoder;
-import io.netty.handler.timeout.ReadTimeoutHandler;
 import java.io.IOException;
 import java.io.UncheckedIOException;
 import java.net.InetSocketAddress;
 import java.nio.charset.StandardCharsets;
+import java.time.Duration;
+import java.util.LinkedHashSet;
 import java.util.Map;
+import java.util.Set;
 import java.util.TreeSet;
+import java.util.concurrent.Future;
 import java.util.concurrent.ThreadFactory;
 import java.util.concurrent.TimeUnit;
 import java.util.function.Supplier;
@@ -42,7 +46,9 @@ import starling.common.runtime.Threads;
 public final class HttpPort implements AutoCloseable {
     private static final Logger LOG = LoggerFactory.getLogger(HttpPort.class);
     private static final int MAX_REQUEST_BYTES = 8192;
-    private static final int IDLE_SECONDS = 10;
+    private static final int MAX_CONNECTIONS = 64;
+    private static final Duration DEADLINE = Duration.ofSeconds(10);
+    private static final String HEALTH = "/health";
     private static final String TEXT = "text/plain; charset=utf-8";
 
     public record Page(String contentType, Supplier<String> body) {}
@@ -56,18 +62,28 @@ public final class HttpPort implements AutoCloseable {
             NioIoHandler.newFactory());
     private final InetSocketAddress address;
 
+    /** Oldest first. Only the port's thread touches it. */
+    private final Set<Channel> connections = new LinkedHashSet<>();
+
     /** Binds, or throws {@link UncheckedIOException}. */
     public HttpPort(InetSocketAddress local, Map<String, Page> pages) {
+        this(local, pages, DEADLINE);
+    }
+
+    HttpPort(InetSocketAddress local, Map<String, Page> pages, Duration deadline) {
+        HttpDecoderConfig limits = new HttpDecoderConfig()
+                .setMaxInitialLineLength(MAX_REQUEST_BYTES)
+                .setMaxHeaderSize(MAX_REQUEST_BYTES);
         ChannelFuture bound = new ServerBootstrap()
                 .group(group)
                 .channel(NioServerSocketChannel.class)
                 .childHandler(new ChannelInitializer<Channel>() {
                     @Override
                     protected void initChannel(Channel channel) {
+                        admit(channel, deadline);
                         channel.pipeline()
                                 .addLast(
-                                        new ReadTimeoutHandler(IDLE_SECONDS),
-                                        new HttpServerCodec(),
+                                        new HttpServerCodec(limits),
                                         new HttpObjectAggregator(MAX_REQUEST_BYTES),
                                         new Handler(pages));
                     }
@@ -84,6 +100,23 @@ public final class HttpPort implements AutoCloseable {
         address = (InetSocketAddress) bound.channel().localAddress();
     }
 
+    /** The oldest connection gives way to the newest, so that idle ones cannot lock a probe out. */
+    @SuppressWarnings("FutureReturnValueIgnored")
+    private void admit(Channel channel, Duration deadline) {
+        if (connections.size() >= MAX_CONNECTIONS) {
+            Channel oldest = connections.iterator().next();
+            connections.remove(oldest);
+            oldest.close();
+        }
+        connections.add(channel);
+        Future<?> expiry =
+                channel.eventLoop().schedule(() -> channel.close(), deadline.toNanos(), TimeUnit.NANOSECONDS);
+        channel.closeFuture().addListener(closed -> {
+            expiry.cancel(false);
+            connections.remove(channel);
+        });
+    }
+
     public InetSocketAddress address() {
         return address;
     }
@@ -96,6 +129,7 @@ public final class HttpPort implements AutoCloseable {
     @SuppressWarnings("FutureReturnValueIgnored")
     private static final class Handler extends SimpleChannelInboundHandler<FullHttpRequest> {
         private final Map<String, Page> pages;
+        private boolean answered;
 
         Handler(Map<String, Page> pages) {
             this.pages = pages;
@@ -103,6 +137,9 @@ public final class HttpPort implements AutoCloseable {
 
         @Override
         protected void channelRead0(ChannelHandlerContext context, FullHttpRequest request) {
+            // Pipelined requests would each queue a page for a client that need not read them.
+            if (answered) return;
+            answered = true;
             context.writeAndFlush(answer(request)).addListener(ChannelFutureListener.CLOSE);
         }
 
@@ -112,7 +149,9 @@ public final class HttpPort implements AutoCloseable {
             if (!request.method().equals(HttpMethod.GET) && !request.method().equals(HttpMethod.HEAD)) {
                 return response(HttpResponseStatus.METHOD_NOT_ALLOWED, TEXT, "This port is read-only\n");
             }
-            Page page = pages.get(new QueryStringDecoder(request.uri()).rawPath());
+            String path = new QueryStringDecoder(request.uri()).rawPath();
+            if (path.equals(HEALTH)) return response(HttpResponseStatus.OK, TEXT, "ok");
+            Page page = pages.get(path);
             if (page == null)
                 return response(HttpResponseStatus.NOT_FOUND, TEXT, "Try " + new TreeSet<>(pages.keySet()) + "\n");
             return response(
