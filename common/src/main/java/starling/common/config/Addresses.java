@@ -16,6 +16,9 @@ public final class Addresses {
 
     @SuppressWarnings("AddressSelection") // The cell file names one interface, so the first address is the one.
     static InetAddress host(String text) {
+        if (text.matches("[\\d.]*") && text.matches("(.*\\.)?0\\d.*")) {
+            throw new IllegalArgumentException("has a leading zero, which some programs read as octal; remove it");
+        }
         try {
             // The JDK reads "10.1" or "" as an address, which in a cell file is a slip.
             if (text.matches("[\\d.]*") && !text.matches("(\\d+\\.){3}\\d+")) throw new UnknownHostException(text);

@@ -36,12 +36,15 @@ public final class CellFiles {
                     "'" + fileOrPreset + "' is neither a file nor a preset (" + String.join(", ", PRESETS) + ")");
         }
         try (InputStream in = Files.newInputStream(file)) {
-            byte[] bytes = in.readNBytes(MAX_BYTES + 1);
-            if (bytes.length > MAX_BYTES) throw new InputException(file + " is over the cell file's limit of 1 MiB");
-            return parse(fileOrPreset, decode(bytes, file), file.resolveSibling(""), overrides);
+            return parse(fileOrPreset, in.readNBytes(MAX_BYTES + 1), file.resolveSibling(""), overrides);
         } catch (IOException e) {
             throw InputException.cannot("read the cell file", file, e);
         }
+    }
+
+    public static Cell parse(String source, byte[] bytes, Path folder, List<String> overrides) {
+        if (bytes.length > MAX_BYTES) throw new InputException(source + " is over the cell file's limit of 1 MiB");
+        return parse(source, decode(bytes, source), folder, overrides);
     }
 
     public static Cell parse(String source, String text, Path folder, List<String> overrides) {
@@ -58,7 +61,7 @@ public final class CellFiles {
         return cell;
     }
 
-    private static String decode(byte[] bytes, Path file) {
+    private static String decode(byte[] bytes, String source) {
         Charset charset = charsetOf(bytes);
         ByteBuffer buffer = ByteBuffer.wrap(bytes);
         try {
@@ -73,13 +76,15 @@ public final class CellFiles {
                             .filter(i -> bytes[i] == '\n')
                             .count();
             throw new InputException(
-                    file + ": line " + line + " is not valid " + charset + " text; save the file as UTF-8");
+                    source + ": line " + line + " is not valid " + charset + " text; save the file as UTF-8");
         }
     }
 
-    /** YAML starts with a byte-order mark or an ASCII character, so two bytes tell UTF-16 from UTF-8. */
+    /** YAML starts with a byte-order mark or an ASCII character, so its first bytes tell the encoding. */
     private static Charset charsetOf(byte[] bytes) {
         if (bytes.length < 2) return StandardCharsets.UTF_8;
+        if (bytes[0] == 0 && bytes[1] == 0) return Charset.forName("UTF-32BE");
+        if (bytes.length >= 4 && bytes[2] == 0 && bytes[3] == 0) return Charset.forName("UTF-32LE");
         if (bytes[0] == 0 || bytes[0] == (byte) 0xFE) return StandardCharsets.UTF_16BE;
         if (bytes[1] == 0 || bytes[0] == (byte) 0xFF) return StandardCharsets.UTF_16LE;
         return StandardCharsets.UTF_8;

@@ -30,6 +30,10 @@ final class Overrides {
     }
 
     private void descend(Setting parent, int depth) {
+        if (depth == YamlReader.MAX_DEPTH) {
+            problems.add(origin, "", "the key is over the limit of " + YamlReader.MAX_DEPTH + " levels");
+            return;
+        }
         String step = path.get(depth);
         List<Setting> items = parent.items;
         if (items != null) {

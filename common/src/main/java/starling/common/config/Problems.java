@@ -1,6 +1,7 @@
 package starling.common.config;
 
 import java.util.Comparator;
+import java.util.HashSet;
 import java.util.LinkedHashSet;
 import java.util.Set;
 import java.util.stream.Collectors;
@@ -10,7 +11,10 @@ import starling.common.InputException;
 final class Problems {
     private record Problem(Setting.Origin origin, String key, String message) {}
 
+    private static final int MAX_SHOWN = 100;
+
     private final String source;
+    private final Set<String> keys = new HashSet<>();
     private final Set<Problem> found = new LinkedHashSet<>();
 
     Problems(String source) {
@@ -19,10 +23,11 @@ final class Problems {
 
     void add(Setting.Origin origin, String key, String message) {
         found.add(new Problem(origin, key, message));
+        keys.add(key);
     }
 
     boolean mentions(String key) {
-        return found.stream().anyMatch(problem -> problem.key().equals(key));
+        return keys.contains(key);
     }
 
     void throwIfAny() {
@@ -31,10 +36,12 @@ final class Problems {
 
     InputException asException() {
         String heading = source + " has " + found.size() + (found.size() == 1 ? " problem:" : " problems:");
+        String rest = found.size() > MAX_SHOWN ? "\n  and " + (found.size() - MAX_SHOWN) + " more" : "";
         return new InputException(found.stream()
                 .sorted(Comparator.comparingInt(problem -> problem.origin().line()))
+                .limit(MAX_SHOWN)
                 .map(Problems::describe)
-                .collect(Collectors.joining("\n  ", heading + "\n  ", "")));
+                .collect(Collectors.joining("\n  ", heading + "\n  ", rest)));
     }
 
     private static String describe(Problem problem) {

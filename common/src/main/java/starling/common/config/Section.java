@@ -17,6 +17,9 @@ import java.util.stream.Collectors;
 
 /** Typed reads from one mapping of the cell file. A bad value is noted as a problem and reads as the default. */
 final class Section {
+    /** Well above any valid list. Each entry may cost a look-up of its host. */
+    private static final int MAX_LIST_ENTRIES = 1024;
+
     private final String path;
     private final Setting setting;
     private final Map<String, Setting> entries;
@@ -71,6 +74,10 @@ final class Section {
             problem(key, "needs a list with at least one entry, such as [" + example + "]");
             return List.of();
         }
+        if (items.size() > MAX_LIST_ENTRIES) {
+            problem(key, "has " + items.size() + " entries, far more than a cell can hold");
+            return List.of();
+        }
         List<Section> list = new ArrayList<>();
         for (Setting item : items) list.add(new Section(pathOf(key) + "." + list.size(), item, problems));
         listed.addAll(list);
@@ -114,7 +121,7 @@ final class Section {
     }
 
     int integer(String key, int fallback, int min, int max) {
-        return parse(key, text(key), value -> (int) inRange(value, Unit.NONE, true, min, max, ""))
+        return parse(key, text(key), value -> (int) inRange(value, Unit.ofCount(key), true, min, max, ""))
                 .orElse(fallback);
     }
 
@@ -142,7 +149,7 @@ final class Section {
         double value = unit.parse(text).orElse(Double.NaN);
         if (value >= min && value <= max && (!whole || value == Math.rint(value))) return value;
         throw new IllegalArgumentException("is not " + alternative + (whole ? "a whole number" : "a number") + " from "
-                + plain(min) + " to " + plain(max));
+                + plain(min) + " to " + plain(max) + unit.hint(text));
     }
 
     private static String plain(double value) {
@@ -180,7 +187,11 @@ final class Section {
     /** Notes every key here and below that nothing has read. */
     void rejectUnknownKeys() {
         entries.forEach((key, value) -> {
-            if (!known.contains(key)) {
+            if (known.contains(key)) return;
+            if (value.isEmpty() && key.matches("\\d.*")) {
+                problems.add(
+                        value.origin, pathOf(key), "a comma inside { } starts a new key; write numbers without commas");
+            } else {
                 problems.add(value.origin, pathOf(key), "unknown key; did you mean '" + suggestion(key) + "'?");
             }
         });

@@ -17,16 +17,21 @@ import org.yaml.snakeyaml.nodes.NodeTuple;
 import org.yaml.snakeyaml.nodes.ScalarNode;
 import org.yaml.snakeyaml.nodes.SequenceNode;
 import org.yaml.snakeyaml.nodes.Tag;
+import org.yaml.snakeyaml.reader.ReaderException;
+import starling.common.InputException;
 
 /** Parses YAML text into {@link Setting}s, within limits that make a runaway file fail quickly. */
 final class YamlReader {
-    private static final int MAX_DEPTH = 16;
+    static final int MAX_DEPTH = 16;
     private static final int MAX_ALIASES = 512;
     private static final int MAX_VALUES = 50_000;
+    private static final int MAX_SCALAR_CHARS = 4096;
+    private static final int MAX_TOTAL_CHARS = 1 << 20;
 
     private final Problems problems;
     private final String override;
     private int values;
+    private int characters;
 
     private YamlReader(Problems problems, String override) {
         this.problems = problems;
@@ -51,24 +56,56 @@ final class YamlReader {
         } catch (MarkedYAMLException e) {
             String context = e.getContext() == null ? "" : e.getContext() + ": ";
             problems.add(origin(e.getProblemMark()), "", "not valid YAML: " + context + e.getProblem());
+        } catch (ReaderException e) {
+            int line = linesBefore(text, text.indexOf(e.getCodePoint()));
+            problems.add(origin(line), "", "has the control character U+%04X; remove it".formatted(e.getCodePoint()));
+        } catch (NumberFormatException e) {
+            // SnakeYAML lets this out for an eight-digit escape that overflows an int.
+            problems.add(
+                    origin(linesBefore(text, text.indexOf("\\U"))), "", "not valid YAML: a \\U escape is out of range");
         } catch (YAMLException e) {
             problems.add(origin(null), "", "not valid YAML: " + e.getMessage());
         }
         throw problems.asException();
     }
 
+    private static int linesBefore(String text, int index) {
+        return (int)
+                text.chars().limit(Math.max(0, index)).filter(c -> c == '\n').count();
+    }
+
     private Setting.Origin origin(@Nullable Mark mark) {
-        if (!override.isEmpty()) return new Setting.Origin(0, override);
-        return new Setting.Origin(mark == null ? 1 : mark.getLine() + 1, "");
+        return origin(mark == null ? 0 : mark.getLine());
+    }
+
+    private Setting.Origin origin(int linesBefore) {
+        return override.isEmpty() ? new Setting.Origin(linesBefore + 1, "") : new Setting.Origin(0, override);
+    }
+
+    private InputException overLimit(Node node, String message) {
+        problems.add(origin(node.getStartMark()), "", message);
+        return problems.asException();
+    }
+
+    /** The parser limits only aliases of lists and mappings, so a long text could be repeated without end. */
+    private String text(ScalarNode scalar) {
+        String text = scalar.getValue();
+        characters += text.length();
+        if (text.length() > MAX_SCALAR_CHARS)
+            throw overLimit(scalar, "a key or value is over the limit of " + MAX_SCALAR_CHARS + " characters");
+        if (characters > MAX_TOTAL_CHARS) throw overLimit(scalar, "aliases expand to over 1 MiB of text");
+        return text;
     }
 
     private Setting convert(Node node, int depth) {
         if (depth > MAX_DEPTH || ++values > MAX_VALUES) {
-            throw new YAMLException("aliases expand to over " + MAX_VALUES + " values or " + MAX_DEPTH + " levels");
+            throw overLimit(
+                    node,
+                    "the file and its aliases expand to over " + MAX_VALUES + " values or " + MAX_DEPTH + " levels");
         }
         Setting setting = new Setting(origin(node.getStartMark()));
         if (node instanceof ScalarNode scalar && !scalar.getTag().equals(Tag.NULL)) {
-            setting.text = scalar.getValue().strip();
+            setting.text = text(scalar).strip();
         } else if (node instanceof SequenceNode sequence) {
             List<Setting> items = new ArrayList<>();
             for (Node item : sequence.getValue()) items.add(convert(item, depth + 1));
@@ -89,7 +126,7 @@ final class YamlReader {
                 problems.add(value.origin, "", "a key must be a plain word");
             } else if (key.getTag().equals(Tag.MERGE)) {
                 merged.addAll(value.items != null ? value.items : List.of(value));
-            } else if (entries.putIfAbsent(Spelling.key(key.getValue()), value) != null) {
+            } else if (entries.putIfAbsent(Spelling.key(text(key)), value) != null) {
                 problems.add(value.origin, key.getValue(), "given twice; keep one");
             }
         }

@@ -16,11 +16,14 @@ import starling.common.dsp.Signal;
 public record NpyArray(List<Integer> shape, Signal values) {
     static final String MAGIC = "\u0093NUMPY";
 
+    private static final int ZIP_MAGIC = 0x504B0304;
     private static final long MAX_FILE_BYTES = 512L << 20;
 
     /** Takes complex64 or complex128 in either byte order and either memory order; refuses NaN and infinity. */
     public static NpyArray read(Path file) {
         try {
+            if (Files.exists(file) && !Files.isRegularFile(file))
+                throw new InputException(file + " is not a plain file");
             if (Files.size(file) > MAX_FILE_BYTES) throw new InputException(file + " is over the limit of 512 MiB");
             return parse(ByteBuffer.wrap(Files.readAllBytes(file)), file.toString());
         } catch (IOException e) {
@@ -28,7 +31,7 @@ public record NpyArray(List<Integer> shape, Signal values) {
         }
     }
 
-    static NpyArray parse(ByteBuffer bytes, String name) {
+    public static NpyArray parse(ByteBuffer bytes, String name) {
         String header = header(bytes, name);
         String type = field(header, "descr", "['\"]([^'\"]*)['\"]", name);
         if (!type.matches("[<>=]c(8|16)")) {
@@ -49,16 +52,24 @@ public record NpyArray(List<Integer> shape, Signal values) {
         Signal values = new Signal((int) count);
         for (int i = 0; i < values.length(); i++) {
             int at = fortran ? toCOrder(i, shape) : i;
-            values.re[at] = doubles ? (float) bytes.getDouble() : bytes.getFloat();
-            values.im[at] = doubles ? (float) bytes.getDouble() : bytes.getFloat();
+            double re = doubles ? bytes.getDouble() : bytes.getFloat();
+            double im = doubles ? bytes.getDouble() : bytes.getFloat();
+            values.re[at] = (float) re;
+            values.im[at] = (float) im;
             if (!Float.isFinite(values.re[at]) || !Float.isFinite(values.im[at])) {
-                throw new InputException(name + " has NaN or infinity at flat index " + at + " of its shape " + shape);
+                String fault = Double.isFinite(re) && Double.isFinite(im)
+                        ? "a value too large for complex64"
+                        : "NaN or infinity";
+                throw new InputException(name + " has " + fault + " at flat index " + at + " of its shape " + shape);
             }
         }
         return new NpyArray(shape, values);
     }
 
     private static String header(ByteBuffer bytes, String name) {
+        if (bytes.remaining() >= 4 && bytes.order(ByteOrder.BIG_ENDIAN).getInt(bytes.position()) == ZIP_MAGIC) {
+            throw new InputException(name + " is an archive, as from numpy.savez; write one array with numpy.save");
+        }
         if (bytes.remaining() < 12 || !text(bytes, MAGIC.length()).equals(MAGIC)) {
             throw new InputException(name + " is not a .npy file; write it with numpy.save");
         }

@@ -83,6 +83,17 @@ class CellFilesTest {
                 "downlink.ues-per-slot=5|more than the cell's 4",
                 "air.channel=file|air.file: is needed",
                 "air.snr-db=1,5|not a number",
+                "rf.frequency-hz=3,3GHz|write a decimal point, not a comma",
+                "rf.frequency-hz=3.300.000.000|no thousands separator",
+                "rf.frequency-hz=3.3G|its unit may be GHz, Hz, MHz, kHz",
+                "rf.frequency-hz=3.3|from 70000000 to 6000000000",
+                "rf.tx-gain-db=10dBm|its unit may be dB",
+                "cell.fft-size=2k|takes no unit",
+                "cell.subcarriers=1.200|not a whole number",
+                "air={snr-db: 1,5}|a comma inside { } starts a new key",
+                "radios.0.host=10.0.0.010|leading zero",
+                "coding.rate=0.7|not auto or one of 1/5",
+                "a.a.a.a.a.a.a.a.a.a.a.a.a.a.a.a.a=1|limit of 16 levels",
                 "air.snr-db=nan|not a number",
                 "fronthaul.server=44000|host:port",
                 "radios.0.host=10.1|not an IP address",
@@ -135,8 +146,38 @@ class CellFilesTest {
     }
 
     @Test
+    void namesTheLineOfACharacterThatIsNotText() throws IOException {
+        assertThatThrownBy(() -> parse(SMALL + "\u001A"))
+                .hasMessageContaining("line 3: has the control character U+001A");
+        Path file = Files.writeString(
+                folder.resolve("cell.yaml"), SMALL + "# 5 \u00B5s\n", Charset.forName("windows-1252"));
+        assertThatThrownBy(() -> CellFiles.load(file.toString(), List.of()))
+                .hasMessageContaining("line 3 is not valid UTF-8");
+    }
+
+    @Test
+    void refusesWhatIsOverALimit() throws IOException {
+        Path file = Files.writeString(folder.resolve("cell.yaml"), SMALL + "#".repeat(1 << 20));
+        assertThatThrownBy(() -> CellFiles.load(file.toString(), List.of())).hasMessageContaining("limit of 1 MiB");
+        assertThatThrownBy(() -> parse("a: " + "[".repeat(100_000)))
+                .hasMessageContaining("Nesting Depth exceeded max 16");
+        assertThatThrownBy(() -> parse("a: &a []\nb: [" + "*a,".repeat(513) + "]"))
+                .hasMessageContaining("max=512");
+        assertThatThrownBy(() -> parse("a: " + "1".repeat(4097))).hasMessageContaining("limit of 4096 characters");
+        assertThatThrownBy(() ->
+                        parse("a: &a " + "1".repeat(4000) + "\nserver: {worker-cores: [" + "*a,".repeat(300) + "]}"))
+                .hasMessageContaining("over 1 MiB of text");
+        assertThatThrownBy(() -> parse("radios: [" + "{},".repeat(1025) + "]"))
+                .hasMessageContaining("has 1025 entries");
+        assertThatThrownBy(() -> parse("ues: [{}]\nradios: [" + "{antennas: 1, x: 1},".repeat(150) + "]"))
+                .hasMessageContaining("150 problems")
+                .hasMessageEndingWith("and 50 more");
+    }
+
+    @Test
     void refusesBrokenYamlRepeatedKeysAndRunawayAliases() {
         assertThatThrownBy(() -> parse(SMALL + "air: [\n")).hasMessageContaining("not valid YAML");
+        assertThatThrownBy(() -> parse(SMALL + "a: \"\\UFFFFFFFF\"")).hasMessageContaining("line 3: not valid YAML");
         assertThatThrownBy(() -> parse(SMALL + "ues: []\n")).hasMessageContaining("line 3: ues: given twice");
         assertThatThrownBy(() -> parse("a: &a [*a]\n")).hasMessageContaining("aliases expand");
         assertThatThrownBy(() -> parse("")).hasMessageContainingAll("radios: needs a list", "ues: needs a list");

@@ -44,6 +44,10 @@ class NpyTest {
                 .hasMessageContaining("NaN or infinity at flat index 1");
         assertThatThrownBy(() -> parse("<c8", false, "(999999999, 999999999)", 1))
                 .hasMessageContaining("cut off");
+        assertThatThrownBy(() -> parse("<c16", false, "(1,)", 1e300)).hasMessageContaining("too large for complex64");
+        assertThatThrownBy(() -> NpyArray.parse(ByteBuffer.wrap(new byte[] {'P', 'K', 3, 4}), "h.npz"))
+                .hasMessageContaining("numpy.savez");
+        assertThatThrownBy(() -> NpyArray.read(Path.of("/dev/zero"))).hasMessageContaining("not a plain file");
     }
 
     @Test

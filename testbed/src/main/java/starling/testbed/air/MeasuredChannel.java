@@ -92,7 +92,8 @@ final class MeasuredChannel implements Propagation {
         if (most < cell.numerology().subcarriers()) {
             throw new InputException(file + " covers only " + most + " of the cell's "
                     + cell.numerology().subcarriers()
-                    + " subcarriers; lower cell.subcarriers, or check air.file-spacing-hz");
+                    + " subcarriers; lower cell.subcarriers, or check air.file-spacing-hz and that the last dimension of "
+                    + given + " is frequency");
         }
         return shape;
     }
