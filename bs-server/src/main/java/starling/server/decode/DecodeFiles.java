@@ -5,9 +5,12 @@ import java.io.Closeable;
 import java.io.IOException;
 import java.io.OutputStream;
 import java.nio.file.Files;
+import java.nio.file.InvalidPathException;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
+import starling.common.InputException;
+import starling.common.OutputFiles;
 import starling.common.config.Cell;
 import starling.common.npy.NpyWriter;
 
@@ -17,15 +20,30 @@ final class DecodeFiles implements Closeable {
     private final NpyWriter symbols;
     private final List<OutputStream> bits = new ArrayList<>();
 
-    DecodeFiles(Cell cell, Path folder) throws IOException {
+    DecodeFiles(Cell cell, Path folder, Path capture) throws IOException {
+        Path channelFile = output(folder, "channel.npy", capture);
+        Path symbolsFile = output(folder, "symbols.npy", capture);
+        List<Path> bitsFiles = cell.ues().stream()
+                .map(ue -> output(folder, "bits-" + ue.name() + ".bin", capture))
+                .toList();
         Files.createDirectories(folder);
         int subcarriers = cell.numerology().subcarriers();
-        channel = new NpyWriter(folder.resolve("channel.npy"), cell.antennas(), cell.ports(), subcarriers);
-        symbols = new NpyWriter(
-                folder.resolve("symbols.npy"), cell.ues().size(), cell.slot().dataSymbols(), subcarriers);
-        for (Cell.Ue ue : cell.ues()) {
-            bits.add(new BufferedOutputStream(Files.newOutputStream(folder.resolve("bits-" + ue.name() + ".bin"))));
+        channel = new NpyWriter(channelFile, cell.antennas(), cell.ports(), subcarriers);
+        symbols = new NpyWriter(symbolsFile, cell.ues().size(), cell.slot().dataSymbols(), subcarriers);
+        for (Path file : bitsFiles) bits.add(new BufferedOutputStream(Files.newOutputStream(file)));
+    }
+
+    private static Path output(Path folder, String name, Path capture) {
+        Path file;
+        try {
+            file = folder.resolve(name);
+        } catch (InvalidPathException e) {
+            throw new InputException("this locale cannot spell the file name " + name + "; set LC_ALL=C.UTF-8");
         }
+        if (OutputFiles.areSame(file, capture))
+            throw new InputException(file + " is the capture; choose another --out");
+        OutputFiles.checkNotARecording("the result", file);
+        return file;
     }
 
     void append(SlotDecoder decoder) throws IOException {

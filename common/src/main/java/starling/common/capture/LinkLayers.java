@@ -2,7 +2,6 @@ package starling.common.capture;
 
 import io.netty.buffer.ByteBuf;
 import org.jspecify.annotations.Nullable;
-import starling.common.InputException;
 
 /** Finds the UDP payload or raw eCPRI message in a captured frame, putting IP fragments together. */
 final class LinkLayers {
@@ -12,15 +11,23 @@ final class LinkLayers {
 
     private static final int ECPRI = 0xAEFE;
     private static final int UDP = 17;
+    private static final int IPV6_HOP_BY_HOP = 0;
+    private static final int IPV6_ROUTING = 43;
     private static final int IPV6_FRAGMENT = 44;
+    private static final int IPV6_DESTINATION = 60;
+    private static final int UNKNOWN_LINK = -1;
 
     private final Fragments fragments = new Fragments();
+    private int framesInPayload;
+    private boolean knewALinkType;
 
     /** Null for other traffic, and for a fragment that does not complete its datagram. */
     @Nullable
     ByteBuf payload(int linkType, ByteBuf frame) {
+        framesInPayload = 1;
         try {
             int protocol = skipLinkHeader(linkType, frame);
+            knewALinkType |= protocol != UNKNOWN_LINK;
             while (protocol == 0x8100 || protocol == 0x88A8 || protocol == 0x9100) {
                 protocol = frame.skipBytes(2).readUnsignedShort();
             }
@@ -31,8 +38,18 @@ final class LinkLayers {
                 default -> null;
             };
         } catch (IndexOutOfBoundsException headersCutShort) {
+            knewALinkType = true;
             return null;
         }
+    }
+
+    /** How many frames the last payload came in. */
+    int framesInPayload() {
+        return framesInPayload;
+    }
+
+    boolean knewALinkType() {
+        return knewALinkType;
     }
 
     private static int skipLinkHeader(int linkType, ByteBuf frame) {
@@ -42,9 +59,7 @@ final class LinkLayers {
             case 276 -> frame.skipBytes(20).getUnsignedShort(0); // tcpdump -i any, version 2
             case 0, 108 -> ipVersion(frame.skipBytes(4)); // BSD loopback
             case 12, 101, 228, 229 -> ipVersion(frame); // bare IP
-            default ->
-                throw new InputException("the capture has link type " + linkType
-                        + "; Ethernet, Linux cooked, loopback and raw IP are supported");
+            default -> UNKNOWN_LINK;
         };
     }
 
@@ -59,21 +74,32 @@ final class LinkLayers {
         ByteBuf body = upTo(packet.skipBytes(headerBytes), packet.getUnsignedShort(2) - headerBytes);
         if ((fragment & 0x3FFF) == 0) return udp(body);
         String key = Fragments.key(packet, 12, 8, packet.getUnsignedShort(4));
-        return udp(fragments.add(key, 8 * (fragment & 0x1FFF), (fragment & 0x2000) == 0, body));
+        return reassemble(key, 8 * (fragment & 0x1FFF), (fragment & 0x2000) == 0, body);
     }
 
     private @Nullable ByteBuf ipv6(ByteBuf packet) {
         int next = packet.getUnsignedByte(6);
         ByteBuf body = upTo(packet.skipBytes(40), packet.getUnsignedShort(4));
+        while (next == IPV6_HOP_BY_HOP || next == IPV6_ROUTING || next == IPV6_DESTINATION) {
+            next = body.getUnsignedByte(0);
+            body = body.skipBytes(8 + 8 * body.getUnsignedByte(1)).slice();
+        }
         if (next == UDP) return udp(body);
         if (next != IPV6_FRAGMENT || body.getUnsignedByte(0) != UDP) return null;
         int fragment = body.getUnsignedShort(2);
         String key = Fragments.key(packet, 8, 32, body.getInt(4));
-        return udp(fragments.add(key, fragment & 0xFFF8, (fragment & 1) == 0, body.skipBytes(8)));
+        return reassemble(key, fragment & 0xFFF8, (fragment & 1) == 0, body.skipBytes(8));
     }
 
-    private static @Nullable ByteBuf udp(@Nullable ByteBuf datagram) {
-        return datagram == null ? null : upTo(datagram.skipBytes(8), datagram.getUnsignedShort(4) - 8);
+    private @Nullable ByteBuf reassemble(String key, int offset, boolean last, ByteBuf fragment) {
+        Fragments.Whole whole = fragments.add(key, offset, last, fragment);
+        if (whole == null) return null;
+        framesInPayload = whole.fragments();
+        return udp(whole.bytes());
+    }
+
+    private static ByteBuf udp(ByteBuf datagram) {
+        return upTo(datagram.skipBytes(8), datagram.getUnsignedShort(4) - 8);
     }
 
     /** Drops padding and checksums after the stated length, but keeps a frame that the capture cut short. */

@@ -29,24 +29,21 @@ final class PcapFrames {
     private final List<Integer> linkTypes = new ArrayList<>();
     private final boolean blocks;
     private int frameBytes;
+    private boolean snapped;
     private int linkType;
     private long position;
 
     PcapFrames(InputStream in, String name) throws IOException {
         this.in = in;
         this.name = name;
-        try {
-            int magic = read(4).getInt(0);
-            blocks = magic == SECTION_BLOCK;
-            if (blocks) {
-                readSectionHeader();
-            } else {
-                if (!isPcapMagic(magic)) header.order(ByteOrder.LITTLE_ENDIAN);
-                if (!isPcapMagic(header.getInt(0))) throw new InputException(name + " is not a pcap or pcapng file");
-                linkType = read(20).getInt(16) & 0xFFFF;
-            }
-        } catch (EOFException e) {
-            throw new InputException(name + " is too short to be a pcap or pcapng file");
+        int magic = read(4).getInt(0);
+        blocks = magic == SECTION_BLOCK;
+        if (blocks) {
+            readSectionHeader();
+        } else {
+            if (!isPcapMagic(magic)) header.order(ByteOrder.LITTLE_ENDIAN);
+            if (!isPcapMagic(header.getInt(0))) throw new InputException(name + " is not a pcap or pcapng file");
+            linkType = read(20).getInt(16) & 0xFFFF;
         }
     }
 
@@ -58,7 +55,7 @@ final class PcapFrames {
     boolean next() throws IOException {
         while (hasMore()) {
             if (!blocks) {
-                readFrame(read(16).getInt(8));
+                readFrame(read(16).getInt(8), header.getInt(12));
                 return true;
             }
             if (readBlock()) return true;
@@ -95,10 +92,10 @@ final class PcapFrames {
             linkTypes.add((int) read(2).getChar(0));
         } else if (type == ENHANCED_PACKET_BLOCK) {
             selectInterface(read(20).getInt(0));
-            readFrame(header.getInt(12));
+            readFrame(header.getInt(12), header.getInt(16));
         } else if (type == SIMPLE_PACKET_BLOCK) {
             selectInterface(0);
-            readFrame(Math.min(read(4).getInt(0), length - 16));
+            readFrame(Math.min(read(4).getInt(0), length - 16), header.getInt(0));
         }
         skipTo(start + length);
         return type == ENHANCED_PACKET_BLOCK || type == SIMPLE_PACKET_BLOCK;
@@ -109,12 +106,13 @@ final class PcapFrames {
         linkType = linkTypes.get(index);
     }
 
-    private void readFrame(int length) throws IOException {
+    private void readFrame(int length, int wireLength) throws IOException {
         if (length < 0 || length > MAX_FRAME_BYTES) {
             throw damaged("a packet claims " + Integer.toUnsignedString(length) + " bytes");
         }
         fill(frame, length);
         frameBytes = length;
+        snapped = length < wireLength;
     }
 
     private ByteBuffer read(int count) throws IOException {
@@ -143,6 +141,11 @@ final class PcapFrames {
 
     int frameBytes() {
         return frameBytes;
+    }
+
+    /** Whether the frame was longer on the wire than in the file. */
+    boolean isSnapped() {
+        return snapped;
     }
 
     int linkType() {

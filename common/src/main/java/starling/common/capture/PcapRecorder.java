@@ -26,6 +26,7 @@ public final class PcapRecorder implements AutoCloseable {
     private static final int CHUNK_BYTES = 1 << 20;
     private static final int CHUNKS = 32;
     private static final int RECORD_HEADER = 16;
+    private static final int RECORD_LENGTH_OFFSET = 8;
     private static final int ETHERNET_HEADER = 14;
     private static final int UDP_HEADER = 8;
     private static final int UDP = 17;
@@ -63,6 +64,8 @@ public final class PcapRecorder implements AutoCloseable {
                 .putLong(0)
                 .putInt(PcapFrames.MAX_FRAME_BYTES)
                 .putInt(LinkLayers.ETHERNET);
+        // At once, so that another command sees a recording here and not an empty file.
+        nextChunk(false);
         writer = Threads.daemon("recorder", this::writeChunks);
         writer.start();
     }
@@ -132,14 +135,24 @@ public final class PcapRecorder implements AutoCloseable {
             } catch (IOException e) {
                 fail(e);
             }
-            if (failed) dropped.add(chunk.datagrams);
+            if (failed) dropped.add(unwrittenDatagrams(chunk));
             chunk.bytes.clear();
             chunk.datagrams = 0;
             free.add(chunk);
         }
     }
 
+    private static int unwrittenDatagrams(Chunk chunk) {
+        int left = chunk.datagrams;
+        for (int end = 0; left > 0; left--) {
+            end += RECORD_HEADER + chunk.bytes.getInt(end + RECORD_LENGTH_OFFSET);
+            if (end > chunk.bytes.position()) break;
+        }
+        return left;
+    }
+
     private void fail(IOException cause) {
+        if (failed) return;
         failed = true;
         LOG.error("The recording {} stops here: {}", file, cause.getMessage());
     }

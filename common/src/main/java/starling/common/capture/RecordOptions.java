@@ -24,8 +24,9 @@ public final class RecordOptions {
         }
     }
 
-    /** Call {@link #checkWritable} first: this replaces whatever is there. */
+    /** Checks again, because the file may have appeared during the start-up. */
     public @Nullable PcapRecorder open() {
+        checkWritable();
         return file == null ? null : new PcapRecorder(file);
     }
 }

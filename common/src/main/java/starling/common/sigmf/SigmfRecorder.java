@@ -1,20 +1,27 @@
 package starling.common.sigmf;
 
 import java.io.IOException;
-import java.io.UncheckedIOException;
+import java.util.LinkedHashMap;
 import java.util.Map;
+import java.util.concurrent.atomic.AtomicLong;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
 import starling.common.InputException;
 import starling.common.config.Cell;
 import starling.common.device.Device;
 import starling.common.dsp.Signal;
 
-/** Records all that another device delivers, and closes it in the end. */
+/** Records all that another device delivers, and closes it in the end. A full disk ends only the recording. */
 public final class SigmfRecorder implements Device {
+    private static final Logger LOG = LoggerFactory.getLogger(SigmfRecorder.class);
+
     private final Device device;
     private final SigmfFiles files;
     private final SigmfWriter writer;
     private final double[] gainOffsetsDb;
     private final long[] gainRequests;
+    private final AtomicLong unrecordedSamples = new AtomicLong();
+    private boolean failed;
     private boolean closed;
 
     /** Replaces the files if they exist. */
@@ -47,14 +54,19 @@ public final class SigmfRecorder implements Device {
         Reception reception = device.receive(time, samples);
         synchronized (this) {
             if (closed || reception == Reception.ENDED) return Reception.ENDED;
-            if (reception == Reception.GAP) writer.noteGap(time, samples[0].length(), device.now());
-            try {
-                writer.append(time, samples);
-            } catch (IOException e) {
-                throw failure(e);
-            }
+            if (!failed) record(time, samples, reception);
+            if (failed) unrecordedSamples.addAndGet(samples[0].length());
         }
         return reception;
+    }
+
+    private void record(long time, Signal[] samples, Reception reception) {
+        if (reception == Reception.GAP) writer.noteGap(time, samples[0].length(), device.now());
+        try {
+            writer.append(time, samples);
+        } catch (IOException e) {
+            fail(e);
+        }
     }
 
     @Override
@@ -66,7 +78,8 @@ public final class SigmfRecorder implements Device {
     public double offsetReceiveGain(int antenna, double decibels) {
         double offsetDb = device.offsetReceiveGain(antenna, decibels);
         synchronized (this) {
-            if (offsetDb != gainOffsetsDb[antenna]) writer.noteGain(antenna, gainRequests[antenna], offsetDb);
+            if (!failed && offsetDb != gainOffsetsDb[antenna])
+                writer.noteGain(antenna, gainRequests[antenna], offsetDb);
             gainRequests[antenna]++;
             gainOffsetsDb[antenna] = offsetDb;
         }
@@ -75,7 +88,9 @@ public final class SigmfRecorder implements Device {
 
     @Override
     public Map<String, Long> counters() {
-        return device.counters();
+        Map<String, Long> counters = new LinkedHashMap<>(device.counters());
+        counters.put("unrecorded_samples", unrecordedSamples.get());
+        return counters;
     }
 
     @Override
@@ -87,13 +102,13 @@ public final class SigmfRecorder implements Device {
             try {
                 writer.close();
             } catch (IOException e) {
-                throw failure(e);
+                fail(e);
             }
         }
     }
 
-    private UncheckedIOException failure(IOException cause) {
-        return new UncheckedIOException(
-                "cannot write the recording " + files.data() + ": " + cause.getMessage(), cause);
+    private void fail(IOException cause) {
+        if (!failed) LOG.error("The recording {} stops here: {}", files.data(), cause.getMessage());
+        failed = true;
     }
 }

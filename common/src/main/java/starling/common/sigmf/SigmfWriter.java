@@ -8,8 +8,10 @@ import java.io.Closeable;
 import java.io.IOException;
 import java.nio.ByteBuffer;
 import java.nio.ByteOrder;
+import java.nio.channels.Channels;
 import java.nio.channels.FileChannel;
-import java.nio.file.Files;
+import java.nio.charset.StandardCharsets;
+import java.nio.file.Path;
 import java.nio.file.StandardOpenOption;
 import java.util.OptionalDouble;
 import starling.common.dsp.Signal;
@@ -18,13 +20,22 @@ import starling.common.dsp.Signal;
 final class SigmfWriter implements Closeable {
     private static final ObjectMapper JSON = new ObjectMapper();
 
+    /** Covers the generator's buffer and the global object. */
+    private static final int META_RESERVE_BYTES = 16_384;
+
+    private static final int ANNOTATION_BYTES = 320;
+    private static final byte[] BLANKS = " ".repeat(4096).getBytes(StandardCharsets.US_ASCII);
+
     private final FileChannel data;
+    private final FileChannel metaFile;
     private final JsonGenerator meta;
     private final ObjectNode global = JSON.createObjectNode();
     private final ArrayNode annotations = JSON.createArrayNode();
     private final OptionalDouble frequencyHz;
     private ByteBuffer buffer = ByteBuffer.allocate(0);
     private long written;
+    private long writtenBytes;
+    private long metaReserved;
     private long segmentEnd = Long.MIN_VALUE;
     private long end;
 
@@ -43,13 +54,10 @@ final class SigmfWriter implements Closeable {
                 .put("name", "starling")
                 .put("version", "1.0.0")
                 .put("optional", true);
-        meta = JSON.createGenerator(Files.newOutputStream(files.meta())).useDefaultPrettyPrinter();
+        metaFile = replace(files.meta());
+        meta = JSON.createGenerator(Channels.newOutputStream(metaFile)).useDefaultPrettyPrinter();
         try {
-            data = FileChannel.open(
-                    files.data(),
-                    StandardOpenOption.CREATE,
-                    StandardOpenOption.TRUNCATE_EXISTING,
-                    StandardOpenOption.WRITE);
+            data = replace(files.data());
         } catch (IOException e) {
             meta.close();
             throw e;
@@ -58,17 +66,34 @@ final class SigmfWriter implements Closeable {
         meta.writeArrayFieldStart("captures");
     }
 
+    private static FileChannel replace(Path file) throws IOException {
+        return FileChannel.open(
+                file, StandardOpenOption.CREATE, StandardOpenOption.TRUNCATE_EXISTING, StandardOpenOption.WRITE);
+    }
+
+    /** If this throws, {@link #close} still leaves a valid recording of what came before. */
     void append(long time, Signal[] samples) throws IOException {
         int count = samples[0].length();
-        end = time + count;
-        if (count == 0) return;
-        if (time != segmentEnd) {
-            meta.writeStartObject();
-            meta.writeNumberField("core:sample_start", written);
-            meta.writeNumberField("core:global_index", time);
-            if (frequencyHz.isPresent()) meta.writeNumberField("core:frequency", frequencyHz.getAsDouble());
-            meta.writeEndObject();
+        if (count > 0) {
+            reserveMeta();
+            writeSamples(samples);
+            if (time != segmentEnd) writeCapture(time);
+            written += count;
+            writtenBytes += buffer.limit();
+            segmentEnd = time + count;
         }
+        end = time + count;
+    }
+
+    /** Samples are useless without their metadata, so blanks hold its room on a disk that may fill. */
+    private void reserveMeta() throws IOException {
+        metaReserved = Math.max(metaReserved, metaFile.position());
+        long wanted = metaFile.position() + META_RESERVE_BYTES + (long) ANNOTATION_BYTES * annotations.size();
+        while (metaReserved < wanted) metaReserved += metaFile.write(ByteBuffer.wrap(BLANKS), metaReserved);
+    }
+
+    private void writeSamples(Signal[] samples) throws IOException {
+        int count = samples[0].length();
         int bytes = 2 * Float.BYTES * samples.length * count;
         if (buffer.capacity() < bytes) buffer = ByteBuffer.allocateDirect(bytes).order(ByteOrder.LITTLE_ENDIAN);
         buffer.clear();
@@ -77,8 +102,14 @@ final class SigmfWriter implements Closeable {
         }
         buffer.flip();
         while (buffer.hasRemaining()) data.write(buffer);
-        written += count;
-        segmentEnd = end;
+    }
+
+    private void writeCapture(long time) throws IOException {
+        meta.writeStartObject();
+        meta.writeNumberField("core:sample_start", written);
+        meta.writeNumberField("core:global_index", time);
+        if (frequencyHz.isPresent()) meta.writeNumberField("core:frequency", frequencyHz.getAsDouble());
+        meta.writeEndObject();
     }
 
     /** Marks the samples that are appended next. */
@@ -106,10 +137,13 @@ final class SigmfWriter implements Closeable {
     public void close() throws IOException {
         try (data;
                 meta) {
+            if (data.size() > writtenBytes) data.truncate(writtenBytes);
             meta.writeEndArray();
             meta.writeObjectField("annotations", annotations);
             meta.writeObjectField("global", global.put(Metadata.END, end));
             meta.writeEndObject();
+            meta.flush();
+            metaFile.truncate(metaFile.position());
         }
     }
 }
