@@ -1,13 +1,12 @@
 package starling.common.config;
 
-import java.io.StringReader;
 import java.util.ArrayList;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import org.jspecify.annotations.Nullable;
 import org.yaml.snakeyaml.LoaderOptions;
-import org.yaml.snakeyaml.Yaml;
+import org.yaml.snakeyaml.composer.Composer;
 import org.yaml.snakeyaml.error.Mark;
 import org.yaml.snakeyaml.error.MarkedYAMLException;
 import org.yaml.snakeyaml.error.YAMLException;
@@ -17,7 +16,10 @@ import org.yaml.snakeyaml.nodes.NodeTuple;
 import org.yaml.snakeyaml.nodes.ScalarNode;
 import org.yaml.snakeyaml.nodes.SequenceNode;
 import org.yaml.snakeyaml.nodes.Tag;
+import org.yaml.snakeyaml.parser.ParserImpl;
 import org.yaml.snakeyaml.reader.ReaderException;
+import org.yaml.snakeyaml.reader.StreamReader;
+import org.yaml.snakeyaml.resolver.Resolver;
 import starling.common.InputException;
 
 /** Parses YAML text into {@link Setting}s, within limits that make a runaway file fail quickly. */
@@ -50,8 +52,9 @@ final class YamlReader {
         LoaderOptions options = new LoaderOptions();
         options.setNestingDepthLimit(MAX_DEPTH);
         options.setMaxAliasesForCollections(MAX_ALIASES);
+        StreamReader reader = new StreamReader(text);
         try {
-            Node root = new Yaml(options).compose(new StringReader(text));
+            Node root = new Composer(new ParserImpl(reader, options), new Resolver(), options).getSingleNode();
             return root == null ? new Setting(origin(null)) : convert(root, 0);
         } catch (MarkedYAMLException e) {
             String context = e.getContext() == null ? "" : e.getContext() + ": ";
@@ -59,12 +62,11 @@ final class YamlReader {
         } catch (ReaderException e) {
             int line = linesBefore(text, text.indexOf(e.getCodePoint()));
             problems.add(origin(line), "", "has the control character U+%04X; remove it".formatted(e.getCodePoint()));
-        } catch (NumberFormatException e) {
-            // SnakeYAML lets this out for an eight-digit escape that overflows an int.
-            problems.add(
-                    origin(linesBefore(text, text.indexOf("\\U"))), "", "not valid YAML: a \\U escape is out of range");
+        } catch (IllegalArgumentException e) {
+            // SnakeYAML lets these out unwrapped.
+            problems.add(origin(reader.getLine()), "", "not valid YAML: a bad tag or escape: " + e.getMessage());
         } catch (YAMLException e) {
-            problems.add(origin(null), "", "not valid YAML: " + e.getMessage());
+            problems.add(origin(reader.getLine()), "", "not valid YAML: " + e.getMessage());
         }
         throw problems.asException();
     }

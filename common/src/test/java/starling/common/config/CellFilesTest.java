@@ -178,6 +178,7 @@ class CellFilesTest {
     void refusesBrokenYamlRepeatedKeysAndRunawayAliases() {
         assertThatThrownBy(() -> parse(SMALL + "air: [\n")).hasMessageContaining("not valid YAML");
         assertThatThrownBy(() -> parse(SMALL + "a: \"\\UFFFFFFFF\"")).hasMessageContaining("line 3: not valid YAML");
+        assertThatThrownBy(() -> parse(SMALL + "a: !b%20 c")).hasMessageContaining("line 3: not valid YAML: a bad tag");
         assertThatThrownBy(() -> parse(SMALL + "ues: []\n")).hasMessageContaining("line 3: ues: given twice");
         assertThatThrownBy(() -> parse("a: &a [*a]\n")).hasMessageContaining("aliases expand");
         assertThatThrownBy(() -> parse("")).hasMessageContainingAll("radios: needs a list", "ues: needs a list");
