@@ -199,7 +199,11 @@ public final class Server implements AutoCloseable {
     /** The same with the metrics of radios and UEs that run in this process. */
     public HttpPort serveHttp(InetSocketAddress address, Map<Station, HttpPort.Page> localNodes) {
         Map<String, HttpPort.Page> pages = new ConcurrentHashMap<>(LivePage.pages(cell, telemetry));
-        pages.put("/metrics", Metrics.page(ServerMetrics.of(cell, telemetry, fronthaul)::scrape));
+        Metrics metrics = ServerMetrics.of(cell, telemetry, fronthaul);
+        if (recorder != null)
+            metrics.counter(
+                    "datagrams.not.recorded", "Left out of the recording for a slow or full disk", recorder::dropped);
+        pages.put("/metrics", Metrics.page(metrics::scrape));
         localNodes.forEach((station, page) -> pages.put(Targets.pathInProcess(station), page));
         HttpPort port = new HttpPort(address, pages);
         pages.put(

@@ -3,6 +3,7 @@ package starling.common.config;
 import java.net.InetAddress;
 import java.net.InetSocketAddress;
 import java.nio.file.Path;
+import java.text.Normalizer;
 import java.util.Collections;
 import java.util.List;
 import java.util.Optional;
@@ -353,7 +354,7 @@ public record Cell(
     }
 
     private static int indexOf(String kind, String name, List<String> names) {
-        int index = names.indexOf(name);
+        int index = names.indexOf(Normalizer.normalize(name, Normalizer.Form.NFC));
         if (index < 0) {
             throw new InputException("the cell has no " + kind + " '" + name + "'; it has " + String.join(", ", names));
         }

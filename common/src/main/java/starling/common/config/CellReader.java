@@ -6,6 +6,7 @@ import java.net.InetAddress;
 import java.net.InetSocketAddress;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.text.Normalizer;
 import java.util.ArrayList;
 import java.util.HashSet;
 import java.util.List;
@@ -184,7 +185,7 @@ final class CellReader {
 
     /** Names become file names and metric labels, so they stay plain. */
     private static String name(Section node, String fallback, Set<String> taken) {
-        String name = node.text("name").orElse(fallback);
+        String name = Normalizer.normalize(node.text("name").orElse(fallback), Normalizer.Form.NFC);
         if (!name.matches("[\\p{L}\\p{N}_][\\p{L}\\p{N}_. -]{0,63}")) {
             node.problem("name", "'" + name + "' must be 1 to 64 letters, digits, spaces, '_', '.' or '-'");
         } else if (!taken.add(name)) {

@@ -22,7 +22,7 @@ public final class Crc {
         for (int entry = 0; entry < table.length; entry++) {
             int remainder = entry < 256 ? entry << 24 : table[entry - 256];
             for (int bit = 0; bit < 8; bit++)
-                remainder = remainder << 1 ^ (remainder >> 31 & polynomial << 8 * (4 - bytes));
+                remainder = (remainder << 1) ^ ((remainder >> 31) & (polynomial << (8 * (4 - bytes))));
             table[entry] = remainder;
         }
     }
@@ -38,13 +38,13 @@ public final class Crc {
                     ^ table[256 + (word >> 8 & 0xFF)]
                     ^ table[word & 0xFF];
         }
-        for (; i < count; i++) remainder = remainder << 8 ^ table[(remainder >>> 24) ^ (data[i] & 0xFF)];
-        return remainder >>> 8 * (4 - bytes);
+        for (; i < count; i++) remainder = (remainder << 8) ^ table[(remainder >>> 24) ^ (data[i] & 0xFF)];
+        return remainder >>> (8 * (4 - bytes));
     }
 
     /** Writes the check of the first bytes after them. */
     void append(byte[] data, int count) {
         int check = of(data, count);
-        for (int i = 0; i < bytes; i++) data[count + i] = (byte) (check >> 8 * (bytes - 1 - i));
+        for (int i = 0; i < bytes; i++) data[count + i] = (byte) (check >> (8 * (bytes - 1 - i)));
     }
 }

@@ -116,7 +116,7 @@ public final class BlockDemodulator {
                 data.noise, dataSymbols, LEAST_NOISE, 2 * modulation.step() * LdpcDecoder.LLR_UNIT / excess);
         short[][] signs = block.format.scramblerSigns(modulation);
         for (int bit = 0; bit < modulation.bits(); bit++) {
-            float nextThreshold = modulation.step() * modulation.levels() / (4 << bit / 2);
+            float nextThreshold = modulation.step() * modulation.levels() / (4 << (bit / 2));
             SoftKernels.nextBit(
                     bit % 2 == 0 ? data.values.re : data.values.im,
                     data.noise,

@@ -21,7 +21,7 @@ final class Signalling {
         byte[] scrambler = GoldSequence.bytes(SCRAMBLER_INIT, 2 * SYMBOLS / 8);
         for (int row = 0; row < ORDER; row++) {
             for (int n = 0; n < 2 * SYMBOLS; n++) {
-                int bit = (Integer.bitCount(row & n % ORDER) ^ scrambler[n / 8] >> 7 - n % 8) & 1;
+                int bit = (Integer.bitCount(row & (n % ORDER)) ^ (scrambler[n / 8] >> (7 - n % 8))) & 1;
                 (n % 2 == 0 ? WORDS[row].re : WORDS[row].im)[n / 2] = (1 - 2 * bit) * AMPLITUDE;
             }
         }
