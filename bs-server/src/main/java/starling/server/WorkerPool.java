@@ -84,7 +84,7 @@ final class WorkerPool {
             if (!spin) meter.watch(Thread.currentThread());
             while (true) {
                 boolean lastRound = stopping;
-                if (besideIngest && assembler.isOverloaded()) giveWay(ingestIsReading);
+                if (besideIngest && assembler.isOverloaded() && assembler.hasReady()) giveWay(ingestIsReading);
                 if (hasWork(worker, assembler)) work(worker, assembler, processor, meter);
                 else if (lastRound) break;
                 else if (spin) Thread.onSpinWait();
@@ -95,9 +95,11 @@ final class WorkerPool {
         threads[worker].start();
     }
 
+    /** The first pause lets an ingest thread that is waiting for the core begin. */
     private static void giveWay(BooleanSupplier ingestIsReading) {
-        for (long end = System.nanoTime() + GIVE_WAY_NANOS; ingestIsReading.getAsBoolean() && System.nanoTime() < end; )
-            LockSupport.parkNanos(GIVE_WAY_STEP_NANOS);
+        long end = System.nanoTime() + GIVE_WAY_NANOS;
+        LockSupport.parkNanos(1);
+        while (ingestIsReading.getAsBoolean() && System.nanoTime() < end) LockSupport.parkNanos(GIVE_WAY_STEP_NANOS);
     }
 
     private boolean hasWork(int worker, SlotAssembler assembler) {

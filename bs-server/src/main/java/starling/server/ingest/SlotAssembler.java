@@ -21,9 +21,6 @@ public final class SlotAssembler {
     /** After this long a silence, the frame counter may have wrapped or the radios restarted. */
     private static final long SILENCE_NANOS = 2_000_000_000L;
 
-    /** The queue holds no more than the workers can clear within a frame; older slots give way. */
-    private static final long MAX_BACKLOG_NANOS = 8_000_000;
-
     private static final long POOL_BYTES = 24 << 20;
     private static final int LEAST_POOL_SLOTS = 48;
     private static final int POOL_SLOTS = 96;
@@ -51,10 +48,10 @@ public final class SlotAssembler {
     private final List<Slot> taken = new ArrayList<>(POOL_SLOTS);
     private final Throttle overloadWarning = new Throttle();
     private final Throttle jumpWarning = new Throttle();
+    private final Backlog backlog = new Backlog();
     private final int poolSlots;
     private volatile int readyCount;
-    private long typicalWorkNanos = Frames.SLOT_NANOS / 4;
-    private volatile boolean overloaded;
+
     private long lastUseNanos;
     private int run;
 
@@ -249,9 +246,9 @@ public final class SlotAssembler {
         timeline.settle();
     }
 
-    /** Whether the last {@link #poll} found more slots queued than the workers can clear. */
+    /** Whether recent polls have found more slots queued than the workers can clear. */
     public boolean isOverloaded() {
-        return overloaded;
+        return backlog.isOverloaded();
     }
 
     public boolean hasReady() {
@@ -260,9 +257,8 @@ public final class SlotAssembler {
 
     /** The oldest slot still worth decoding, which the caller must {@link #release}. */
     public synchronized @Nullable Slot poll(long nowNanos) {
-        long backlog = Math.max(1, MAX_BACKLOG_NANOS * (taken.size() + 1) / typicalWorkNanos);
-        overloaded = ready.size() > backlog;
-        while (ready.size() > backlog && !ready.element().paced) dropOldestReady();
+        long limit = backlog.limit(ready.size(), taken.size() + 1, nowNanos);
+        while (ready.size() > limit && !ready.element().paced) dropOldestReady();
         Slot slot = take(ready.peek());
         if (slot != null) slot.takenNanos = nowNanos;
         return slot;
@@ -301,9 +297,7 @@ public final class SlotAssembler {
     }
 
     public synchronized void release(Slot slot, long nowNanos) {
-        // Capped, so that one stall does not pass for slow workers.
-        long worked = Math.max(1000, Math.min(nowNanos - slot.takenNanos, 2 * typicalWorkNanos));
-        typicalWorkNanos += (worked - typicalWorkNanos) / 8;
+        backlog.noteWork(nowNanos - slot.takenNanos);
         taken.remove(slot);
         free.push(slot);
     }
