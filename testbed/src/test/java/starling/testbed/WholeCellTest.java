@@ -7,10 +7,26 @@ import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.Timeout;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
+import starling.common.config.Cell;
+import starling.common.device.Device;
+import starling.common.device.Station;
+import starling.common.dsp.Signal;
+import starling.testbed.air.SimulatedAir;
 
 /** UEs, air, radios and server together, over UDP on loopback. */
 @Timeout(240)
 class WholeCellTest {
+    @Test
+    void aStoppedAirEndsEvenItsLastStation() {
+        Cell cell = Fixtures.cell(Fixtures.array(2, 1, 2), Fixtures.band(256, 144), "downlink.ues-per-slot=1");
+        SimulatedAir air = new SimulatedAir(cell, 0);
+        Device radio = air.join(Station.radio(0)).orElseThrow();
+        air.join(Station.ue(0)).orElseThrow().close();
+        assertThat(radio.receive(0, Signal.array(2, 10))).isEqualTo(Device.Reception.WHOLE);
+        air.stop();
+        assertThat(radio.receive(10, Signal.array(2, 10))).isEqualTo(Device.Reception.ENDED);
+    }
+
     private static final String SMALL = Fixtures.band(512, 300);
 
     @Test

@@ -162,6 +162,8 @@ public final class SimulatedAir {
         }
 
         private boolean awaitTurn(long time, long end) {
+            // Once the others have left, a station would get every turn at once, and never learn of the stop.
+            if (stopped) return false;
             from = time;
             to = end;
             waiting = true;
