@@ -29,10 +29,12 @@ public:
         out_ += name;
         put(antennas, 4);
         put(fft_size, 4);
+        put(0, 1);  // A board has no cell file, and so no keys to compare.
         flush();
         std::string refusal(get(2), ' ');
         read_fully(refusal.data(), refusal.size());
         if (!refusal.empty()) fail("refused: " + refusal);
+        for (uint64_t keys = get(1); keys > 0; keys--) get(4);
         start = get(8);
     }
 

@@ -235,7 +235,12 @@ public final class FronthaulEndpoint implements AutoCloseable {
                 peer.reply(Pacing.PROCEED, wireSlot, port.kernel().bufferBytes() / (2 * peers.length));
             } else {
                 assembler.sentAll(peer.radio, wireSlot);
-                if (!assembler.holds(wireSlot)) peer.reply(Pacing.DONE, wireSlot, 0);
+                // As a task, so that it follows the downlink that a worker has just queued for this thread.
+                if (!assembler.holds(wireSlot))
+                    loop.execute(() -> {
+                        peer.reply(Pacing.DONE, wireSlot, 0);
+                        port.flush();
+                    });
             }
             port.flush();
         }
