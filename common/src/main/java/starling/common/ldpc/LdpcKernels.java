@@ -72,7 +72,7 @@ final class LdpcKernels {
             int at,
             short[] summaries) {
         ShortVector least = broadcast(SHORTS, MAX_MESSAGE), second = least, signs = least;
-        for (int edge = 0; edge < edges; edge++) {
+        for (int edge = 0; edge != edges; edge++) {
             int bit = offsets[edge] + check - lifting;
             ShortVector q = fromArray(SHORTS, posteriors, starts[edge] + bit + (bit >> 31 & lifting))
                     .sub(fromArray(SHORTS, old, from + edge * LANES));
@@ -109,7 +109,7 @@ final class LdpcKernels {
         ShortVector closeness = least.sub(second).add(NEAR).max(zero).lanewise(ASHR, 2);
         ShortVector forOthers = least.sub(closeness).sub(OFFSET).max(least.lanewise(ASHR, 2));
         ShortVector forLeast = second.sub(OFFSET).sub(OFFSET).max(second.lanewise(ASHR, 2));
-        for (int edge = 0; edge < edges; edge++) {
+        for (int edge = 0; edge != edges; edge++) {
             ShortVector q = fromArray(SHORTS, messages, at + edge * LANES);
             ShortVector negative = signs.lanewise(XOR, q).lanewise(ASHR, 15);
             ShortVector r = forOthers
@@ -127,7 +127,7 @@ final class LdpcKernels {
     static boolean anyFails(short[] posteriors, int[] starts, int[] offsets, int edges, int check, int lifting) {
         ShortVector zero = broadcast(SHORTS, (short) 0);
         ShortVector signs = zero;
-        for (int edge = 0; edge < edges; edge++) {
+        for (int edge = 0; edge != edges; edge++) {
             int bit = offsets[edge] + check - lifting;
             signs = signs.lanewise(XOR, fromArray(SHORTS, posteriors, starts[edge] + bit + (bit >> 31 & lifting)));
         }
