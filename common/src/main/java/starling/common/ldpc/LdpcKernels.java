@@ -4,18 +4,17 @@ import static jdk.incubator.vector.ShortVector.broadcast;
 import static jdk.incubator.vector.ShortVector.fromArray;
 import static jdk.incubator.vector.VectorOperators.ASHR;
 import static jdk.incubator.vector.VectorOperators.XOR;
+import static starling.common.dsp.Simd.SHORTS;
 
 import java.util.Arrays;
 import jdk.incubator.vector.ByteVector;
 import jdk.incubator.vector.LongVector;
 import jdk.incubator.vector.ShortVector;
 import jdk.incubator.vector.VectorOperators;
-import jdk.incubator.vector.VectorSpecies;
 import starling.common.dsp.Simd;
 
 /** The code's inner loops. In the decoder's, a lane is one check. */
 final class LdpcKernels {
-    private static final VectorSpecies<Short> SHORTS = Simd.FLOATS.withLanes(short.class);
 
     static final int LANES = SHORTS.length();
 
@@ -72,7 +71,7 @@ final class LdpcKernels {
             int at,
             short[] summaries) {
         ShortVector least = broadcast(SHORTS, MAX_MESSAGE), second = least, signs = least;
-        for (int edge = 0; edge != edges; edge++) {
+        for (int edge = 0; edge < edges; edge++) {
             int bit = offsets[edge] + check - lifting;
             ShortVector q = fromArray(SHORTS, posteriors, starts[edge] + bit + (bit >> 31 & lifting))
                     .sub(fromArray(SHORTS, old, from + edge * LANES));
@@ -109,7 +108,7 @@ final class LdpcKernels {
         ShortVector closeness = least.sub(second).add(NEAR).max(zero).lanewise(ASHR, 2);
         ShortVector forOthers = least.sub(closeness).sub(OFFSET).max(least.lanewise(ASHR, 2));
         ShortVector forLeast = second.sub(OFFSET).sub(OFFSET).max(second.lanewise(ASHR, 2));
-        for (int edge = 0; edge != edges; edge++) {
+        for (int edge = 0; edge < edges; edge++) {
             ShortVector q = fromArray(SHORTS, messages, at + edge * LANES);
             ShortVector negative = signs.lanewise(XOR, q).lanewise(ASHR, 15);
             ShortVector r = forOthers
@@ -127,7 +126,7 @@ final class LdpcKernels {
     static boolean anyFails(short[] posteriors, int[] starts, int[] offsets, int edges, int check, int lifting) {
         ShortVector zero = broadcast(SHORTS, (short) 0);
         ShortVector signs = zero;
-        for (int edge = 0; edge != edges; edge++) {
+        for (int edge = 0; edge < edges; edge++) {
             int bit = offsets[edge] + check - lifting;
             signs = signs.lanewise(XOR, fromArray(SHORTS, posteriors, starts[edge] + bit + (bit >> 31 & lifting)));
         }

@@ -33,7 +33,7 @@ public final class BlockDemodulator {
         decoder = new BlockDecoder(slotSymbols, codewordDecoder, maxIterations);
         data = new SoftSymbols(dataSymbols + Simd.LANES);
         errors = new float[dataSymbols + Simd.LANES];
-        llrs = new short[Modulation.QAM256.bits()][dataSymbols + Simd.LANES];
+        llrs = new short[Modulation.QAM256.bits()][dataSymbols + Simd.SHORTS.length()];
     }
 
     /** For unbiased symbols whose noise variances the detector has given. */

@@ -66,7 +66,7 @@ public final class LinkFormat {
     }
 
     private short[][] signs(Modulation modulation) {
-        short[][] signs = new short[modulation.bits()][symbols() + Simd.LANES];
+        short[][] signs = new short[modulation.bits()][dataSymbols() + Simd.SHORTS.length()];
         for (int n = 0; n < dataSymbols() * signs.length; n++)
             signs[n % signs.length][n / signs.length] = (short) (1 - 2 * bits.scramblerBit(n));
         return signs;

@@ -9,16 +9,12 @@ import jdk.incubator.vector.FloatVector;
 import jdk.incubator.vector.IntVector;
 import jdk.incubator.vector.ShortVector;
 import jdk.incubator.vector.VectorOperators;
-import jdk.incubator.vector.VectorShape;
-import jdk.incubator.vector.VectorSpecies;
 import starling.common.dsp.Modulation;
 import starling.common.dsp.Simd;
 import starling.common.ldpc.LdpcDecoder;
 
 /** Soft demapping, a symbol a lane. Every array has a spare vector after its {@code count} values. */
 final class SoftKernels {
-    private static final VectorSpecies<Short> SHORTS =
-            VectorSpecies.of(short.class, VectorShape.forBitSize(Short.SIZE * LANES));
 
     private SoftKernels() {}
 
@@ -65,8 +61,9 @@ final class SoftKernels {
             IntVector rounded = Simd.clamp(distance.mul(fromArray(FLOATS, weights, k)), low, high)
                     .add(Simd.ROUNDER)
                     .reinterpretAsInts();
-            ((ShortVector) rounded.convertShape(VectorOperators.I2S, SHORTS, 0))
-                    .mul(ShortVector.fromArray(SHORTS, signs, k))
+            // The upper half is zero, and the next store overwrites it.
+            ((ShortVector) rounded.convertShape(VectorOperators.I2S, Simd.SHORTS, 0))
+                    .mul(ShortVector.fromArray(Simd.SHORTS, signs, k))
                     .intoArray(llrs, k);
             broadcast(FLOATS, nextThreshold).sub(distance.abs()).intoArray(distances, k);
         }
