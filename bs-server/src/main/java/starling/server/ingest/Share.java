@@ -21,7 +21,7 @@ final class Share {
     }
 
     /** The slots that a dead server took with it become the live ones', which then count them as missing. */
-    synchronized void note(Hello hello) {
+    void note(Hello hello) {
         int frame = hello.wireSlot() / Frames.SLOTS_PER_FRAME;
         liveByFrame[frame] = hello.liveServers();
         for (int back = 1; back <= hello.lostFrames(); back++) {
@@ -31,7 +31,7 @@ final class Share {
         }
     }
 
-    synchronized boolean includes(int wireSlot) {
+    boolean includes(int wireSlot) {
         return Deal.serverOf(wireSlot, servers, liveByFrame[wireSlot / Frames.SLOTS_PER_FRAME]) == own;
     }
 }

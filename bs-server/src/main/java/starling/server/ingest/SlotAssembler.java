@@ -146,8 +146,9 @@ public final class SlotAssembler {
         }
     }
 
-    void note(Hello hello) {
+    synchronized void note(Hello hello) {
         share.note(hello);
+        timeline.recheck(hello.wireSlot(), hello.lostFrames() * Frames.SLOTS_PER_FRAME);
     }
 
     private @Nullable Slot slotFor(int wireSlot, boolean paced, long nowNanos) {

@@ -6,8 +6,8 @@ import starling.common.frame.SlotFormat;
 
 /** Remembers which slot numbers have passed, across their wrap, and counts air time and the slots that never came. */
 final class Timeline {
-    /** A slot is missing once it is this far behind the newest, by when the radios have named any dead server. */
-    private static final int PATIENCE = 512;
+    /** A slot is missing once it is this far behind the newest. */
+    private static final int PATIENCE = 128;
 
     private static final int NONE = -1;
 
@@ -16,6 +16,10 @@ final class Timeline {
     private final SlotCounts counts;
     private final BitSet closed = new BitSet(Frames.WIRE_SLOTS);
     private final BitSet seen = new BitSet(Frames.WIRE_SLOTS);
+
+    /** Checked slots that never came, and seemed to be another server's. */
+    private final BitSet unseen = new BitSet(Frames.WIRE_SLOTS);
+
     private final long[] openedNanos = new long[Frames.WIRE_SLOTS];
     private int newest = NONE;
     private int unchecked;
@@ -72,9 +76,23 @@ final class Timeline {
     private void checkAllBut(int kept) {
         for (; unchecked > kept; unchecked--) {
             int slot = Frames.onWire(newest - unchecked + 1L);
-            if (format.hasUplink(slot) && !seen.get(slot) && share.includes(slot))
-                counts.add(SlotCounts.Outcome.MISSING, slot);
+            unseen.set(slot, format.hasUplink(slot) && !seen.get(slot));
+            countIfOwn(slot);
             seen.clear(slot);
+        }
+    }
+
+    private void countIfOwn(int slot) {
+        if (!unseen.get(slot) || !share.includes(slot)) return;
+        unseen.clear(slot);
+        counts.add(SlotCounts.Outcome.MISSING, slot);
+    }
+
+    /** Looks again at checked slots before this one, whose server the radios have only now found dead. */
+    void recheck(int endSlot, int slots) {
+        for (int back = 1; newest != NONE && back <= slots; back++) {
+            int slot = Frames.onWire((long) endSlot - back);
+            if (Frames.distance(slot, newest) >= unchecked) countIfOwn(slot);
         }
     }
 
@@ -87,6 +105,7 @@ final class Timeline {
     void restart() {
         settle();
         seen.clear();
+        unseen.clear();
         closed.clear();
         newest = NONE;
     }

@@ -14,6 +14,7 @@ import starling.common.frame.Frames;
 import starling.common.fronthaul.DatagramCounts;
 import starling.common.fronthaul.Deal;
 import starling.common.fronthaul.Fate;
+import starling.common.fronthaul.Hello;
 
 /** The assembler at the air rate, in made-up time, with four one-antenna radios whose clocks or links go wrong. */
 class RadioClocksTest {
@@ -104,6 +105,18 @@ class RadioClocksTest {
         play(SLOTS, message -> message % 101 != 0, 0, 0, 0, 0);
         assertThat(slots.count(SlotCounts.Outcome.PARTIAL)).isGreaterThan(500);
         assertThat(waitedSlots).isZero();
+    }
+
+    @Test
+    void aDeadServersSlotsAreCountedOnceHoweverLateItIsNamed() {
+        start("fronthaul.server=[127.0.0.1:1, 127.0.0.1:2]");
+        LongPredicate own = message -> Deal.serverOf((int) (message / 8), 2, 0b11) == 0;
+        play(50 * Frames.SLOTS_PER_FRAME - 1, own, 0, 0, 0, 0);
+        for (int radio = 0; radio < 4; radio++)
+            assembler.note(new Hello(false, radio, 50 * Frames.SLOTS_PER_FRAME, 0b01, 40));
+        play(20, 0, 0, 0, 0);
+        assembler.finish();
+        assertThat(slots.count(SlotCounts.Outcome.MISSING)).isEqualTo(40 * 9);
     }
 
     @Test
