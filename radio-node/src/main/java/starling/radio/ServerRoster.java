@@ -25,7 +25,7 @@ final class ServerRoster {
     /** A radio that catches up after a stall runs through frames faster than any answer can come. */
     private static final long LEAST_WAIT_NANOS = 25_000_000;
 
-    private static final int MAX_LOST_FRAMES = 100;
+    private static final int MAX_LOST_FRAMES = 120;
     private static final long NEVER = Long.MIN_VALUE / 2;
 
     private final String radio;
@@ -41,6 +41,8 @@ final class ServerRoster {
     private long frame = NEVER;
     private int live;
     private long failovers;
+    private int lostServer;
+    private long lostSince = NEVER;
 
     ServerRoster(String radio, List<InetSocketAddress> servers) {
         this.radio = radio;
@@ -51,7 +53,7 @@ final class ServerRoster {
         live = Deal.everyone(servers.size());
     }
 
-    /** Settles who is alive in a new frame. Returns how many earlier ones went to a server that it finds dead now. */
+    /** Settles who is alive in a new frame. Returns how many frames ago a newly dead server last answered, or 0. */
     synchronized int begin(long newFrame, long nowNanos) {
         for (int server = 0; server < servers.size(); server++) {
             if (newFrame != frame + 1) {
@@ -69,15 +71,18 @@ final class ServerRoster {
             if (newFrame - lastAnswered[server] <= PATIENCE_FRAMES || nowNanos - askedNanos[server] <= LEAST_WAIT_NANOS)
                 answering |= live & 1 << server;
         }
-        int lostFrames = 0;
+
         // When none answers, the fault may be the radio's own, and moving slots would not help.
         for (int server = 0; answering != 0 && server < servers.size(); server++) {
             if (!isLive(server) || (answering >> server & 1) == 1) continue;
-            lostFrames = Math.max(lostFrames, (int) Math.min(MAX_LOST_FRAMES, newFrame - lastAnswered[server]));
+            lostSince = Math.max(lastAnswered[server], newFrame - MAX_LOST_FRAMES / 2);
+            lostServer = server;
             skip(server);
         }
+        if (newFrame != frame + 1) lostSince = NEVER;
         frame = newFrame;
-        return lostFrames;
+        // It is said again in each frame, because the greetings of an overloaded server are lost too.
+        return isLive(lostServer) || frame - lostSince > MAX_LOST_FRAMES ? 0 : (int) (frame - lostSince);
     }
 
     synchronized void answered(int server, int wireSlot) {

@@ -30,15 +30,17 @@ class ServerRosterTest {
     @Test
     void aDeadServerIsSkippedWithinSixFramesAndTakenBackAcrossTheWrap() {
         List<Long> skipped = new ArrayList<>();
-        int lost = 0;
+        List<Integer> lost = new ArrayList<>();
         for (long frame = 240; frame < 280; frame++) {
-            lost += frame <= 250 || frame >= 265
-                    ? frame(frame, frame * FRAME_NANOS, 0, 1)
-                    : frame(frame, frame * FRAME_NANOS, 0);
+            lost.add(
+                    frame <= 250 || frame >= 265
+                            ? frame(frame, frame * FRAME_NANOS, 0, 1)
+                            : frame(frame, frame * FRAME_NANOS, 0));
             if (roster.live() != 0b11) skipped.add(frame);
         }
         assertThat(skipped).isEqualTo(LongStream.rangeClosed(256, 266).boxed().toList());
-        assertThat(lost).isEqualTo(6);
+        assertThat(lost.stream().filter(frames -> frames > 0))
+                .isEqualTo(IntStream.rangeClosed(6, 16).boxed().toList());
         assertThat(roster.failovers()).isOne();
     }
 

@@ -11,7 +11,7 @@ import starling.common.frame.Frames;
  * the two cell files. A radio that never greets is served all the same.
  *
  * @param liveServers a bit for each server that the radio deals this frame's slots to
- * @param lostFrames how many earlier frames it dealt to a server that it has just found dead
+ * @param lostFrames how many frames ago a server that it has found dead last answered, or 0
  */
 public record Hello(boolean isAnswer, int radio, int wireSlot, int liveServers, int lostFrames) {
     private static final int TYPE = UPlaneMessage.ECPRI_REVISION_1 << 8 | 0x41;
