@@ -77,14 +77,16 @@ final class LdpcKernels {
                     .sub(fromArray(SHORTS, old, from + edge * LANES));
             q.intoArray(messages, at + edge * LANES);
             ShortVector size = q.abs();
-            second = second.min(least.max(size));
-            least = least.min(size);
-            signs = signs.lanewise(XOR, q);
+            second = size.max(least).min(second);
+            least = size.min(least);
+            signs = q.lanewise(XOR, signs);
         }
         int to = ORIGIN + check / LANES * SUMMARY;
-        least.intoArray(summaries, to);
-        second.intoArray(summaries, to + LANES);
-        signs.intoArray(summaries, to + 2 * LANES);
+        // An operation's result has a class that C2 knows, which a value carried round a loop has not.
+        ShortVector zero = broadcast(SHORTS, (short) 0);
+        zero.or(least).intoArray(summaries, to);
+        zero.or(second).intoArray(summaries, to + LANES);
+        zero.or(signs).intoArray(summaries, to + 2 * LANES);
     }
 
     /**
@@ -128,9 +130,11 @@ final class LdpcKernels {
         ShortVector signs = zero;
         for (int edge = 0; edge < edges; edge++) {
             int bit = offsets[edge] + check - lifting;
-            signs = signs.lanewise(XOR, fromArray(SHORTS, posteriors, starts[edge] + bit + (bit >> 31 & lifting)));
+            signs = fromArray(SHORTS, posteriors, starts[edge] + bit + (bit >> 31 & lifting))
+                    .lanewise(XOR, signs);
         }
-        return signs.and(fromArray(SHORTS, WINDOW, LANES - Math.min(LANES, lifting - check)))
+        return fromArray(SHORTS, WINDOW, LANES - Math.min(LANES, lifting - check))
+                .and(signs)
                 .lt(zero)
                 .anyTrue();
     }

@@ -25,6 +25,7 @@ public final class BlockDemodulator {
     private final Signal weighted = new Signal(SYMBOLS);
     private final SoftSymbols data;
     private final float[] errors;
+    private final int[] words;
     private final short[][] llrs;
 
     public BlockDemodulator(LinkFormat format, LdpcDecoder codewordDecoder, int maxIterations) {
@@ -33,7 +34,8 @@ public final class BlockDemodulator {
         decoder = new BlockDecoder(slotSymbols, codewordDecoder, maxIterations);
         data = new SoftSymbols(dataSymbols + Simd.LANES);
         errors = new float[dataSymbols + Simd.LANES];
-        llrs = new short[Modulation.QAM256.bits()][dataSymbols + Simd.SHORTS.length()];
+        llrs = new short[Modulation.QAM256.bits()][dataSymbols];
+        words = new int[dataSymbols + Simd.LANES];
     }
 
     /** For unbiased symbols whose noise variances the detector has given. */
@@ -118,16 +120,17 @@ public final class BlockDemodulator {
         for (int bit = 0; bit < modulation.bits(); bit++) {
             float nextThreshold = modulation.step() * modulation.levels() / (4 << (bit / 2));
             SoftKernels.nextBit(
-                    bit % 2 == 0 ? data.values.re : data.values.im,
-                    data.noise,
-                    dataSymbols,
-                    nextThreshold,
-                    signs[bit],
-                    llrs[bit]);
+                    bit % 2 == 0 ? data.values.re : data.values.im, data.noise, dataSymbols, nextThreshold, words);
+            descramble(signs[bit], llrs[bit]);
         }
         block.decoded = decoder.decode(block.format.plan(block.mcs), llrs, block.bytes());
         block.iterations = decoder.iterations();
         block.finish(squaredError);
+    }
+
+    private void descramble(short[] signs, short[] out) {
+        int[] in = words;
+        for (int k = 0; k < out.length; k++) out[k] = (short) (in[k] * signs[k]);
     }
 
     /** By how much the known symbols' errors exceed their variances, which miss estimation error and wrong decisions. */

@@ -10,7 +10,6 @@ import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import starling.common.dsp.Modulation;
-import starling.common.dsp.Simd;
 import starling.common.frame.LinkBits;
 import starling.common.ldpc.BlockPlan;
 
@@ -66,7 +65,7 @@ public final class LinkFormat {
     }
 
     private short[][] signs(Modulation modulation) {
-        short[][] signs = new short[modulation.bits()][dataSymbols() + Simd.SHORTS.length()];
+        short[][] signs = new short[modulation.bits()][Math.max(0, dataSymbols())];
         for (int n = 0; n < dataSymbols() * signs.length; n++)
             signs[n % signs.length][n / signs.length] = (short) (1 - 2 * bits.scramblerBit(n));
         return signs;

@@ -7,7 +7,6 @@ import static starling.common.dsp.Simd.LANES;
 
 import jdk.incubator.vector.FloatVector;
 import jdk.incubator.vector.IntVector;
-import jdk.incubator.vector.ShortVector;
 import jdk.incubator.vector.VectorOperators;
 import starling.common.dsp.Modulation;
 import starling.common.dsp.Simd;
@@ -35,7 +34,7 @@ final class SoftKernels {
                     q.sub(Simd.clamp(q, zero, highest).add(Simd.ROUNDER).sub(Simd.ROUNDER));
             FloatVector error = offI.fma(offI, offQ.mul(offQ)).mul(scale);
             error.intoArray(errors, k);
-            sum = sum.add(error);
+            sum = error.add(sum);
         }
         return sum.reduceLanes(VectorOperators.ADD);
     }
@@ -49,11 +48,10 @@ final class SoftKernels {
     }
 
     /**
-     * A bit's LLR is its axis's signed distance to the nearest boundary, weighted and descrambled. Folding the axis
-     * around the next threshold then gives that distance for its next bit.
+     * A bit's LLR is its axis's signed distance to the nearest boundary, weighted; it goes to a word's low
+     * half. Folding the axis around the next threshold then gives that distance for its next bit.
      */
-    static void nextBit(
-            float[] distances, float[] weights, int count, float nextThreshold, short[] signs, short[] llrs) {
+    static void nextBit(float[] distances, float[] weights, int count, float nextThreshold, int[] words) {
         FloatVector high = broadcast(FLOATS, LdpcDecoder.MAX_LLR);
         FloatVector low = high.neg();
         for (int k = 0; k < count; k += LANES) {
@@ -61,10 +59,7 @@ final class SoftKernels {
             IntVector rounded = Simd.clamp(distance.mul(fromArray(FLOATS, weights, k)), low, high)
                     .add(Simd.ROUNDER)
                     .reinterpretAsInts();
-            // The upper half is zero, and the next store overwrites it.
-            ((ShortVector) rounded.convertShape(VectorOperators.I2S, Simd.SHORTS, 0))
-                    .mul(ShortVector.fromArray(Simd.SHORTS, signs, k))
-                    .intoArray(llrs, k);
+            rounded.intoArray(words, k);
             broadcast(FLOATS, nextThreshold).sub(distance.abs()).intoArray(distances, k);
         }
     }
