@@ -24,11 +24,18 @@ final class Share {
     void note(Hello hello) {
         int frame = hello.wireSlot() / Frames.SLOTS_PER_FRAME;
         liveByFrame[frame] = hello.liveServers();
+        // A server that was only stalled still answers for its own slots, since the others may not hear of it.
+        if ((hello.liveServers() >> own & 1) == 0) return;
         for (int back = 1; back <= hello.lostFrames(); back++) {
             int earlier = Math.floorMod(frame - back, WIRE_FRAMES);
             int survivors = liveByFrame[earlier] & hello.liveServers();
             liveByFrame[earlier] = survivors == 0 ? hello.liveServers() : survivors;
         }
+    }
+
+    /** So that a frame whose greetings are lost is not judged by those of the last one with its number. */
+    void forget(int wireSlot) {
+        liveByFrame[wireSlot / Frames.SLOTS_PER_FRAME] = Deal.everyone(servers);
     }
 
     boolean includes(int wireSlot) {

@@ -64,6 +64,7 @@ final class Timeline {
                 closed.clear(Frames.onWire((long) newest + i));
                 // A slot that came before the first one was never checked.
                 if (i <= PATIENCE) seen.clear(Frames.onWire((long) newest + i + Frames.WIRE_SLOTS * 3 / 4));
+                if (i <= PATIENCE) share.forget(Frames.onWire((long) newest + i + Frames.WIRE_SLOTS * 3 / 4));
             }
             counts.addAirSlots(ahead);
             newest = slot;
