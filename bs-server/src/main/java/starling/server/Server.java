@@ -35,6 +35,7 @@ import starling.common.platform.runtime.Threads;
 import starling.server.backend.Stages;
 import starling.server.calibration.Calibrator;
 import starling.server.decode.ChannelProbe;
+import starling.server.dmrs.DmrsEstimator;
 import starling.server.downlink.DownlinkPipeline;
 import starling.server.downlink.DownlinkStages;
 import starling.server.estimation.Tuner;
@@ -50,6 +51,11 @@ import starling.server.monitor.Targets;
 import starling.server.monitor.Telemetry;
 import starling.server.monitor.ThreadMeter;
 import starling.server.prediction.ChannelTracker;
+import starling.server.pusch.PuschObserver;
+import starling.server.pusch.PuschPipeline;
+import starling.server.pusch.PuschPlan;
+import starling.server.pusch.PuschStages;
+import starling.server.pusch.Repetitions;
 import starling.server.recording.ChannelRecorder;
 import starling.server.tile.ExpectationPropagation;
 import starling.server.uplink.ResidualPhases;
@@ -118,6 +124,10 @@ public final class Server implements AutoCloseable {
             LOG.warn(
                     "The openblas backend has no ep detector, so the far slower reference one runs. Use server.backend: vector for real time");
         }
+        if (cell.isNr() && !DmrsEstimator.isChosenBy(cell.uplink()))
+            LOG.warn(
+                    "In an NR cell the estimator {} gets one pilot a PRB, and runs far slower than the default",
+                    cell.uplink().estimator());
         LOG.info(
                 "Backend {}, {}-bit vectors, {}",
                 cell.server().backend().name().toLowerCase(Locale.ROOT),
@@ -161,7 +171,7 @@ public final class Server implements AutoCloseable {
         IntFunction<SlotProcessor.Scheme> schemes = cell.slot().isSflc()
                 ? worker -> new SflcScheme(
                         cell, links.ends().get(0), telemetry, meters.get(worker).clock())
-                : arraySchemes(meters);
+                : cell.isNr() ? puschSchemes(meters) : arraySchemes(meters);
         for (int i = 0; i < cores.size(); i++) {
             SlotProcessor processor = i < workers.leaders()
                     ? new SlotProcessor(
@@ -199,6 +209,17 @@ public final class Server implements AutoCloseable {
             return new ArrayScheme(
                     tuner, calibrator, tracker, uplink, downlink, links, scheduling, telemetry, channels);
         };
+    }
+
+    private IntFunction<SlotProcessor.Scheme> puschSchemes(List<ThreadMeter> meters) {
+        PuschStages[] members =
+                meters.stream().map(meter -> stages.pusch(meter.clock())).toArray(PuschStages[]::new);
+        PuschPlan plan = stages.puschPlan();
+        Repetitions repetitions = Repetitions.shared(plan.formats());
+        return leader -> new PuschScheme(
+                tuner,
+                new PuschPipeline(plan, members, workers.team(leader), repetitions, PuschObserver.NONE),
+                telemetry);
     }
 
     private void startTuner() {

@@ -1,12 +1,8 @@
 package starling.server;
 
-import static starling.common.phy.frame.PilotPattern.PILOT_SPACING;
-
 import java.net.InetSocketAddress;
 import java.util.List;
-import java.util.Random;
 import java.util.concurrent.locks.LockSupport;
-import java.util.function.IntPredicate;
 import starling.common.cell.Cell;
 import starling.common.cell.IqFormat;
 import starling.common.cell.SharedKeys;
@@ -14,11 +10,6 @@ import starling.common.fronthaul.Hello;
 import starling.common.fronthaul.Pacing;
 import starling.common.fronthaul.Packetiser;
 import starling.common.fronthaul.WireGrid;
-import starling.common.phy.dsp.Complex;
-import starling.common.phy.dsp.Signal;
-import starling.common.phy.frame.CalibrationPlan;
-import starling.common.phy.frame.Numerology;
-import starling.common.phy.frame.PilotSequence;
 import starling.common.platform.net.Addresses;
 import starling.common.platform.net.Transport;
 import starling.common.platform.net.UdpPort;
@@ -29,10 +20,6 @@ final class WarmupFeed {
     private static final long SLOT_LIMIT_NANOS = 3_000_000_000L;
     private static final long POLL_NANOS = 20_000;
     private static final int SLOTS_PER_SCENE = 118;
-    private static final double NOISE = 0.04;
-
-    /** In radians a subcarrier: an echo a thirtieth of a symbol late. */
-    private static final double LONG_ECHO = 0.2;
 
     private final Cell cell;
     private final SlotCounts counts;
@@ -42,7 +29,7 @@ final class WarmupFeed {
     private final SharedKeys keys;
     private final Packetiser packetiser;
     private final List<Packetiser> soundingPacketisers;
-    private final List<WireGrid> scenes;
+    private final List<List<WireGrid>> scenes;
     private final WireGrid soundings;
     private long slot;
 
@@ -60,19 +47,14 @@ final class WarmupFeed {
         soundingPacketisers = List.of(
                 Packetiser.soundings(cell.slot(), 0, prbs, iq, maxBytes),
                 Packetiser.soundings(cell.slot(), 1, prbs, iq, maxBytes));
-        int symbols = cell.slot().uplinkSymbols();
-        IntPredicate used = comb ->
-                comb < cell.ports() || comb >= PILOT_SPACING * cell.slot().pilotSymbols();
-        WireGrid shortEchoes = grid(symbols, used, 0);
-        scenes = List.of(shortEchoes, grid(symbols, used, LONG_ECHO), shortEchoes, grid(symbols, comb -> false, 0));
-        soundings = grid(
-                CalibrationPlan.SOUNDINGS_PER_FRAME,
-                comb -> comb % PILOT_SPACING < cell.radios().get(0).antennas(),
-                0);
+        WarmupScenes made = new WarmupScenes(cell);
+        scenes = made.uplinks();
+        soundings = made.soundings();
     }
 
+    /** That of a frame's first data slot. */
     WireGrid grid() {
-        return scenes.get(0);
+        return scenes.get(0).get(0);
     }
 
     long slot() {
@@ -93,7 +75,8 @@ final class WarmupFeed {
         if (paced) Pacing.PROBE.send(port, address, cell.frames().onWire(slot), 0);
         if (slot % 43 == 0)
             new Hello(Hello.Kind.GREETING, 0, cell.frames().onWire(slot), 1, 0).send(port, address, keys);
-        WireGrid grid = scenes.get((int) (slot / SLOTS_PER_SCENE % scenes.size()));
+        List<WireGrid> scene = scenes.get((int) (slot / SLOTS_PER_SCENE % scenes.size()));
+        WireGrid grid = scene.get((int) (slot % scene.size()));
         for (Cell.Radio radio : cell.radios()) {
             packetiser.send(grid, radio.firstAntenna(), radio.firstAntenna(), radio.antennas(), slot, outlet);
             if (slot % 7 == 0) LockSupport.parkNanos(POLL_NANOS);
@@ -102,33 +85,5 @@ final class WarmupFeed {
             LockSupport.parkNanos(POLL_NANOS);
         }
         if (paced) Pacing.LEAVE.send(port, address, cell.frames().onWire(slot), 0);
-    }
-
-    /** Pilots through a random channel of two paths, on combs that are numbered through the symbols. */
-    private WireGrid grid(int symbols, IntPredicate used, double echoSlope) {
-        Numerology numerology = cell.numerology();
-        WireGrid grid = new WireGrid(
-                cell.antennas(), symbols, numerology.prbs(), cell.fronthaul().iq());
-        WireGrid scratch = WireGrid.scratch(numerology.prbs());
-        Signal pilot = PilotSequence.of(cell.id(), numerology.subcarriers());
-        Signal symbol = new Signal(numerology.subcarriers());
-        Random random = new Random(1);
-        for (int row = 0; row < cell.antennas() * symbols; row++) {
-            for (int comb = 0; comb < PILOT_SPACING; comb++) {
-                double gain = used.test(row % symbols * PILOT_SPACING + comb) ? 0.7 : 0;
-                Complex direct = gaussian(random, gain);
-                Complex echo = gaussian(random, gain / 2);
-                for (int k = comb; k < symbol.length(); k += PILOT_SPACING) {
-                    Complex channel = direct.plus(echo.times(Complex.polar(1, -echoSlope * k)));
-                    symbol.set(k, channel.times(pilot.at(k)).plus(gaussian(random, NOISE)));
-                }
-            }
-            grid.write(row / symbols, row % symbols, symbol, IqFormat.UPLINK_UNIT, scratch);
-        }
-        return grid;
-    }
-
-    private static Complex gaussian(Random random, double deviation) {
-        return new Complex(deviation * random.nextGaussian(), deviation * random.nextGaussian());
     }
 }

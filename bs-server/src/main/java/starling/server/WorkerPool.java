@@ -37,7 +37,7 @@ final class WorkerPool {
     private volatile boolean stopping;
 
     WorkerPool(Cell cell, int workers) {
-        boolean shared = workers > 1 && cell.antennas() * cell.ues().size() >= SHARED_FROM_PAIRS;
+        boolean shared = workers > 1 && cell.pairs() >= SHARED_FROM_PAIRS;
         leaders = Math.min(workers, shared ? MAX_SHARED_LEADERS : MAX_LEADERS);
         threads = new Thread[workers];
         asleep = new AtomicIntegerArray(workers);

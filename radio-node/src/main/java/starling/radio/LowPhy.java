@@ -9,12 +9,14 @@ import starling.common.phy.dsp.Signal;
 import starling.common.phy.frame.Numerology;
 import starling.common.phy.frame.Ofdm;
 import starling.common.phy.frame.SlotFormat;
+import starling.common.phy.nr.CarrierPhase;
 
 /** A radio's signal processing: cyclic prefix, FFT and scaling, between a slot's time samples and its wire grid. */
 public final class LowPhy {
     private final SlotFormat format;
     private final int[] uplinkPositions;
     private final Ofdm ofdm;
+    private final CarrierPhase carrierPhase;
     private final Signal subcarriers;
     private final WireGrid scratch;
     private final @Nullable FbmcModulator fbmc;
@@ -28,30 +30,13 @@ public final class LowPhy {
     /** The slot from its first downlink symbol to the end of its last. */
     public final Signal[] burst;
 
-    public LowPhy(Numerology numerology, SlotFormat format, IqFormat iq, int antennas) {
-        this(numerology, format, iq, antennas, numerology.prbs(), null);
-    }
-
-    /** With the cell's downlink waveform. */
     public LowPhy(Cell cell, int antennas) {
-        this(
-                cell.numerology(),
-                cell.slot(),
-                cell.fronthaul().iq(),
-                antennas,
-                cell.downlinkPrbs(),
-                cell.isFbmc() ? new FbmcModulator(cell) : null);
-    }
-
-    private LowPhy(
-            Numerology numerology,
-            SlotFormat format,
-            IqFormat iq,
-            int antennas,
-            int downlinkPrbs,
-            @Nullable FbmcModulator fbmc) {
-        this.fbmc = fbmc;
-        this.format = format;
+        Numerology numerology = cell.numerology();
+        IqFormat iq = cell.fronthaul().iq();
+        int downlinkPrbs = cell.downlinkPrbs();
+        fbmc = cell.isFbmc() ? new FbmcModulator(cell) : null;
+        carrierPhase = cell.carrierPhase();
+        format = cell.slot();
         uplinkPositions = IntStream.range(0, format.uplinkSymbols())
                 .map(format::uplinkPosition)
                 .toArray();
@@ -67,16 +52,17 @@ public final class LowPhy {
     }
 
     /** Fills {@link #uplink} from {@link #received}, and returns how many samples were clipped. */
-    public int demodulate() {
-        return demodulate(received, uplinkPositions, uplink);
+    public int demodulate(long slot) {
+        return demodulate(slot, received, uplinkPositions, uplink);
     }
 
     /** The same for any symbols of samples that start with the slot. */
-    int demodulate(Signal[] samples, int[] positions, WireGrid grid) {
+    int demodulate(long slot, Signal[] samples, int[] positions, WireGrid grid) {
         int clipped = 0;
         for (int antenna = 0; antenna < samples.length; antenna++) {
             for (int symbol = 0; symbol < positions.length; symbol++) {
                 ofdm.demodulate(samples[antenna], 0, positions[symbol], subcarriers);
+                carrierPhase.remove(slot, positions[symbol], subcarriers);
                 clipped += grid.write(antenna, symbol, subcarriers, IqFormat.UPLINK_UNIT, scratch);
             }
         }

@@ -137,7 +137,7 @@ public final class RadioNode implements Node {
             levelMillibels.set(i, (int)
                     (100 * Decibels.of(1e-12 + phy.received[i].energy() / phy.received[i].length())));
         }
-        clippedSamples.addAndGet(phy.demodulate());
+        clippedSamples.addAndGet(phy.demodulate(slot));
         if (!device.isLockStep()) link.send(phy.uplink, 0, slot);
         else if (!link.sendInLockStep(phy.uplink, slot, stop)) lostSlots.incrementAndGet();
         uplinkSlots.incrementAndGet();
@@ -153,8 +153,8 @@ public final class RadioNode implements Node {
         if (quiet) dcOffset.measure(wholeSlot, cell.numerology().fftSize());
         if (format.isCalibrating()) {
             dcOffset.remove(wholeSlot);
-            clippedSamples.addAndGet(
-                    phy.demodulate(wholeSlot, soundingPositions[cell.frames().inFrame(slot)], soundingGrid));
+            clippedSamples.addAndGet(phy.demodulate(
+                    slot, wholeSlot, soundingPositions[cell.frames().inFrame(slot)], soundingGrid));
             link.sendSoundings(soundingGrid, slot);
         }
         return reception;

@@ -66,7 +66,7 @@ class NoAllocationTest {
         LowPhy radio = new LowPhy(cell, 2);
         LinkQuality quality = new LinkQuality();
         assertSettlesAtNoAllocation(() -> {
-            radio.demodulate();
+            radio.demodulate(0);
             uplink.process(slot, tuning);
             uplink.measure(0, quality);
             downlink.process(2, null);

@@ -9,7 +9,8 @@ import starling.server.stage.StageContext;
 import starling.server.work.CurrentSlot;
 
 /** One plug-in instance's context. {@code state} is shared with the provider's other instances. */
-record PluginContext(ChannelPlan plan, Map<String, String> parameters, CurrentSlot current, Map<Class<?>, Object> state)
+record PluginContext(
+        ChannelPlan plan, int ues, Map<String, String> parameters, CurrentSlot current, Map<Class<?>, Object> state)
         implements StageContext {
     @Override
     public int fftSize() {
@@ -24,11 +25,6 @@ record PluginContext(ChannelPlan plan, Map<String, String> parameters, CurrentSl
     @Override
     public int antennas() {
         return plan.antennas();
-    }
-
-    @Override
-    public int ues() {
-        return plan.pilots().ues();
     }
 
     @Override

@@ -33,6 +33,11 @@ import starling.server.backend.vector.VectorDetector;
 import starling.server.backend.vector.VectorEpDetector;
 import starling.server.backend.vector.VectorEstimator;
 import starling.server.backend.vector.VectorPrecoder;
+import starling.server.dmrs.DmrsEstimator;
+import starling.server.dmrs.DmrsLayout;
+import starling.server.dmrs.DmrsMethod;
+import starling.server.dmrs.PrbPilots;
+import starling.server.dmrs.SpanEstimator;
 import starling.server.downlink.DownlinkPipeline;
 import starling.server.downlink.DownlinkPlan;
 import starling.server.downlink.DownlinkStages;
@@ -40,8 +45,10 @@ import starling.server.downlink.GreedyAllocator;
 import starling.server.downlink.RandomAllocator;
 import starling.server.downlink.ThresholdAllocator;
 import starling.server.estimation.ChannelPlan;
+import starling.server.estimation.CombMethod;
 import starling.server.estimation.Interpolation;
 import starling.server.estimation.Tuner;
+import starling.server.estimation.TuningMethod;
 import starling.server.ingest.Slot;
 import starling.server.mac.FairScheduler;
 import starling.server.mac.Links;
@@ -51,6 +58,12 @@ import starling.server.prediction.ChannelTracker;
 import starling.server.prediction.Forecast;
 import starling.server.prediction.PredictionPlan;
 import starling.server.prediction.WienerPredictor;
+import starling.server.pusch.PuschDecoder;
+import starling.server.pusch.PuschObserver;
+import starling.server.pusch.PuschPipeline;
+import starling.server.pusch.PuschPlan;
+import starling.server.pusch.PuschStages;
+import starling.server.pusch.Repetitions;
 import starling.server.stage.AllocationRequest;
 import starling.server.stage.AntennaAllocator;
 import starling.server.stage.Detector;
@@ -77,6 +90,13 @@ public final class Stages {
     private final DownlinkPlan downlink;
     private final PredictionPlan prediction;
     private final int ues;
+
+    /** The most that a detector's tile has: the UEs, or NR's layers. */
+    private final int columns;
+
+    /** Null unless the cell is NR. */
+    private final @Nullable PuschPlan pusch;
+
     private final StageCatalogue catalogue;
     private final Map<String, Map<Class<?>, Object>> pluginStates = new ConcurrentHashMap<>();
 
@@ -116,10 +136,16 @@ public final class Stages {
         downlink = Plans.downlink(cell);
         prediction = Plans.prediction(cell);
         ues = cell.ues().size();
+        pusch = cell.isNr() ? Plans.pusch(cell) : null;
+        columns = pusch == null ? ues : pusch.layout().columns();
     }
 
     public static Tuner tuner(Cell cell) {
-        return new Tuner(Plans.channel(cell), new Slot(cell));
+        ChannelPlan plan = Plans.channel(cell);
+        TuningMethod method = cell.isNr()
+                ? new DmrsMethod(new DmrsLayout(cell.numerology(), cell.grants()), plan)
+                : new CombMethod(plan);
+        return new Tuner(plan, method, new Slot(cell));
     }
 
     public CurrentSlot newCurrentSlot() {
@@ -132,6 +158,7 @@ public final class Stages {
                 name,
                 new PluginContext(
                         channel,
+                        Math.max(ues, columns),
                         cell.server().stageParameters().getOrDefault(name, Map.of()),
                         current,
                         pluginStates.computeIfAbsent(name, key -> new ConcurrentHashMap<>())));
@@ -144,6 +171,8 @@ public final class Stages {
     }
 
     private Estimator builtIn(Interpolation kind) {
+        // The vector estimator reads only Starling's own pilots, and an NR UE is never exactly on time.
+        if (cell.isNr()) return new ReferenceEstimator(kind, cell.numerology().fftSize(), true);
         return switch (cell.server().backend()) {
             case VECTOR -> new VectorEstimator(cell.antennas());
             case OPENBLAS -> new BlasEstimator(kind, cell.numerology(), channel.overTheAir());
@@ -161,11 +190,11 @@ public final class Stages {
 
     private Detector expectationPropagation() {
         // For made-up tiles. A pipeline gives its own for each slot.
-        Priors priors = new Priors(ues, cell.slot().dataSymbols());
+        Priors priors = new Priors(Math.max(ues, columns), cell.slot().dataSymbols());
         for (int ue = 0; ue < ues; ue++)
             priors.setModulation(ue, cell.ues().get(ue).uplink(), new float[0][]);
         return cell.server().backend() == Cell.Backend.VECTOR
-                ? new VectorEpDetector(ues, cell.slot().dataSymbols(), priors)
+                ? new VectorEpDetector(columns, cell.slot().dataSymbols(), priors)
                 : new ReferenceEpDetector(priors);
     }
 
@@ -174,8 +203,8 @@ public final class Stages {
         // Samples are scaled to unit noise, so MMSE adds the identity.
         float loading = cell.uplink().detector().equals("zf") ? 0 : 1;
         return switch (cell.server().backend()) {
-            case VECTOR -> new VectorDetector(ues, loading);
-            case OPENBLAS -> new BlasDetector(ues, loading);
+            case VECTOR -> new VectorDetector(columns, loading);
+            case OPENBLAS -> new BlasDetector(columns, loading);
             case REFERENCE -> new ReferenceDetector(loading);
         };
     }
@@ -239,6 +268,35 @@ public final class Stages {
                 ? new BlockDemodulator(format, decoder(), cell.coding().iterations())
                 : null;
         return new UplinkStages(uplink, estimator(current), detector(current), demodulator, current, clock);
+    }
+
+    public PuschStages pusch(StageClock clock) {
+        PuschPlan plan = requireNonNull(pusch);
+        CurrentSlot current = newCurrentSlot();
+        SpanEstimator estimator = DmrsEstimator.isChosenBy(cell.uplink())
+                ? new DmrsEstimator(plan.layout(), cell.antennas())
+                : new PrbPilots(plan.layout(), cell.antennas(), estimator(current));
+        return new PuschStages(
+                plan,
+                estimator,
+                detector(current),
+                new PuschDecoder(plan.formats(), decoder(), cell.coding().iterations()),
+                current,
+                clock);
+    }
+
+    public PuschPlan puschPlan() {
+        return requireNonNull(pusch);
+    }
+
+    /** An NR pipeline that runs on the calling thread alone, and takes its slots in order. */
+    public PuschPipeline soloPusch(StageClock clock, PuschObserver observer) {
+        return new PuschPipeline(
+                puschPlan(),
+                new PuschStages[] {pusch(clock)},
+                Team.solo(0),
+                Repetitions.inOrder(puschPlan().formats()),
+                observer);
     }
 
     private LdpcDecoder decoder() {

@@ -1,15 +1,11 @@
 package starling.server.decode;
 
 import io.netty.buffer.ByteBuf;
-import java.io.Closeable;
-import java.io.IOException;
-import java.io.UncheckedIOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.BitSet;
 import java.util.OptionalDouble;
 import java.util.stream.Stream;
-import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 import starling.common.cell.Cell;
@@ -19,19 +15,11 @@ import starling.common.fronthaul.DatagramOutcome;
 import starling.common.fronthaul.UPlaneMessage;
 import starling.common.fronthaul.capture.CaptureReader;
 import starling.common.fronthaul.capture.MessageRewriter;
-import starling.common.link.diagnosis.Diagnosis;
 import starling.common.platform.InputException;
 import starling.common.platform.report.Report;
-import starling.server.backend.Stages;
-import starling.server.estimation.Tuner;
 import starling.server.ingest.Slot;
 import starling.server.ingest.SlotAssembler;
-import starling.server.ingest.SlotCounts;
 import starling.server.ingest.UplinkGate;
-import starling.server.monitor.InterferenceMap;
-import starling.server.monitor.SlotPair;
-import starling.server.monitor.UplinkQuality;
-import starling.server.uplink.ResidualPhases;
 
 /** Runs a capture through the server's own gate, assembler and stages, in memory that does not grow with it. */
 public final class CaptureDecoder {
@@ -39,19 +27,15 @@ public final class CaptureDecoder {
 
     private final Cell cell;
     private final Path capture;
-    private final Path folder;
-    private final SlotCounts slots = new SlotCounts();
+
+    private final DecodeRun run;
     private final DatagramCounts datagrams = new DatagramCounts("decode");
     private final SlotAssembler assembler;
     private final UplinkGate gate;
     private final MessageRewriter rewriter;
-    private final Tuner tuner;
-    private final SlotDecoder decoder;
-    private final UplinkQuality quality;
-    private final SlotPair pair;
-    private final InterferenceMap interference;
+
     private final BitSet antennasHeard = new BitSet();
-    private @Nullable DecodeFiles files;
+
     private long downlinkMessages;
     private int antennasInLastSlot;
     private int cutSlots;
@@ -60,39 +44,31 @@ public final class CaptureDecoder {
     private CaptureDecoder(Cell cell, Path capture, Path folder) {
         this.cell = cell;
         this.capture = capture;
-        this.folder = folder;
-        assembler = new SlotAssembler(cell, SlotAssembler.Waits.of(OptionalDouble.empty()), slots, () -> {});
+        run = new DecodeRun(cell, capture, folder);
+        assembler = new SlotAssembler(cell, SlotAssembler.Waits.of(OptionalDouble.empty()), run.slots, () -> {});
         gate = new UplinkGate(cell, assembler, sounding -> {}, datagrams);
         rewriter = new MessageRewriter(cell.fronthaul().iq(), cell.numerology().prbs());
-        tuner = Stages.tuner(cell);
-        ResidualPhases phases = new ResidualPhases(cell.ues().size());
-        decoder = new SlotDecoder(cell, phases);
-        quality = new UplinkQuality(cell, tuner, phases);
-        pair = new SlotPair(cell);
-        interference = new InterferenceMap(cell.numerology());
     }
 
     public static Report decode(Cell cell, Path capture, Path folder) {
         CaptureDecoder decoder = new CaptureDecoder(cell, capture, folder);
         decoder.surveyExponents();
         CaptureReader.Summary summary;
-        try (Closeable closing = decoder::closeFiles) {
+        try (decoder.run) {
             summary = CaptureReader.read(capture, decoder::accept);
             decoder.ended = true;
             decoder.assembler.finish();
             decoder.decodeReadySlots();
-        } catch (IOException e) {
-            throw decoder.cannotWrite(e);
         }
         if (summary.cutOff())
             LOG.warn("{} is cut off inside packet {}; using what comes before it", capture, summary.frames() + 1);
         if (summary.snappedFrames() > 0) {
             String cause = capture + " holds only the start of " + summary.snappedFrames()
                     + " packets; capture without a snapshot length (tcpdump -s 0)";
-            if (decoder.files == null) throw new InputException(cause);
+            if (decoder.run.isEmpty()) throw new InputException(cause);
             LOG.warn("{}", cause);
         }
-        if (decoder.files == null) throw new InputException(capture + decoder.whyNoSlot(summary));
+        if (decoder.run.isEmpty()) throw new InputException(capture + decoder.whyNoSlot(summary));
         decoder.rewriter.otherFormat().ifPresent(cause -> LOG.warn("Some messages were dropped: their {}", cause));
         if (decoder.rewriter.excessBits() > 0) {
             LOG.info(
@@ -100,7 +76,7 @@ public final class CaptureDecoder {
                     decoder.rewriter.excessBits(),
                     decoder.rewriter.roundedPrbs());
         }
-        return decoder.report(summary);
+        return decoder.run.report(report -> decoder.writeTo(report, summary));
     }
 
     /** A pipe can be read only once, so there an exponent over 7 stays malformed. */
@@ -149,54 +125,20 @@ public final class CaptureDecoder {
         boolean first = antennasInLastSlot == 0;
         boolean last = ended && !assembler.hasReady();
         if (first) return !last && slot.rows() < antennasHeard.cardinality();
-        return last && files != null && slot.rows() < antennasInLastSlot;
+        return last && !run.isEmpty() && slot.rows() < antennasInLastSlot;
     }
 
     private void decodeReadySlots() {
         for (Slot slot = assembler.pollInOrder(); slot != null; slot = assembler.pollInOrder()) {
             boolean cut = isCut(slot);
             antennasInLastSlot = slot.rows();
-            if (cut) {
-                cutSlots++;
-                assembler.release(slot, 0);
-                continue;
-            }
-            decoder.decode(slot, tuner);
-            quality.addLastSlot(decoder.uplink());
-            interference.add(decoder.uplink().interference());
-            pair.offer(slot, decoder.uplink().pilots().tuning());
-            slots.addDecoded(slot);
+            if (cut) cutSlots++;
+            else run.decode(slot, 1 << rewriter.excessBits());
             assembler.release(slot, 0);
-            try {
-                files().append(decoder, 1 << rewriter.excessBits());
-            } catch (IOException e) {
-                throw cannotWrite(e);
-            }
         }
     }
 
-    /** Opened with the first slot, so that a wrong capture leaves earlier results alone. */
-    private DecodeFiles files() {
-        try {
-            if (files == null) files = new DecodeFiles(cell, folder, capture);
-            return files;
-        } catch (IOException e) {
-            throw InputException.cannot("write to", folder, e);
-        }
-    }
-
-    private void closeFiles() throws IOException {
-        if (files != null) files.close();
-    }
-
-    private UncheckedIOException cannotWrite(IOException cause) {
-        return new UncheckedIOException("cannot write to " + folder + ": " + cause.getMessage(), cause);
-    }
-
-    private Report report(CaptureReader.Summary summary) {
-        Report report = new Report();
-        Stages.describe(cell, report);
-        slots.writeTo(report);
+    private void writeTo(Report report, CaptureReader.Summary summary) {
         datagrams.writeTo(report.section("datagrams"));
         report.section("datagrams").put("downlink", downlinkMessages).put("other_traffic", summary.otherFrames());
         report.root().put("capture_cut_off", summary.cutOff()).put("capture_cut_slots", cutSlots);
@@ -205,9 +147,5 @@ public final class CaptureDecoder {
                     .put("capture_excess_bits", rewriter.excessBits())
                     .put("capture_rounded_prbs", rewriter.roundedPrbs());
         }
-        interference.writeTo(report);
-        quality.writeTo(report, slots.airNanos() / 1e9);
-        new Diagnosis(cell, new ChannelProbe(cell, pair)::writeTo).conclude(report);
-        return report;
     }
 }

@@ -14,6 +14,7 @@ import starling.common.cell.arrays.NpyWriter;
 import starling.common.phy.dsp.Signal;
 import starling.common.platform.InputException;
 import starling.common.platform.OutputFiles;
+import starling.server.uplink.UplinkReceiver;
 
 /** The files that {@code decode} writes, a slot at a time. */
 final class DecodeFiles implements Closeable {
@@ -30,7 +31,11 @@ final class DecodeFiles implements Closeable {
         Files.createDirectories(folder);
         int subcarriers = cell.numerology().subcarriers();
         channel = new NpyWriter(channelFile, cell.antennas(), cell.ports(), subcarriers);
-        symbols = new NpyWriter(symbolsFile, cell.ues().size(), cell.slot().dataSymbols(), subcarriers);
+        symbols = new NpyWriter(
+                symbolsFile,
+                cell.isNr() ? cell.ports() : cell.ues().size(),
+                cell.slot().dataSymbols(),
+                subcarriers);
         for (Path file : bitsFiles) bits.add(new BufferedOutputStream(Files.newOutputStream(file)));
     }
 
@@ -48,7 +53,7 @@ final class DecodeFiles implements Closeable {
     }
 
     /** {@code gain} takes the channel back to the capture's own units. */
-    void append(SlotDecoder decoder, float gain) throws IOException {
+    void append(SlotInspector decoder, float gain) throws IOException {
         for (Signal row : decoder.channel()) {
             for (int k = 0; gain != 1 && k < row.length(); k++) {
                 row.re[k] *= gain;
@@ -57,8 +62,11 @@ final class DecodeFiles implements Closeable {
         }
         channel.append(decoder.channel());
         symbols.append(decoder.symbols());
-        for (int ue = 0; ue < bits.size(); ue++)
-            bits.get(ue).write(decoder.uplink().bits(ue));
+        appendBits(decoder.uplink());
+    }
+
+    void appendBits(UplinkReceiver uplink) throws IOException {
+        for (int ue = 0; ue < bits.size(); ue++) bits.get(ue).write(uplink.bits(ue));
     }
 
     @Override

@@ -18,9 +18,10 @@ import starling.server.work.CurrentSlot;
 import starling.server.work.StageClock;
 import starling.server.work.Team;
 
-/** Decodes slots on the calling thread, and keeps the channel and symbols that the server would only pass through. */
-public final class SlotDecoder {
+/** The inspector of Starling's own air interface. */
+public final class SlotDecoder implements SlotInspector {
     private final int bandPrbs;
+    private final int dataSymbols;
     private final int[] ports;
     private final Estimator estimator;
     private final LaneChannel tile;
@@ -36,6 +37,7 @@ public final class SlotDecoder {
         Stages stages = new Stages(cell);
         int subcarriers = cell.numerology().subcarriers();
         bandPrbs = cell.numerology().prbs();
+        dataSymbols = cell.slot().dataSymbols();
         ports = IntStream.range(0, cell.ports()).toArray();
         CurrentSlot current = stages.newCurrentSlot();
         estimator = stages.estimator(current);
@@ -51,13 +53,15 @@ public final class SlotDecoder {
         });
     }
 
+    @Override
     public void decode(Slot slot, Tuning tuning) {
         for (Signal row : symbols) row.clear();
         uplink.process(slot, tuning);
         estimateAllPorts(slot, tuning);
     }
 
-    void decode(Slot slot, Tuner tuner) {
+    @Override
+    public void decode(Slot slot, Tuner tuner) {
         uplink.process(slot, tuner);
         estimateAllPorts(slot, uplink.pilots().tuning());
     }
@@ -83,16 +87,22 @@ public final class SlotDecoder {
         }
     }
 
+    @Override
     public UplinkPipeline uplink() {
         return uplink;
     }
 
-    /** By antenna, then port, in wire units; zero for an antenna that the slot lacked. */
+    @Override
     public Signal[] channel() {
         return channel;
     }
 
-    /** By UE, then data symbol. */
+    @Override
+    public Signal constellation(int ue) {
+        return symbols[ue * dataSymbols];
+    }
+
+    @Override
     public Signal[] symbols() {
         return symbols;
     }

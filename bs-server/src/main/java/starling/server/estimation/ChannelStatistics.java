@@ -23,6 +23,22 @@ public final class ChannelStatistics {
     /** By UE and antenna; empty unless the cell is cell-free. */
     private final boolean[][] serving;
 
+    /** By UE, for those whose slot has pilots at several times. */
+    private final Map<Integer, Movement> movements;
+
+    /** What changes a UE's channel within a slot: its carrier's offset, and the largest Doppler shift around that. */
+    public record Movement(double offsetHz, double dopplerHz) {}
+
+    /** For pilots with neither a leak at DC, nor interference, nor radios that serve only some UEs. */
+    public ChannelStatistics(
+            double[] noise,
+            double[][] snr,
+            DelayWindow[] windows,
+            OptionalDouble fixedSnrDb,
+            Map<Integer, Movement> movements) {
+        this(noise, snr, windows, Map.of(), fixedSnrDb, new boolean[0][], false, movements);
+    }
+
     /** Noise is a variance in wire units by antenna, NaN for one never heard; SNR is by antenna and port. */
     ChannelStatistics(
             double[] noise,
@@ -31,7 +47,9 @@ public final class ChannelStatistics {
             Map<Integer, DcPilot> dcPilots,
             OptionalDouble fixedSnrDb,
             boolean[][] serving,
-            boolean interfered) {
+            boolean interfered,
+            Map<Integer, Movement> movements) {
+        this.movements = movements;
         this.interfered = interfered;
         this.serving = serving;
         meanNoise = Arrays.stream(noise).filter(Double::isFinite).average().orElse(1);
@@ -43,7 +61,7 @@ public final class ChannelStatistics {
     }
 
     /** Steps of 3 dB cost no accuracy, and let antennas share their filters. */
-    static double toDesignSnrDb(double snr) {
+    public static double toDesignSnrDb(double snr) {
         return 3 * Math.rint(Math.max(-9, Math.min(60, Decibels.of(snr))) / 3) + 0.0;
     }
 
@@ -62,8 +80,16 @@ public final class ChannelStatistics {
             guessedWindows[port] = new DelayWindow(-numerology.earlySamples() / 2.0, numerology.prefixSamples(1) / 2.0);
             for (double[] antenna : guessedSnr) antenna[port] = GUESSED_SNR;
         }
-        return Optional.of(
-                new ChannelStatistics(noise, guessedSnr, guessedWindows, dcPilots, fixedSnrDb, serving, interfered));
+        return Optional.of(new ChannelStatistics(
+                noise, guessedSnr, guessedWindows, dcPilots, fixedSnrDb, serving, interfered, movements));
+    }
+
+    int antennas() {
+        return noise.length;
+    }
+
+    public Optional<Movement> movement(int ue) {
+        return Optional.ofNullable(movements.get(ue));
     }
 
     public boolean knows(int antenna) {

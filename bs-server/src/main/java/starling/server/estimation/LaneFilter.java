@@ -19,6 +19,9 @@ public final class LaneFilter {
     /** The most terms that one pass of a kernel yields. */
     public static final int TERMS_PER_PASS = 4;
 
+    /** What a polynomial may leave of a channel, against the noise. The estimate's own error is 17 dB or more above it. */
+    private static final double LARGEST_MISFIT = 0.002;
+
     /** By tile; laid out as pass, tap, term and lane. */
     public final float[][] weights;
 
@@ -31,7 +34,7 @@ public final class LaneFilter {
         weights = new float[tiles][];
         firstTap = new int[tiles];
         taps = new int[tiles];
-        DMatrixRMaj fit = terms == PRB ? CommonOps_DDRM.identity(PRB) : polynomialFit(terms);
+        DMatrixRMaj fit = fit(terms);
         for (int tile = 0; tile < tiles; tile++) {
             int end = Math.min(prbs, (tile + 1) * LANES) * PRB;
             int first = Integer.MAX_VALUE;
@@ -68,8 +71,17 @@ public final class LaneFilter {
         return table;
     }
 
-    /** The least-squares fit to a PRB's 12 values. */
-    private static DMatrixRMaj polynomialFit(int terms) {
+    /** An echo at the window's edge is exp(j x t) across a PRB. A line misses it by 0.149 x^2, and a cubic by 0.0032 x^4. */
+    public static int termsFor(double windowShare, double snr) {
+        double allowed = Math.sqrt(LARGEST_MISFIT / snr);
+        double x = Math.PI * windowShare * PRB / 2;
+        if (0.149 * x * x <= allowed) return LaneChannel.LINEAR_TERMS;
+        return 0.0032 * Math.pow(x, 4) <= allowed ? LaneChannel.CUBIC_TERMS : PRB;
+    }
+
+    /** From a PRB's 12 values to its terms: themselves, or their least-squares polynomial. */
+    public static DMatrixRMaj fit(int terms) {
+        if (terms == PRB) return CommonOps_DDRM.identity(PRB);
         DMatrixRMaj powers = new DMatrixRMaj(PRB, terms);
         for (int term = 0; term < PRB; term++) {
             for (int power = 0; power < powers.numCols; power++)

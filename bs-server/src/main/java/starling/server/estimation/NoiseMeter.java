@@ -9,9 +9,9 @@ import starling.common.phy.frame.Numerology;
 import starling.common.platform.runtime.Throttle;
 
 /** Measures each antenna's noise: on the combs that no port uses, or failing that in what no channel explains. */
-final class NoiseMeter {
+public final class NoiseMeter {
     /** Rounding I and Q to integers adds this much, so no antenna is quieter. */
-    static final double ROUNDING_NOISE = 1.0 / 6;
+    public static final double ROUNDING_NOISE = 1.0 / 6;
 
     /** With fewer pilots, the taper's main lobe leaves no quarter of the delay profile quiet. */
     private static final int LEAST_PRBS_FOR_PROFILE = 24;

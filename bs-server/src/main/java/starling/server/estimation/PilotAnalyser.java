@@ -95,7 +95,8 @@ final class PilotAnalyser {
                 dcPilots,
                 settings.designSnrDb(),
                 plan.isCellFree() ? AccessPoints.select(plan, antennas, snr) : new boolean[0][],
-                interfered);
+                interfered,
+                Map.of());
     }
 
     /** Returns false, and leaves noise and SNRs as they are, if the band is clean. */

@@ -10,13 +10,13 @@ import starling.common.phy.dsp.Decibels;
  * The LMMSE estimators' channel model, seen from the centre of the delay window. There the correlation of subcarriers
  * d apart is real, sinc(L d / F), and so are all weights.
  */
-record SincModel(double windowShare, double snrDb) {
-    double correlation(int subcarriersApart) {
+public record SincModel(double windowShare, double snrDb) {
+    public double correlation(int subcarriersApart) {
         double angle = Math.PI * windowShare * subcarriersApart;
         return angle == 0 ? 1 : Math.sin(angle) / angle;
     }
 
-    double noise() {
+    public double noise() {
         return 1 / Decibels.toPower(snrDb);
     }
 

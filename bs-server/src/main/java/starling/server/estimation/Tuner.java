@@ -11,7 +11,6 @@ import java.util.concurrent.atomic.AtomicReference;
 import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
 import starling.common.phy.frame.Frames;
-import starling.common.phy.frame.Numerology;
 import starling.common.platform.runtime.StopSignal;
 import starling.server.ingest.Slot;
 
@@ -37,12 +36,10 @@ public final class Tuner {
         URGENT
     }
 
-    private final PilotAnalyser analyser;
-    private final PilotDrift drift;
-    private final TuningDesigner designer;
+    private final TuningMethod method;
     private final AntennaHealth health;
     private final Frames frames;
-    private final Numerology numerology;
+
     private final Slot sample;
     private final AtomicReference<Sample> sampleState = new AtomicReference<>(Sample.RESTING);
     private final Semaphore sampleReady = new Semaphore(0);
@@ -53,14 +50,11 @@ public final class Tuner {
     private int tunedFrame;
 
     /** {@code sample} is a spare slot for the background thread. */
-    public Tuner(ChannelPlan plan, Slot sample) {
-        analyser = new PilotAnalyser(plan);
-        drift = new PilotDrift(plan);
-        designer = new TuningDesigner(plan);
+    public Tuner(ChannelPlan plan, TuningMethod method, Slot sample) {
+        this.method = method;
         health = new AntennaHealth(plan);
         this.sample = sample;
-        numerology = plan.numerology();
-        frames = numerology.frames();
+        frames = plan.numerology().frames();
     }
 
     public Optional<ChannelStatistics> statistics() {
@@ -110,23 +104,15 @@ public final class Tuner {
     private synchronized Tuning check(Slot slot) {
         checkedFrame = frames.wireFrame(slot.number());
         boolean old = Math.floorMod(checkedFrame - tunedFrame, Frames.WIRE_FRAMES) >= OLDEST_FRAMES;
-        return old || drift.hasMoved(slot) ? tune(slot) : requireNonNull(current);
+        return old || method.hasMoved(slot) ? tune(slot) : requireNonNull(current);
     }
 
     /** Measures this slot now, whatever was known before. */
     public synchronized Tuning tune(Slot slot) {
         int[] antennas = IntStream.range(0, slot.rows()).map(slot::antenna).toArray();
-        ChannelStatistics statistics =
-                analyser.analyse(slot.grid(), antennas, statistics().orElse(null));
-        Tuning tuning = designer.design(statistics);
-        health.check(statistics, antennas);
-        drift.keep(slot);
-        standby = slot.isPaced()
-                ? null
-                : statistics
-                        .readyForSilentPorts(numerology)
-                        .map(designer::design)
-                        .orElse(null);
+        Tuning tuning = method.tune(slot, antennas, statistics().orElse(null));
+        health.check(tuning.statistics, antennas);
+        standby = slot.isPaced() ? null : method.standby(tuning.statistics).orElse(null);
         current = tuning;
         tunedRun = slot.run();
         tunedFrame = frames.wireFrame(slot.number());

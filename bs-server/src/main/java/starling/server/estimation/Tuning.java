@@ -6,7 +6,7 @@ import starling.common.phy.dsp.Decibels;
 import starling.server.tile.LaneChannel;
 
 /** Statistics with the tables that the hot path needs for them. It is never modified once published. */
-public final class Tuning {
+public class Tuning {
     private static final float SURPRISING_INTERFERENCE = 30;
 
     final ChannelStatistics statistics;
@@ -35,7 +35,6 @@ public final class Tuning {
 
     Tuning(
             ChannelStatistics statistics,
-            float[] whitening,
             float[][] derotations,
             float[][] rotations,
             double[] centres,
@@ -44,7 +43,9 @@ public final class Tuning {
             int terms,
             float[] estimateErrors) {
         this.statistics = statistics;
-        this.whitening = whitening;
+        whitening = new float[statistics.antennas()];
+        for (int antenna = 0; antenna < whitening.length; antenna++)
+            whitening[antenna] = (float) (1 / Math.sqrt(statistics.noiseVariance(antenna)));
         this.derotations = derotations;
         this.rotations = rotations;
         this.filters = filters;
@@ -55,6 +56,19 @@ public final class Tuning {
         surprisingPowers = IntStream.range(0, derotations.length)
                 .mapToDouble(port -> 2 + 8 * Decibels.toPower(statistics.meanSnrDb(port)))
                 .toArray();
+    }
+
+    /** For pilots that are not combs, whose subclass has their tables. */
+    protected Tuning(ChannelStatistics statistics, float[][] rotations, int terms) {
+        this(
+                statistics,
+                new float[0][],
+                rotations,
+                new double[0],
+                new LaneFilter[0][],
+                new DcPilot[0],
+                terms,
+                new float[0]);
     }
 
     public ChannelStatistics statistics() {

@@ -12,13 +12,10 @@ import starling.common.phy.dsp.Signal;
 import starling.common.phy.dsp.Simd;
 import starling.common.phy.frame.Numerology;
 import starling.common.phy.frame.PilotPattern;
-import starling.server.tile.LaneChannel;
 import starling.server.tile.LaneTile;
 
 /** Makes a {@link Tuning} for some statistics, reusing the tables of earlier ones. One thread at a time. */
 final class TuningDesigner {
-    /** What a polynomial may leave of a channel, against the noise. The estimate's own error is 17 dB or more above it. */
-    private static final double LARGEST_MISFIT = 0.002;
 
     private record FilterKey(int combOffset, double windowShare, double snrDb, int terms) {}
 
@@ -51,10 +48,6 @@ final class TuningDesigner {
     }
 
     Tuning design(ChannelStatistics statistics) {
-        float[] whitening = new float[antennas];
-        for (int antenna = 0; antenna < antennas; antenna++) {
-            whitening[antenna] = (float) (1 / Math.sqrt(statistics.noiseVariance(antenna)));
-        }
         int terms = IntStream.range(0, ports)
                 .map(port -> termsFor(statistics, port))
                 .max()
@@ -79,7 +72,6 @@ final class TuningDesigner {
         }
         return new Tuning(
                 statistics,
-                whitening,
                 portDerotations,
                 portRotations,
                 centres,
@@ -89,15 +81,11 @@ final class TuningDesigner {
                 errors.of(statistics));
     }
 
-    /** An echo at the window's edge is exp(j x t) across a PRB. A line misses it by 0.149 x^2, and a cubic by 0.0032 x^4. */
     private int termsFor(ChannelStatistics statistics, int port) {
         if (vectorised != Interpolation.TWELVE_WEIGHTS && vectorised != Interpolation.FULL_LMMSE) return PRB;
         double snr = 1;
         for (int antenna = 0; antenna < antennas; antenna++) snr = Math.max(snr, statistics.snr(antenna, port));
-        double allowed = Math.sqrt(LARGEST_MISFIT / snr);
-        double x = Math.PI * windowShare(statistics, port) * PRB / 2;
-        if (0.149 * x * x <= allowed) return LaneChannel.LINEAR_TERMS;
-        return 0.0032 * Math.pow(x, 4) <= allowed ? LaneChannel.CUBIC_TERMS : PRB;
+        return LaneFilter.termsFor(windowShare(statistics, port), snr);
     }
 
     private double windowShare(ChannelStatistics statistics, int port) {

@@ -14,7 +14,7 @@ import starling.common.phy.frame.Numerology;
  * That judges only the pilots' own subcarriers, and any long window fits a few pilots. A band narrower than the
  * estimator therefore takes the window under which its pilots are most likely.
  */
-final class WindowSearch {
+public final class WindowSearch {
     /** Centres tried over the F / 12 samples that the comb tells apart; a third of them are early. */
     private static final int CENTRES = 384;
 
@@ -44,7 +44,7 @@ final class WindowSearch {
     private final double[] diagonalIm;
     private int combs;
 
-    WindowSearch(Numerology numerology, int taps) {
+    public WindowSearch(Numerology numerology, int taps) {
         this.numerology = numerology;
         this.taps = taps;
         diagonalRe = new double[taps];
@@ -57,7 +57,7 @@ final class WindowSearch {
         Arrays.setAll(sines, i -> Math.sin(2 * Math.PI * i / CENTRES));
     }
 
-    void clear() {
+    public void clear() {
         for (int lag = 0; lag < taps; lag++) {
             Arrays.fill(lagRe[lag], 0);
             Arrays.fill(lagIm[lag], 0);
@@ -65,7 +65,7 @@ final class WindowSearch {
         combs = 0;
     }
 
-    void add(Signal comb, double noiseVariance) {
+    public void add(Signal comb, double noiseVariance) {
         double weight = 1 / noiseVariance;
         for (int lag = 0; lag < taps; lag++) {
             double[] sumRe = lagRe[lag];
@@ -81,7 +81,7 @@ final class WindowSearch {
     }
 
     /** The best window for the combs added since {@link #clear}. */
-    DelayWindow best(double designSnrDb) {
+    public DelayWindow best(double designSnrDb) {
         for (int lag = 0; lag < taps; lag++) {
             for (int i = 1; i < lagRe[lag].length; i++) {
                 lagRe[lag][i] += lagRe[lag][i - 1];

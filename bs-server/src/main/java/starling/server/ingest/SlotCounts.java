@@ -115,7 +115,7 @@ public final class SlotCounts {
         return clockJumps.get();
     }
 
-    void addAirTime(long nanos) {
+    public void addAirTime(long nanos) {
         airNanos.addAndGet(nanos);
     }
 

@@ -13,9 +13,10 @@ import starling.common.phy.dsp.Fft;
 import starling.common.phy.dsp.Signal;
 import starling.common.phy.frame.Numerology;
 import starling.common.platform.report.Report;
-import starling.server.decode.SlotDecoder;
+import starling.server.decode.SlotInspector;
 import starling.server.estimation.Tuning;
 import starling.server.ingest.Slot;
+import starling.server.uplink.ResidualPhases;
 
 /** One slot as the live page draws it: each UE's symbols, channel magnitude and delay profile. */
 final class SlotView {
@@ -24,14 +25,14 @@ final class SlotView {
 
     private final Cell cell;
     private final Numerology numerology;
-    private final SlotDecoder decoder;
+    private final SlotInspector decoder;
     private final Fft fft;
     private final Signal bins;
 
     SlotView(Cell cell) {
         this.cell = cell;
         numerology = cell.numerology();
-        decoder = new SlotDecoder(cell);
+        decoder = SlotInspector.of(cell, new ResidualPhases(cell.ues().size()));
         fft = Fft.ofSize(numerology.fftSize());
         bins = new Signal(numerology.fftSize());
     }
@@ -50,9 +51,12 @@ final class SlotView {
             for (int k = 0;
                     cell.slot().dataSymbols() > 0
                             && Broadcast.has(slot.senders(), ue)
-                            && k < Math.min(MOST_POINTS, numerology.subcarriers());
+                            && k
+                                    < Math.min(
+                                            MOST_POINTS,
+                                            decoder.constellation(ue).length());
                     k++) {
-                Signal symbol = decoder.symbols()[ue * cell.slot().dataSymbols()];
+                Signal symbol = decoder.constellation(ue);
                 points.add(rounded(symbol.re[k])).add(rounded(symbol.im[k]));
             }
             ArrayNode magnitude = json.putArray("magnitude_db");

@@ -215,7 +215,7 @@ public final class ServerMetrics {
                 heard,
                 "ue.doppler.hertz",
                 "The largest Doppler shift of the UE's paths",
-                () -> telemetry.tracker.dopplerHz(ue),
+                () -> cell.isNr() ? telemetry.uplink.dopplerHz(ue) : telemetry.tracker.dopplerHz(ue),
                 "ue",
                 name);
         if (cell.hasDownlink())

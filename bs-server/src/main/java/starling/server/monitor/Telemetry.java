@@ -103,7 +103,7 @@ public final class Telemetry {
     }
 
     private void writeChannels(Report report) {
-        interference.writeTo(report);
+        if (!cell.isNr()) interference.writeTo(report);
         for (int ue = 0; ue < cell.ues().size(); ue++) {
             ObjectNode json = report.ue(cell.ues().get(ue).name());
             double dopplerHz = tracker.dopplerHz(ue);

@@ -6,16 +6,18 @@ import starling.common.cell.Cell;
 import starling.common.link.LinkQuality;
 import starling.common.phy.dsp.Decibels;
 import starling.common.platform.report.Report;
+import starling.server.estimation.ChannelStatistics;
 import starling.server.estimation.DelayWindow;
 import starling.server.estimation.Tuner;
 import starling.server.uplink.ResidualPhases;
-import starling.server.uplink.UplinkPipeline;
+import starling.server.uplink.UplinkReceiver;
 
 /** Each UE's uplink: its error counts, and what the tuner has measured about its channel. */
 public final class UplinkQuality {
     private final List<Cell.Ue> ues;
     private final List<Cell.Radio> radios;
     private final Tuner tuner;
+    private final boolean nr;
     private final ResidualPhases phases;
     private final LinkQuality[] links;
 
@@ -24,10 +26,11 @@ public final class UplinkQuality {
         this.phases = phases;
         ues = cell.slot().isSflc() ? List.of() : cell.ues();
         this.tuner = tuner;
+        nr = cell.isNr();
         links = ues.stream().map(ue -> new LinkQuality()).toArray(LinkQuality[]::new);
     }
 
-    public void addLastSlot(UplinkPipeline pipeline) {
+    public void addLastSlot(UplinkReceiver pipeline) {
         for (int ue = 0; ue < links.length; ue++) pipeline.measure(ue, links[ue]);
     }
 
@@ -39,6 +42,14 @@ public final class UplinkQuality {
     double snrDb(int ue) {
         return tuner.statistics()
                 .map(known -> known.meanSnrDb(ues.get(ue).firstPort()))
+                .orElse(Double.NaN);
+    }
+
+    /** Of an NR UE; NaN if it is not known. */
+    double dopplerHz(int ue) {
+        return tuner.statistics()
+                .flatMap(known -> known.movement(ue))
+                .map(ChannelStatistics.Movement::dopplerHz)
                 .orElse(Double.NaN);
     }
 
@@ -61,7 +72,7 @@ public final class UplinkQuality {
                     .putObject("uplink")
                     .put("modulation", ue.uplink().label());
             links[i].writeTo(json, airSeconds);
-            json.put("residual_offset_hz", phases.hertz(i));
+            if (!nr) json.put("residual_offset_hz", phases.hertz(i));
             int index = i;
             tuner.statistics().ifPresent(known -> {
                 if (known.isCellFree()) {
@@ -72,6 +83,10 @@ public final class UplinkQuality {
                                             .filter(radio -> known.serves(radio.firstAntenna(), index))
                                             .count());
                 }
+                known.movement(index).ifPresent(movement -> {
+                    json.put("residual_offset_hz", movement.offsetHz());
+                    report.ue(ue.name()).put("doppler_hz", movement.dopplerHz());
+                });
                 DelayWindow window = known.window(ue.firstPort());
                 json.put("snr_db", known.meanSnrDb(ue.firstPort()));
                 json.put("carrier_leak", known.hasCarrierLeak(ue.firstPort()));

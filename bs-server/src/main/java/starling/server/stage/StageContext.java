@@ -11,6 +11,7 @@ public interface StageContext {
     /** The most rows that a tile will have. */
     int antennas();
 
+    /** The cell's UEs. In an NR cell, where a detector's columns are layers, it is the most that a tile has if that is more. */
     int ues();
 
     /** The slot that the calling stage is working on. Ask again in each call. */

@@ -27,7 +27,7 @@ import starling.server.work.StageClock;
 import starling.server.work.Team;
 
 /** Takes one slot at a time from wire bytes to each UE's block, sharing the work with a team. */
-public final class UplinkPipeline {
+public final class UplinkPipeline implements UplinkReceiver {
     private static final int ROWS_PER_ITEM = 8;
 
     private final UplinkStages[] members;
@@ -116,6 +116,7 @@ public final class UplinkPipeline {
     }
 
     /** Tunes afresh if a UE has appeared since the last tuning, which knows nothing of its delay. */
+    @Override
     public void process(Slot slot, Tuner tuner) {
         StageClock clock = members[team.leader()].clock();
         clock.start();
@@ -133,6 +134,7 @@ public final class UplinkPipeline {
         decode();
     }
 
+    @Override
     public void process(Slot slot, Tuning tuning) {
         loadPilots(slot, tuning);
         decode();
@@ -276,12 +278,18 @@ public final class UplinkPipeline {
         return info;
     }
 
+    @Override
+    public Tuning tuning() {
+        return pilots.tuning();
+    }
+
     /** The last slot's pilots. */
     public LanePilots pilots() {
         return pilots;
     }
 
     /** A copy of the last slot's bits: descrambled hard decisions, or the decoded block. */
+    @Override
     public byte[] bits(int ue) {
         return Arrays.copyOf(blocks[ue].bytes(), blocks[ue].length());
     }
@@ -305,6 +313,7 @@ public final class UplinkPipeline {
     }
 
     /** Adds the last slot, held against the test pattern, to a UE's totals, unless it has yet to lock and send. */
+    @Override
     public void measure(int ue, LinkQuality quality) {
         if (hasSent(ue)) blocks[ue].measure(pilots.slot().number(), quality);
     }

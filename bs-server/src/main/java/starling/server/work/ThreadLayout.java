@@ -30,9 +30,8 @@ public record ThreadLayout(List<Integer> ingestCores, List<Integer> workerCores)
                 settings.ingestCores().isEmpty() ? assign(free, ingest, cpus) : settings.ingestCores();
         // From four cores on, one stays free for the JVM's own threads and the metrics.
         int spare = cores - ingestCores.size() - (cores >= 4 ? 1 : 0);
-        int useful = cell.server().backend() == Cell.Backend.VECTOR
-                ? Math.max(4, cell.antennas() * cell.ues().size() / PAIRS_PER_WORKER)
-                : spare;
+        int useful =
+                cell.server().backend() == Cell.Backend.VECTOR ? Math.max(4, cell.pairs() / PAIRS_PER_WORKER) : spare;
         int workers = settings.workers().orElse(Math.max(1, Math.min(spare, useful)));
         return new ThreadLayout(
                 ingestCores, settings.workerCores().isEmpty() ? assign(free, workers, cpus) : settings.workerCores());

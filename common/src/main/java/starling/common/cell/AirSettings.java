@@ -10,6 +10,7 @@ import starling.common.cell.arrays.ChannelFolder;
  * What only the simulated air may know. ArchUnit keeps every receiver away from it.
  *
  * @param ueDelaysSamples how late each UE's signal arrives
+ * @param ueOffsetsHz how far above the carrier it arrives
  */
 public record AirSettings(
         ChannelModel channel,
@@ -28,6 +29,7 @@ public record AirSettings(
         Layout layout,
 
         List<Double> ueDelaysSamples,
+        List<Double> ueOffsetsHz,
         List<Interferer> interferers) {
     /**
      * Another transmitter that the array hears: noise over part of the band, or with no width a tone.
@@ -49,8 +51,15 @@ public record AirSettings(
         TDL_A,
         TDL_B,
         TDL_C,
+        TDLA30,
+        TDLB100,
+        TDLC300,
         RICIAN,
-        FILE
+        FILE;
+
+        boolean takesDelaySpread() {
+            return this == TDL_A || this == TDL_B || this == TDL_C || this == RICIAN;
+        }
     }
 
     /** Whose SNR a channel recording plays at. */

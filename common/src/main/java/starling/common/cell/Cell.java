@@ -23,6 +23,8 @@ import starling.common.phy.frame.LinkBits;
 import starling.common.phy.frame.Numerology;
 import starling.common.phy.frame.PilotPattern;
 import starling.common.phy.frame.SlotFormat;
+import starling.common.phy.nr.CarrierPhase;
+import starling.common.phy.nr.Grant;
 import starling.common.platform.InputException;
 import starling.common.platform.net.Addresses;
 
@@ -31,6 +33,7 @@ public record Cell(
         int id,
         Numerology numerology,
         SlotFormat slot,
+        Optional<Nr> nr,
         Fronthaul fronthaul,
         Server server,
         List<Radio> radios,
@@ -176,6 +179,9 @@ public record Cell(
         }
     }
 
+    /** What an NR cell has in place of pilots and links: a grant for each UE. Its slot is all U, DM-RS included. */
+    public record Nr(List<Grant> grants, boolean compensatesPhase) {}
+
     /** {@code iterations} is the most that the decoder runs. */
     public record Coding(boolean ldpc, int iterations) {}
 
@@ -217,6 +223,27 @@ public record Cell(
         return numerology.frames();
     }
 
+    public boolean isNr() {
+        return nr.isPresent();
+    }
+
+    /** By UE; empty unless the cell is NR. */
+    public List<Grant> grants() {
+        return nr.map(Nr::grants).orElse(List.of());
+    }
+
+    /** What NR's symbols are turned by, at the carrier that the cell names or else at this one. */
+    public CarrierPhase carrierPhase(OptionalDouble otherwiseHz) {
+        OptionalDouble carrierHz = rf.frequencyHz().isPresent() ? rf.frequencyHz() : otherwiseHz;
+        return nr.filter(Nr::compensatesPhase).isPresent() && carrierHz.isPresent()
+                ? CarrierPhase.of(numerology, carrierHz.getAsDouble())
+                : CarrierPhase.NONE;
+    }
+
+    public CarrierPhase carrierPhase() {
+        return carrierPhase(OptionalDouble.empty());
+    }
+
     public PilotPattern pilots() {
         return new PilotPattern(
                 id, numerology.subcarriers(), ues.stream().map(Ue::antennas).toList());
@@ -228,6 +255,11 @@ public record Cell(
 
     public int ports() {
         return ues.stream().mapToInt(Ue::antennas).sum();
+    }
+
+    /** A measure of a slot's work: antennas times UEs. An NR layer counts four times, for its 14 symbols. */
+    public int pairs() {
+        return antennas() * (isNr() ? 4 * ports() : ues.size());
     }
 
     /** Sample bytes that all radios together send in a slot. */
@@ -290,6 +322,11 @@ public record Cell(
         return this;
     }
 
+    public Cell requireOwnInterface(String command) {
+        if (isNr()) throw new InputException(command + " works on Starling's own air interface, and this cell is NR");
+        return this;
+    }
+
     /** For commands that play slots which were made beforehand. */
     public Cell requireFixedTurns(String command) {
         if (isScheduled())
@@ -327,51 +364,27 @@ public record Cell(
     }
 
     public Cell withServer(Server other) {
-        return new Cell(
-                id,
-                numerology,
-                slot,
-                fronthaul,
-                other,
-                radios,
-                ues,
-                uplink,
-                downlink,
-                coding,
-                scheduler,
-                airAddress,
-                air,
-                rf);
+        return with(fronthaul, other, radios);
     }
 
     public Cell withRadios(List<Radio> others) {
-        return new Cell(
-                id,
-                numerology,
-                slot,
-                fronthaul,
-                server,
-                others,
-                ues,
-                uplink,
-                downlink,
-                coding,
-                scheduler,
-                airAddress,
-                air,
-                rf);
+        return with(fronthaul, server, others);
     }
 
     /** The same cell as one of these servers sees it. */
     public Cell withServers(List<InetSocketAddress> addresses, int own) {
-        Fronthaul other = new Fronthaul(addresses, own, fronthaul.iq(), fronthaul.mtu());
+        return with(new Fronthaul(addresses, own, fronthaul.iq(), fronthaul.mtu()), server, radios);
+    }
+
+    private Cell with(Fronthaul newFronthaul, Server newServer, List<Radio> newRadios) {
         return new Cell(
                 id,
                 numerology,
                 slot,
-                other,
-                server,
-                radios,
+                nr,
+                newFronthaul,
+                newServer,
+                newRadios,
                 ues,
                 uplink,
                 downlink,

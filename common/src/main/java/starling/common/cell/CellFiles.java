@@ -18,7 +18,7 @@ import starling.common.platform.Resources;
 
 /** Loads a cell from a file or a preset. */
 public final class CellFiles {
-    public static final List<String> PRESETS = List.of("rapro", "b210", "lab", "sflc", "massive", "cell-free");
+    public static final List<String> PRESETS = List.of("rapro", "b210", "lab", "sflc", "massive", "cell-free", "nr");
 
     private static final int MAX_BYTES = 1 << 20;
 

@@ -1,8 +1,11 @@
 package starling.common.cell;
 
+import static java.util.Objects.requireNonNullElse;
+
 import java.util.ArrayList;
 import java.util.List;
 import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
 import org.slf4j.LoggerFactory;
 import picocli.CommandLine.Option;
 
@@ -11,8 +14,10 @@ public final class CellOptions {
     @Option(
             names = "--config",
             paramLabel = "FILE|PRESET",
-            description = "A cell file, or a preset: rapro (default), b210, lab, sflc, massive or cell-free.")
-    private String config = "rapro";
+            description = "A cell file, or a preset: rapro (default), b210, lab, sflc, massive, cell-free or nr.")
+    private @Nullable String config;
+
+    private String fallback = "rapro";
 
     @Option(
             names = "--set",
@@ -20,10 +25,15 @@ public final class CellOptions {
             description = "Changes one key, as in ues.0.uplink=qpsk or 'ues.*.uplink=qpsk'. Repeatable.")
     private List<String> overrides = new ArrayList<>();
 
+    /** Sets the preset for a command line without --config. */
+    public void defaultTo(String preset) {
+        fallback = preset;
+    }
+
     /** Warns of the keys that have no effect. */
     public Cell cell() {
         return CellFiles.load(
-                config,
+                requireNonNullElse(config, fallback),
                 overrides,
                 warning -> LoggerFactory.getLogger(CellOptions.class).warn("{}", warning));
     }
@@ -36,7 +46,7 @@ public final class CellOptions {
     /** The same, with {@code defaults} applied before the user's. */
     public Cell cell(List<String> defaults, List<String> forced) {
         return CellFiles.load(
-                config,
+                requireNonNullElse(config, fallback),
                 Stream.of(defaults, overrides, forced).flatMap(List::stream).toList());
     }
 }

@@ -20,8 +20,10 @@ import java.util.ServiceLoader;
 import java.util.Set;
 import java.util.stream.Stream;
 import starling.common.phy.dsp.Modulation;
+import starling.common.phy.frame.Frames;
 import starling.common.phy.frame.Numerology;
 import starling.common.phy.frame.SlotFormat;
+import starling.common.phy.nr.Grant;
 import starling.common.platform.net.Addresses;
 import starling.common.platform.runtime.BoundsChecks;
 import starling.common.platform.runtime.CpuList;
@@ -37,15 +39,20 @@ final class CellReader {
     private final List<Path> plugins;
     private final Optional<StageNames> stages;
     private final TrafficReader traffic;
+    private final boolean isNr;
     private final List<Optional<AirSettings.Position>> radioPositions = new ArrayList<>();
     private final List<Optional<AirSettings.Position>> uePositions = new ArrayList<>();
 
     private final List<Double> ueDelays = new ArrayList<>();
+    private final List<Double> ueOffsetsHz = new ArrayList<>();
 
     CellReader(Section root, Path folder) {
         this.root = root;
         this.folder = folder;
-        traffic = new TrafficReader(root.section("coding"));
+        isNr = root.section("cell")
+                .choice("standard", "starling", List.of("starling", "nr"))
+                .equals("nr");
+        traffic = new TrafficReader(root.section("coding"), isNr);
         Section server = root.section("server");
         Path base = server.overridden("plugins") ? Path.of("") : folder;
         plugins = server.parse(
@@ -67,7 +74,11 @@ final class CellReader {
     Cell read() {
         Section cell = root.section("cell");
         List<Cell.Radio> radios = radios();
-        List<Cell.Ue> ues = ues(hasDataBothWays(cell));
+        int id = cell.integer("id", 1, 0, 1007);
+        Numerology numerology = numerology(cell);
+        Optional<NrReader> nr = isNr ? Optional.of(new NrReader(root, id, numerology)) : Optional.empty();
+        if (!isNr && root.has("nr")) root.problem("nr", "needs 'cell.standard: nr'");
+        List<Cell.Ue> ues = ues(hasDataBothWays(cell), nr);
         int ports = ues.stream().mapToInt(Cell.Ue::antennas).sum();
 
         AirSettings air = air(root.section("air"));
@@ -77,16 +88,17 @@ final class CellReader {
         boolean realTime = devices.stream().anyMatch(device -> device.kind() == DeviceName.Kind.UHD);
         boolean realChains = air.impairments() != AirSettings.Impairments.NONE || realTime;
         String sync = cell.choice("sync", "auto", List.of("auto", "ideal", "air"));
-        boolean overTheAir = sync.equals("auto") ? realChains : sync.equals("air");
+        boolean overTheAir = sync.equals("auto") ? realChains && !isNr : sync.equals("air");
         String scheduler = stage(root.section("mac"), "scheduler", Cell.FIXED_TURNS);
         boolean scheduled = !scheduler.equals(Cell.FIXED_TURNS);
         Cell.Downlink downlink = downlink(root.section("downlink"), ues.size(), scheduled, realTime);
         return new Cell(
-                cell.integer("id", 1, 0, 1007),
-                new Numerology(
-                        cell.integer("fft-size", 2048, 128, MAX_FFT_SIZE),
-                        cell.integer("subcarriers", 1200, PRB, 3300)),
-                slot(cell, ports, downlink, overTheAir, scheduled),
+                id,
+                numerology,
+                isNr
+                        ? new SlotFormat(numerology.frames(), "U".repeat(Frames.NR_SYMBOLS))
+                        : slot(cell, ports, downlink, overTheAir, scheduled),
+                nr.map(NrReader::finish),
                 fronthaul(root.section("fronthaul")),
                 server(root.section("server")),
                 radios,
@@ -100,9 +112,26 @@ final class CellReader {
                 rf(root.section("rf"), realChains, overTheAir, downlink.leadSlots()));
     }
 
+    private Numerology numerology(Section cell) {
+        int spacingKhz = cell.parse("spacing-khz", cell.text("spacing-khz"), text -> {
+                    if (text.matches("(?i)(15|30)(\\.0*)?\\s*(kHz)?")) return Integer.parseInt(text.substring(0, 2));
+                    throw new IllegalArgumentException("is not 15 or 30");
+                })
+                .orElse(15);
+        if (!isNr && spacingKhz != 15)
+            cell.problem("spacing-khz", "Starling's own air interface has 15 kHz; 30 needs 'standard: nr'");
+        int subcarriers = cell.integer("subcarriers", 1200, PRB, 3300);
+        // NR's usual size: the least power of two that the band fills to at most 85%.
+        int usualSize = Math.max(128, 2 * Integer.highestOneBit(subcarriers * 100 / 85));
+        int fftSize = cell.integer("fft-size", isNr ? usualSize : 2048, 128, MAX_FFT_SIZE);
+        return isNr
+                ? new Numerology(1000 * spacingKhz, Frames.nr(spacingKhz), fftSize, subcarriers)
+                : new Numerology(fftSize, subcarriers);
+    }
+
     /** For a cell that has passed every other check. */
     void checkTraffic(Cell cell) {
-        traffic.check(cell);
+        if (!isNr) traffic.check(cell);
     }
 
     private boolean hasDataBothWays(Section cell) {
@@ -155,17 +184,19 @@ final class CellReader {
         return List.copyOf(radios);
     }
 
-    private List<Cell.Ue> ues(boolean bothWays) {
+    private List<Cell.Ue> ues(boolean bothWays, Optional<NrReader> nr) {
         List<Cell.Ue> ues = new ArrayList<>();
         Set<String> names = new HashSet<>();
         int firstPort = 0;
         for (Section ue : root.requiredList("ues", "{name: u0, antennas: 2}")) {
-            int antennas = ue.integer("antennas", 2, 1, 2);
+            Optional<Grant> grant = nr.map(reader -> reader.grant(ue));
+            int givenAntennas = ue.integer("antennas", 2, 1, isNr ? Grant.MAX_LAYERS : 2);
+            int antennas = grant.map(Grant::layers).orElse(givenAntennas);
             ues.add(new Cell.Ue(
                     name(ue, "u" + ues.size(), names),
                     firstPort,
                     antennas,
-                    ue.choice("uplink", Modulation.QAM64),
+                    grant.map(nrUe -> nrUe.mcs().modulation()).orElse(ue.choice("uplink", Modulation.QAM64)),
                     ue.choice("downlink", Modulation.QPSK),
                     traffic.rate(ue, "uplink-rate", bothWays),
                     traffic.rate(ue, "downlink-rate", bothWays),
@@ -177,6 +208,7 @@ final class CellReader {
             firstPort += antennas;
             uePositions.add(position(ue));
             ueDelays.add(ue.number("delay-samples", Unit.NONE, 0, -512, 512));
+            ueOffsetsHz.add(ue.number("frequency-offset-hz", Unit.HERTZ, 0, -5000, 5000));
         }
         return List.copyOf(ues);
     }
@@ -373,6 +405,7 @@ final class CellReader {
                         List.copyOf(radioPositions),
                         List.copyOf(uePositions)),
                 List.copyOf(ueDelays),
+                List.copyOf(ueOffsetsHz),
                 section.optionalList("interferers", "{power-db: 6}").stream()
                         .map(CellReader::interferer)
                         .toList());

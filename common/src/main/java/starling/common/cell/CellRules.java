@@ -30,9 +30,11 @@ final class CellRules {
         rules.checkNumerology(root.section("cell"));
         rules.checkSize();
         if (cell.fronthaul().servers().size() > 1) rules.checkSeveralServers(root.section("fronthaul"));
-        if (cell.isScheduled()) rules.checkScheduler(root.section("mac"));
+        if (cell.isScheduled() && !cell.isNr()) rules.checkScheduler(root.section("mac"));
         if (cell.isFbmc()) rules.checkFbmc(root.section("downlink"));
-        if (cell.slot().isSflc()) {
+        if (cell.isNr()) {
+            NrReader.check(cell, root);
+        } else if (cell.slot().isSflc()) {
             rules.checkSflc();
         } else if (rules.checkSlot(root.section("cell"))
                 && cell.hasDownlink()

@@ -35,6 +35,20 @@ final class IdleKeys {
         Cell.Downlink downlink = cell.downlink();
         boolean sflc = cell.slot().isSflc();
         need(
+                !cell.isNr(),
+                "in an NR cell, where dmrs-ports and mcs say how a UE sends",
+                "ues.*.uplink",
+                "ues.*.uplink-rate",
+                "coding.rate");
+        need(
+                !cell.isNr(),
+                "in an NR cell",
+                "uplink.interference",
+                "ues.*.downlink",
+                "ues.*.downlink-rate",
+                "ues.*.target-sinr-db");
+        need(!cell.isNr(), "in an NR cell, where a UE has an antenna for each DM-RS port", "ues.*.antennas");
+        need(
                 cell.coding().ldpc(),
                 "without 'coding.scheme: ldpc'",
                 "coding.rate",
@@ -108,7 +122,10 @@ final class IdleKeys {
                 "air.file-spacing-hz",
                 "air.file-interval-ms");
         need(!file, "with 'channel: file'", "air.doppler-hz", "air.delay-spread-ns");
-        need(air.channel() != AirSettings.ChannelModel.RAPRO, "with 'channel: rapro'", "air.delay-spread-ns");
+        need(
+                air.channel().takesDelaySpread(),
+                "with 'channel: " + Spelling.key(air.channel().name()) + "'",
+                "air.delay-spread-ns");
         need(air.channel() == AirSettings.ChannelModel.RICIAN, "without 'channel: rician'", "air.k-factor-db");
         need(air.layout().areaMetres().isPresent(), "without air.area-m", "air.shadowing-db");
         boolean impaired = air.impairments() != AirSettings.Impairments.NONE;

@@ -57,6 +57,11 @@ final class Section {
         return !problems.mentions(pathOf(key));
     }
 
+    /** Whether no key that was read here has been refused. */
+    boolean isSound() {
+        return known.stream().allMatch(this::accepted);
+    }
+
     boolean has(String key) {
         return entries.containsKey(key);
     }

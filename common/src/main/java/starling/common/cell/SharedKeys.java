@@ -11,6 +11,8 @@ import java.util.stream.Collectors;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import starling.common.phy.coding.CodeRate;
+import starling.common.phy.nr.Dmrs;
+import starling.common.phy.nr.Grant;
 import starling.common.platform.report.Report;
 import starling.common.platform.runtime.Throttle;
 
@@ -60,6 +62,19 @@ public final class SharedKeys {
         put("downlink.waveform", downlink.waveform());
         put("mac.scheduler", cell.isScheduled() ? "any but fixed" : Cell.FIXED_TURNS);
         put("rf.tx-lead-slots", cell.isScheduled() ? cell.rf().txLeadSlots() : "any");
+        // Only an NR cell has these, which keeps the greetings of others as they were. Its cell.slot tells it from
+        // them.
+        if (cell.isNr()) {
+            put("cell.spacing-khz", cell.numerology().spacingHz() / 1000);
+            put(
+                    "nr, or a UE's grant",
+                    cell.grants().stream().map(SharedKeys::described).toList());
+            put(
+                    "nr.phase-compensation, or rf.frequency-hz",
+                    cell.nr().orElseThrow().compensatesPhase()
+                            ? Math.round(cell.rf().frequencyHz().orElse(0))
+                            : 0);
+        }
         digests = values.values().stream().mapToInt(String::hashCode).toArray();
     }
 
@@ -70,6 +85,26 @@ public final class SharedKeys {
         keys.put("rf.reference", cell.rf().reference());
         keys.put("rf.tx-lead-slots", cell.rf().txLeadSlots());
         return keys.values;
+    }
+
+    private static List<Object> described(Grant grant) {
+        Dmrs dmrs = grant.dmrs();
+        return List.of(
+                grant.rnti(),
+                grant.scramblingId(),
+                grant.mcs().table(),
+                grant.mcs().index(),
+                grant.ports(),
+                grant.prbs().first(),
+                grant.prbs().count(),
+                grant.symbols().first(),
+                grant.symbols().count(),
+                grant.redundancyVersions(),
+                dmrs.type(),
+                dmrs.symbols(),
+                dmrs.cdmGroups(),
+                dmrs.id(),
+                dmrs.scid());
     }
 
     public static void writeTo(Cell cell, Report report) {

@@ -23,14 +23,17 @@ final class TrafficReader {
 
     private final Section coding;
     private final boolean ldpc;
+    private final boolean nr;
     private final Optional<String> cellRate;
     private final List<Section> ues = new ArrayList<>();
     private final Set<InetSocketAddress> serverPorts = new HashSet<>();
     private final Set<String> serverInterfaces = new HashSet<>();
 
-    TrafficReader(Section coding) {
+    TrafficReader(Section coding, boolean nr) {
         this.coding = coding;
-        ldpc = coding.choice("scheme", "none", List.of("none", "ldpc")).equals("ldpc");
+        this.nr = nr;
+        ldpc = coding.choice("scheme", nr ? "ldpc" : "none", List.of("none", "ldpc"))
+                .equals("ldpc");
         cellRate = rateName(coding, "rate");
     }
 
@@ -57,7 +60,8 @@ final class TrafficReader {
     Optional<CodeRate> rate(Section ue, String key, boolean bothWays) {
         Optional<String> own = rateName(ue, key);
         String name = own.or(() -> cellRate).orElse(bothWays ? "auto" : "3/4");
-        if (!ldpc) return Optional.of(CodeRate.UNCODED);
+        // An NR UE's grant has its rate, and its link of Starling's own stays idle.
+        if (!ldpc || nr) return Optional.of(CodeRate.UNCODED);
         if (!name.equals("auto")) return Optional.of(rate(name));
         if (bothWays) return Optional.empty();
         Section section = own.isPresent() ? ue : coding;

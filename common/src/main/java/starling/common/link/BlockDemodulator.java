@@ -9,15 +9,13 @@ import starling.common.phy.coding.Signalling;
 import starling.common.phy.dsp.Decibels;
 import starling.common.phy.dsp.Modulation;
 import starling.common.phy.dsp.Signal;
-import starling.common.phy.dsp.Simd;
 import starling.common.phy.ldpc.BlockDecoder;
 import starling.common.phy.ldpc.BlockPlan;
 import starling.common.phy.ldpc.LdpcDecoder;
 
 /** Turns a coded slot's symbols into its block. One thread an instance, for any UE in one direction. */
 public final class BlockDemodulator {
-    /** Keeps LLRs and the SINR finite. */
-    private static final float LEAST_NOISE = 1e-5f;
+    private static final float LEAST_NOISE = SoftDemapper.LEAST_NOISE;
 
     /** A UE averages its noise over this many neighbouring symbols. */
     private static final int NOISE_SPAN = 48;
@@ -29,9 +27,7 @@ public final class BlockDemodulator {
     private final Signal weighted = new Signal(ControlWord.MOST_SYMBOLS);
     private final Signal controlWord = new Signal(ControlWord.MOST_SYMBOLS);
     private final SoftSymbols data;
-    private final float[] errors;
-    private final int[] words;
-    private final byte[][] llrs;
+    private final SoftDemapper demapper;
 
     /** The present slot's word as it was sent. */
     private Signal word = controlWord;
@@ -43,10 +39,8 @@ public final class BlockDemodulator {
         slotSymbols = format.symbols();
         dataSymbols = format.dataSymbols();
         decoder = new BlockDecoder(slotSymbols, codewordDecoder, maxIterations);
-        data = new SoftSymbols(dataSymbols + Simd.LANES);
-        errors = new float[dataSymbols + Simd.LANES];
-        llrs = new byte[Modulation.QAM256.bits()][dataSymbols + Simd.BYTES.length()];
-        words = new int[dataSymbols + Simd.BYTES.length()];
+        data = SoftDemapper.roomFor(dataSymbols);
+        demapper = new SoftDemapper(dataSymbols);
     }
 
     /** For unbiased symbols whose noise variances the detector has given. */
@@ -68,7 +62,7 @@ public final class BlockDemodulator {
         for (int from = 0, to; from < dataSymbols; from = to) {
             to = from + 2 * NOISE_SPAN > dataSymbols ? dataSymbols : from + NOISE_SPAN;
             float sum = 0;
-            for (int k = from; k < to; k++) sum += errors[k];
+            for (int k = from; k < to; k++) sum += demapper.errors[k];
             Arrays.fill(data.noise, from, to, sum / (to - from));
         }
         for (int i = 0; i < wordSymbols; i++)
@@ -156,11 +150,7 @@ public final class BlockDemodulator {
     }
 
     private double squaredErrors(Mcs mcs) {
-        // The last vector's spare lanes sit on a point of the constellation, and so add nothing.
-        float point = mcs.modulation().nearest(0);
-        Arrays.fill(data.values.re, dataSymbols, data.values.length(), point);
-        Arrays.fill(data.values.im, dataSymbols, data.values.length(), point);
-        return SoftKernels.squaredErrors(data.values.re, data.values.im, dataSymbols, mcs.modulation(), errors);
+        return demapper.squaredErrors(data, dataSymbols, mcs.modulation());
     }
 
     private void decode(ReceivedBlock block, double squaredError) {
@@ -168,23 +158,13 @@ public final class BlockDemodulator {
         block.sinrDb = effectiveSinrDb(excess);
         if (block.content != ReceivedBlock.Content.BLOCK) return;
         Modulation modulation = block.mcs.modulation();
-        SoftKernels.weights(
-                data.noise, dataSymbols, LEAST_NOISE, 2 * modulation.step() * LdpcDecoder.LLR_UNIT / excess);
-        byte[][] signs = block.format.scramblerSigns(modulation);
-        for (int bit = 0; bit < modulation.bits(); bit++) {
-            float nextThreshold = modulation.step() * modulation.levels() / (4 << (bit / 2));
-            SoftKernels.nextBit(
-                    bit % 2 == 0 ? data.values.re : data.values.im, data.noise, dataSymbols, nextThreshold, words);
-            SoftKernels.pack(words, dataSymbols);
-            SoftKernels.order(words, dataSymbols, llrs[bit]);
-            SoftKernels.descramble(llrs[bit], signs[bit], dataSymbols);
-        }
-        block.decoded = combineAndDecode(block);
+        block.decoded = combineAndDecode(
+                block, demapper.llrs(data, dataSymbols, modulation, excess, block.format.scramblerSigns(modulation)));
         block.iterations = decoder.iterations();
         block.finish(squaredError);
     }
 
-    private boolean combineAndDecode(ReceivedBlock block) {
+    private boolean combineAndDecode(ReceivedBlock block, byte[][] llrs) {
         BlockPlan plan = block.format.plan(block.mcs, block.word.redundancyVersion());
         SoftStore store = block.earlierTries;
         if (store == null) return decoder.decode(plan, llrs, block.bytes());

@@ -4,7 +4,7 @@ import com.fasterxml.jackson.databind.node.ObjectNode;
 import java.util.Optional;
 import java.util.function.BooleanSupplier;
 import org.jspecify.annotations.Nullable;
-import starling.common.phy.coding.Mcs;
+import starling.common.phy.coding.CodedModulation;
 import starling.common.phy.dsp.Decibels;
 import starling.common.platform.http.Metrics;
 
@@ -18,7 +18,7 @@ public final class LinkQuality {
     private long symbols;
     private double squaredError;
     private double recentError = Double.NaN;
-    private @Nullable Mcs mcs;
+    private @Nullable CodedModulation mcs;
     private long blocks;
     private long blockErrors;
     private long goodBits;
@@ -42,15 +42,15 @@ public final class LinkQuality {
     }
 
     /** {@code blockBits} are those after the header: packets and test pattern. */
-    public synchronized void addBlock(Mcs sentWith, int blockBits, boolean good) {
+    public synchronized void addBlock(CodedModulation sentWith, int blockBits, boolean good) {
         mcs = sentWith;
         blocks++;
         if (good) goodBits += blockBits;
         else blockErrors++;
     }
 
-    /** Under a scheduler a block that fails is tried again, and counts as a block only once it has come. */
-    synchronized void addTry(boolean first, boolean good) {
+    /** Where a block that fails is tried again, it counts as a block only once its outcome is known. */
+    public synchronized void addTry(boolean first, boolean good) {
         tries++;
         if (!good) failedTries++;
         if (first) firstTries++;
@@ -84,7 +84,7 @@ public final class LinkQuality {
     }
 
     /** That of the last block. */
-    public synchronized Optional<Mcs> mcs() {
+    public synchronized Optional<CodedModulation> mcs() {
         return Optional.ofNullable(mcs);
     }
 
@@ -144,7 +144,7 @@ public final class LinkQuality {
                 heard,
                 "ue.code.rate.ratio",
                 "The last block's code rate",
-                () -> mcs().map(mcs -> mcs.rate().value()).orElse(Double.NaN),
+                () -> mcs().map(mcs -> mcs.codeRate()).orElse(Double.NaN),
                 labels);
         return heard;
     }

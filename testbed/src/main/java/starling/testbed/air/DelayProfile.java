@@ -1,6 +1,7 @@
 package starling.testbed.air;
 
 import java.util.List;
+import java.util.Locale;
 import java.util.stream.IntStream;
 import starling.common.cell.AirSettings;
 import starling.common.phy.dsp.Decibels;
@@ -26,6 +27,8 @@ public record DelayProfile(List<Echo> echoes, double lineOfSight) {
             case TDL_A -> scaled(table("tdl-a", spreadSamples), 0);
             case TDL_B -> scaled(table("tdl-b", spreadSamples), 0);
             case TDL_C -> scaled(table("tdl-c", spreadSamples), 0);
+            case TDLA30, TDLB100, TDLC300 ->
+                scaled(table(air.channel().name().toLowerCase(Locale.ROOT), 1e-9 * numerology.sampleRateHz()), 0);
             case RICIAN -> scaled(table("tdl-c", spreadSamples), 1 / (1 + Decibels.toPower(-air.kFactorDb())));
             case FILE -> throw new IllegalArgumentException("a measured channel has no profile");
         };
@@ -41,13 +44,13 @@ public record DelayProfile(List<Echo> echoes, double lineOfSight) {
                 lineOfSight);
     }
 
-    private static List<Echo> table(String name, double spreadSamples) {
+    private static List<Echo> table(String name, double unitSamples) {
         return Resources.text(DelayProfile.class, name + ".txt")
                 .lines()
                 .filter(line -> !line.startsWith("#"))
                 .map(line -> line.split(" ", -1))
                 .map(row -> new Echo(
-                        spreadSamples * Double.parseDouble(row[0]), Decibels.toPower(Double.parseDouble(row[1]))))
+                        unitSamples * Double.parseDouble(row[0]), Decibels.toPower(Double.parseDouble(row[1]))))
                 .toList();
     }
 }

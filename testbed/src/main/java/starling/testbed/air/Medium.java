@@ -10,7 +10,9 @@ import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
 import starling.common.cell.Cell;
 import starling.common.cell.Station;
+import starling.common.phy.dsp.Complex;
 import starling.common.phy.dsp.Decibels;
+import starling.common.phy.dsp.Phases;
 import starling.common.phy.dsp.Signal;
 import starling.common.phy.frame.Ofdm;
 
@@ -55,9 +57,27 @@ public final class Medium {
 
     public void transmit(Station station, long time, Signal[] samples) {
         for (int i = 0; i < samples.length; i++) {
-            Burst.of(station.isUe(), station.firstAntenna(cell) + i, time, samples[i], longestFilter)
+            Burst.of(
+                            station.isUe(),
+                            station.firstAntenna(cell) + i,
+                            time,
+                            shifted(station, time, samples[i]),
+                            longestFilter)
                     .ifPresent(this::add);
         }
+    }
+
+    private Signal shifted(Station station, long time, Signal samples) {
+        double hertz = station.isUe() ? cell.air().ueOffsetsHz().get(station.index()) : 0;
+        if (hertz == 0) return samples;
+        Signal copy = new Signal(samples.length());
+        samples.copyTo(0, copy, 0, copy.length());
+        Phases.rotate(
+                copy,
+                Complex.polar(1, 2 * Math.PI * (hertz * time / sampleRate % 1)),
+                2 * Math.PI * hertz / sampleRate,
+                0);
+        return copy;
     }
 
     private synchronized void add(Burst burst) {
@@ -147,7 +167,7 @@ public final class Medium {
         }
     }
 
-    static void addNoise(Signal samples, float deviation, SplittableRandom random) {
+    public static void addNoise(Signal samples, float deviation, SplittableRandom random) {
         for (int n = 0; n < samples.length(); n++) {
             samples.re[n] += deviation * (float) random.nextGaussian();
             samples.im[n] += deviation * (float) random.nextGaussian();

@@ -22,13 +22,17 @@ public final class UplinkSynthesiser {
                 .mapToObj(ue -> new UplinkTransmitter(cell, ue))
                 .toList();
         radios = cell.radios().stream()
-                .map(radio -> new LowPhy(
-                        cell.numerology(), cell.slot(), cell.fronthaul().iq(), radio.antennas()))
+                .map(radio -> new LowPhy(cell, radio.antennas()))
                 .toList();
     }
 
     public Slot slot(long number) {
-        long time = number * cell.numerology().slotSamples();
+        return slot(number, number);
+    }
+
+    /** The slot of this number, sent at another's time. */
+    public Slot slot(long number, long airSlot) {
+        long time = airSlot * cell.numerology().slotSamples();
         medium.forgetBefore(Long.MAX_VALUE);
         for (int ue = 0; ue < ues.size(); ue++)
             medium.transmit(Station.ue(ue), time, ues.get(ue).burst(number, 0));
@@ -37,7 +41,7 @@ public final class UplinkSynthesiser {
         for (int radio = 0; radio < radios.size(); radio++) {
             LowPhy phy = radios.get(radio);
             medium.receive(Station.radio(radio), time, phy.received);
-            phy.demodulate();
+            phy.demodulate(number);
             slot.grid().copyFrom(phy.uplink, cell.radios().get(radio).firstAntenna());
         }
         return slot;

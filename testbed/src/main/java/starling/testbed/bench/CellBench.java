@@ -134,9 +134,13 @@ final class CellBench {
             micros += report.section("prediction").path("slot_us").asDouble();
         }
         if (cell.isScheduled()) micros += scheduling(cell, uplink);
-        double load = micros * DATA_SLOTS_PER_MICROSECOND;
-        report.root().put("worker_load", load).put("worker_cores", (int) Math.ceil(load / USABLE_SHARE));
+        writeLoad(report, micros * DATA_SLOTS_PER_MICROSECOND);
         new ScalingBench(cell, uplink.slot, uplink.tuning, seconds / 4).writeTo(report.section("scaling"));
+    }
+
+    /** {@code load} is the cores that are busy at the air rate. */
+    static void writeLoad(Report report, double load) {
+        report.root().put("worker_load", load).put("worker_cores", (int) Math.ceil(load / USABLE_SHARE));
     }
 
     /**
@@ -219,12 +223,12 @@ final class CellBench {
         SlotBench bench = new SlotBench(
                 new StageClock(),
                 () -> {
-                    phy.demodulate();
+                    phy.demodulate(0);
                     phy.modulate();
                 },
                 seconds / 4);
         ObjectNode json = report.section("radio").put("allocated_bytes_per_slot", bench.allocatedBytesPerRun());
         bench.whole.writeTo(json.putObject("slot_us"));
-        json.put("core_share", bench.whole.micros(0.5) * DATA_SLOTS_PER_MICROSECOND);
+        json.put("core_share", bench.whole.micros(0.5) * 1e3 * cell.frames().dataSlots() / Frames.FRAME_NANOS);
     }
 }

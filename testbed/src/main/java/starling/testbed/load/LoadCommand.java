@@ -15,6 +15,7 @@ import picocli.CommandLine.Option;
 import starling.common.cell.Cell;
 import starling.common.cell.CellOptions;
 import starling.common.fronthaul.WireGrid;
+import starling.common.phy.frame.LinkBits;
 import starling.common.platform.InputException;
 import starling.common.platform.net.Addresses;
 import starling.common.platform.net.Transport;
@@ -55,7 +56,7 @@ public final class LoadCommand implements Callable<Integer> {
             throw new InputException("--speed must be from 0.001 to 1000");
         if (seconds == 0 && speeds.size() > 1) throw new InputException("more than one --speed needs --seconds");
         if (Propagation.of(cell).dopplerHz() > 0)
-            LOG.warn("The load repeats one frame, so its channel jumps back every 10 ms");
+            LOG.warn("The load repeats {} slots, so its channel jumps back each time", LinkBits.PATTERN_SLOTS);
         if (cell.hasDownlink() && cell.downlink().leadSlots() == 0) {
             LOG.warn("With downlink.lead-slots 0 no downlink can be on time at the air rate; it is counted as late");
         }

@@ -10,6 +10,7 @@ import starling.common.cell.Cell;
 import starling.common.fronthaul.DatagramCounts;
 import starling.common.fronthaul.WireGrid;
 import starling.common.phy.frame.DownlinkSchedule;
+import starling.common.phy.frame.LinkBits;
 import starling.common.platform.net.Transport;
 import starling.common.platform.report.Report;
 import starling.common.platform.runtime.StopSignal;
@@ -83,10 +84,10 @@ public final class LoadGenerator {
         slot = cell.frames().firstDataSlot();
     }
 
-    /** One frame's data slots; the test pattern repeats with the frame. */
+    /** The data slots after which the test pattern repeats: one frame's, or at NR's 15 kHz two. */
     public static WireGrid[] precompute(Cell cell) {
         UplinkSynthesiser synthesiser = new UplinkSynthesiser(cell, Propagation.of(cell));
-        return IntStream.range(cell.frames().firstDataSlot(), cell.frames().slotsPerFrame())
+        return IntStream.range(cell.frames().firstDataSlot(), LinkBits.PATTERN_SLOTS)
                 .mapToObj(number -> synthesiser.slot(number).grid())
                 .toArray(WireGrid[]::new);
     }
@@ -142,7 +143,8 @@ public final class LoadGenerator {
     }
 
     private void send(long lagNanos) {
-        WireGrid grid = frame[cell.frames().inFrame(slot) - cell.frames().firstDataSlot()];
+        WireGrid grid = frame[
+                Math.floorMod(slot, LinkBits.PATTERN_SLOTS) - cell.frames().firstDataSlot()];
         boolean whole = true;
         boolean anyCame = false;
         for (int i = 0; i < links.size(); i++) {

@@ -45,7 +45,11 @@ public final class SoakCommand implements Callable<Integer> {
 
     @Override
     public Integer call() {
-        Cell cell = cellOptions.cell().requireArray("soak").requireFixedTurns("soak");
+        Cell cell = cellOptions
+                .cell()
+                .requireArray("soak")
+                .requireOwnInterface("soak")
+                .requireFixedTurns("soak");
         if (!(seconds > 0)) throw new InputException("--seconds must be more than 0");
         if (servers < 1 || servers > Cell.MAX_SERVERS)
             throw new InputException("--servers must be from 1 to " + Cell.MAX_SERVERS);

@@ -9,6 +9,11 @@ public interface Experiment {
     /** One line for {@code sweep --list}. */
     String description();
 
+    /** Whether its cell is an NR one, and by default the nr preset. */
+    default boolean isNr() {
+        return false;
+    }
+
     /** One or more panels. They share a CSV file, so series names must differ between them. */
     List<Panel> run(SweepContext context);
 }

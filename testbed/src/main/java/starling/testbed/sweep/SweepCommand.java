@@ -13,6 +13,7 @@ import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Option;
 import picocli.CommandLine.Parameters;
+import starling.common.cell.Cell;
 import starling.common.cell.CellOptions;
 import starling.common.platform.InputException;
 import starling.common.platform.OutputFiles;
@@ -35,7 +36,8 @@ public final class SweepCommand implements Callable<Integer> {
             new LdpcBler(),
             new Scheduling(),
             new Prediction(),
-            new InterferenceBer());
+            new InterferenceBer(),
+            new NrConformance());
 
     @Mixin
     private CellOptions cellOptions = new CellOptions();
@@ -71,7 +73,11 @@ public final class SweepCommand implements Callable<Integer> {
         if (!(size > 0 && size <= LARGEST_SIZE))
             throw new InputException("--size must be more than 0 and at most 1000");
         // A faulty cell should fail before any folder is made.
-        cellOptions.cell();
+        if (experiment.isNr()) cellOptions.defaultTo("nr");
+        Cell cell = cellOptions.cell();
+        if (!experiment.isNr()) cell.requireOwnInterface("sweep " + experiment.name());
+        else if (!cell.isNr())
+            throw new InputException("sweep " + experiment.name() + " needs an NR cell; leave out --config");
         reportOptions.checkWritable(folder);
         Path table = writable("the table", experiment.name() + ".csv");
         Path plot = writable("the plot", experiment.name() + ".png");

@@ -30,10 +30,7 @@ public record ComplexArray(List<Integer> shape, Signal values) {
             if (Files.exists(file) && !Files.isRegularFile(file))
                 throw new InputException(file + " is not a plain file");
             ArrayLimits.checkBytes((double) Files.size(file), file.toString());
-            String start;
-            try (InputStream in = Files.newInputStream(file)) {
-                start = new String(in.readNBytes(1 << 16), StandardCharsets.ISO_8859_1);
-            }
+            String start = startOf(file);
             Variables variables = new Variables(file, variable, variableKey);
             if (!start.startsWith(NpyFile.MAGIC)) return readContainer(file, start, variables);
             variables.warnIfNamed();
@@ -43,6 +40,26 @@ public record ComplexArray(List<Integer> shape, Signal values) {
         } catch (OutOfMemoryError e) {
             // The libraries allocate what a file's headers ask for.
             throw new InputException(file + " is damaged, or needs more memory than Java has");
+        }
+    }
+
+    /** Whether a plain file begins as one of those that {@link #read} takes. */
+    public static boolean isArrayFile(Path file) {
+        try {
+            if (!Files.isRegularFile(file)) return false;
+            String start = startOf(file);
+            return start.startsWith(NpyFile.MAGIC)
+                    || start.startsWith("PK")
+                    || Hdf5File.begins(start)
+                    || MatlabFile.begins(start);
+        } catch (IOException e) {
+            throw InputException.cannot("read", file, e);
+        }
+    }
+
+    private static String startOf(Path file) throws IOException {
+        try (InputStream in = Files.newInputStream(file)) {
+            return new String(in.readNBytes(1 << 16), StandardCharsets.ISO_8859_1);
         }
     }
 

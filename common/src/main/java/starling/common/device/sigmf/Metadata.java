@@ -12,6 +12,7 @@ import java.nio.file.Files;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.NavigableMap;
+import java.util.OptionalDouble;
 import java.util.TreeMap;
 import starling.common.platform.InputException;
 
@@ -47,6 +48,10 @@ final class Metadata {
     final int sampleBytes;
     final long start;
     final long end;
+
+    /** That of the first capture. */
+    final OptionalDouble frequencyHz;
+
     final List<Segment> segments = new ArrayList<>();
     final List<Gap> gaps = new ArrayList<>();
 
@@ -73,13 +78,15 @@ final class Metadata {
         }
         long recorded = whole(global, "core:num_channels", 1);
         if (recorded != channels) {
-            throw problem("core:num_channels is " + recorded + ", but the station has " + channels + " antennas");
+            throw problem("core:num_channels is " + recorded + ", but there are " + channels + " antennas to play");
         }
         if (global.has("core:dataset") || whole(global, "core:trailing_bytes", 0) != 0) throw notPlain();
         sampleBytes = 2 * channels * type.bytes();
         samples = findSamples();
         readCaptures(list(root, "captures"), whole(global, "core:offset", 0), samples.bytes() / sampleBytes);
         if (segments.isEmpty()) throw problem(files.data() + " holds no samples");
+        JsonNode frequency = root.at("/captures/0/core:frequency");
+        frequencyHz = frequency.isNumber() ? OptionalDouble.of(frequency.asDouble()) : OptionalDouble.empty();
         start = whole(global, START, segments.get(0).time());
         end = whole(global, END, segments.get(segments.size() - 1).end());
         for (int i = 0; i < channels; i++) gainOffsetsDb.add(new TreeMap<>());

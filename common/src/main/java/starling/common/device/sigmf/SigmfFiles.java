@@ -12,6 +12,12 @@ public record SigmfFiles(Path meta, Path data) {
         return new SigmfFiles(Path.of(base + ".sigmf-meta"), Path.of(base + ".sigmf-data"));
     }
 
+    /** Whether a path names a recording in any of those ways. */
+    public static boolean isNamedBy(Path path) {
+        return path.toString().matches(".*\\.sigmf(-meta|-data)?")
+                || (!Files.exists(path) && Files.exists(of(path).meta()));
+    }
+
     static boolean isArchive(Path path) {
         return path.toString().endsWith(".sigmf") && Files.isRegularFile(path);
     }

@@ -7,6 +7,7 @@ import java.nio.ByteBuffer;
 import java.nio.channels.FileChannel;
 import java.util.LinkedHashMap;
 import java.util.Map;
+import java.util.OptionalDouble;
 import java.util.concurrent.atomic.AtomicLong;
 import starling.common.device.Device;
 import starling.common.phy.dsp.Signal;
@@ -36,6 +37,15 @@ public final class SigmfPlayer implements Device {
         } catch (IOException e) {
             throw InputException.cannot("read the recording", files.data(), e);
         }
+    }
+
+    public OptionalDouble frequencyHz() {
+        return metadata.frequencyHz;
+    }
+
+    /** The time after the last sample. */
+    public long end() {
+        return metadata.end;
     }
 
     @Override

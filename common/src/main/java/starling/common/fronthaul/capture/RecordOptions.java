@@ -66,7 +66,9 @@ public final class RecordOptions {
                 throw new InputException("--channel-interval-ms and --channel-spacing-hz need --record-channels DIR");
             return Optional.empty();
         }
-        Numerology numerology = cell.requireArray("--record-channels").numerology();
+        Numerology numerology = cell.requireArray("--record-channels")
+                .requireOwnInterface("--record-channels")
+                .numerology();
         double slotMs = cell.frames().slotNanos() / 1e6;
         double subcarrierHz = numerology.spacingHz();
         int slots = multiple(

@@ -32,6 +32,8 @@ final class Causes {
     }
 
     Cause.Verdict likeliest() {
+        if (cell.isNr())
+            return clipping().or(new PuschCauses(cell, link)::likeliest).orElseGet(this::unknown);
         Optional<Cause.Verdict> found = link.isUplink()
                 ? clipping()
                         .or(() -> delay(false))

@@ -2,9 +2,11 @@ package starling.common.link.diagnosis;
 
 import com.fasterxml.jackson.databind.JsonNode;
 import java.util.Locale;
+import java.util.Optional;
 import java.util.stream.IntStream;
 import starling.common.cell.Cell;
 import starling.common.phy.dsp.Decibels;
+import starling.common.phy.nr.Grant;
 import starling.common.platform.report.Report;
 
 /** One UE's link in one direction, between two reports. A value that was not measured is NaN, and supports no cause. */
@@ -18,6 +20,7 @@ final class LinkEvidence {
 
     final Cell.Ue ue;
     final String direction;
+    final Optional<Grant> grant;
     private final JsonNode earlier;
     private final JsonNode report;
     private final String uePath;
@@ -31,6 +34,7 @@ final class LinkEvidence {
         uePath = "/ues/" + entry;
         ue = cell.ues().get(cell.ueIndex(this.report.at(uePath + "/name").asText()));
         scheduled = cell.isScheduled();
+        grant = cell.nr().map(nr -> nr.grants().get(cell.ues().indexOf(ue)));
         adapts = cell.coding().ldpc() && (isUplink() ? ue.uplinkRate() : ue.downlinkRate()).isEmpty();
     }
 
@@ -95,9 +99,10 @@ final class LinkEvidence {
         int bits = (isUplink() ? ue.uplink() : ue.downlink()).bits();
         if (!coded) return 12 + Decibels.of((Math.pow(2, bits) - 1) / 3);
         // Link adaptation fails only when even its slowest scheme does.
-        double carried = (isUplink() ? ue.uplinkRate() : ue.downlinkRate())
-                .map(rate -> bits * rate.value())
-                .orElse(1.0);
+        double carried = grant.map(nr -> bits * nr.mcs().codeRate() / nr.tries())
+                .orElse((isUplink() ? ue.uplinkRate() : ue.downlinkRate())
+                        .map(rate -> bits * rate.value())
+                        .orElse(1.0));
         return 6 + Decibels.of(Math.pow(2, carried) - 1);
     }
 }

@@ -11,7 +11,6 @@ import java.util.Map;
 import java.util.Optional;
 import java.util.stream.IntStream;
 import starling.common.phy.dsp.Modulation;
-import starling.common.phy.dsp.Simd;
 import starling.common.phy.frame.LinkBits;
 import starling.common.phy.ldpc.BlockPlan;
 
@@ -123,10 +122,7 @@ public final class LinkFormat {
     }
 
     private byte[][] signs(Modulation modulation) {
-        byte[][] signs = new byte[modulation.bits()][Math.max(0, dataSymbols()) + Simd.BYTES.length()];
-        for (int n = 0; n < dataSymbols() * signs.length; n++)
-            signs[n % signs.length][n / signs.length] = (byte) -bits.scramblerBit(n);
-        return signs;
+        return bits.scramblerSigns(modulation, dataSymbols());
     }
 
     public boolean isCoded() {

@@ -7,7 +7,7 @@ import starling.common.phy.dsp.Modulation;
 
 /** A modulation and code rate. */
 @SuppressWarnings("EnumOrdinal") // The numbers on the air follow the two enums' orders.
-public record Mcs(Modulation modulation, CodeRate rate) {
+public record Mcs(Modulation modulation, CodeRate rate) implements CodedModulation {
     /** Every coded one, by its number. */
     public static final List<Mcs> CODED = Stream.of(Modulation.values())
             .flatMap(modulation -> CodeRate.CODED.stream().map(rate -> new Mcs(modulation, rate)))
@@ -33,6 +33,12 @@ public record Mcs(Modulation modulation, CodeRate rate) {
         return modulation.bits() * rate.value();
     }
 
+    @Override
+    public double codeRate() {
+        return rate.value();
+    }
+
+    @Override
     public void writeTo(ObjectNode json) {
         json.put("modulation", modulation.label());
         if (rate != CodeRate.UNCODED) json.put("code_rate", rate.label());

@@ -55,6 +55,12 @@ public final class Signal {
         for (int i = 0; i < im.length; i++) im[i] += factor * other.im[i];
     }
 
+    public void addScaled(Signal other, Complex factor) {
+        float cos = (float) factor.re(), sin = (float) factor.im();
+        for (int i = 0; i < re.length; i++) re[i] += cos * other.re[i] - sin * other.im[i];
+        for (int i = 0; i < im.length; i++) im[i] += cos * other.im[i] + sin * other.re[i];
+    }
+
     public void clear() {
         Arrays.fill(re, 0);
         Arrays.fill(im, 0);
@@ -68,6 +74,15 @@ public final class Signal {
     public void scale(float factor) {
         for (int i = 0; i < re.length; i++) re[i] *= factor;
         for (int i = 0; i < im.length; i++) im[i] *= factor;
+    }
+
+    /** Multiplies some samples by a constant. */
+    public void turn(int from, int to, float cos, float sin) {
+        for (int i = from; i < to; i++) {
+            float turned = re[i] * cos - im[i] * sin;
+            im[i] = re[i] * sin + im[i] * cos;
+            re[i] = turned;
+        }
     }
 
     public double energy() {

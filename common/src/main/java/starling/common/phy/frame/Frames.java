@@ -10,9 +10,16 @@ public record Frames(int symbolsPerSlot, int slotsPerFrame, int firstDataSlot) {
     /** Those of Starling's own air interface. */
     public static final Frames STARLING = new Frames(7, 20, 2);
 
+    public static final int NR_SYMBOLS = 14;
+
     public static final int WIRE_FRAMES = 256;
     public static final int MAX_WIRE_SLOTS = 20 * WIRE_FRAMES;
     public static final long FRAME_NANOS = 10_000_000;
+
+    /** NR's, in which every slot carries data. */
+    public static Frames nr(int spacingKhz) {
+        return new Frames(NR_SYMBOLS, 10 * spacingKhz / 15, 0);
+    }
 
     public int dataSlots() {
         return slotsPerFrame - firstDataSlot;

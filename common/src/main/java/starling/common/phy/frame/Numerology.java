@@ -38,6 +38,11 @@ public record Numerology(int spacingHz, Frames frames, int fftSize, int subcarri
         return symbol * (fftSize + shortPrefix()) + longPrefixes * longPrefixExtra();
     }
 
+    /** Samples from the slot's start to the end of the symbol's prefix. */
+    public int bodyStart(int symbol) {
+        return symbolStart(symbol) + prefixSamples(symbol);
+    }
+
     private int symbolsPerHalfMillisecond() {
         return 7 * spacingHz / BASE_SPACING_HZ;
     }

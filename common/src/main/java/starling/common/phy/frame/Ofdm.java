@@ -45,7 +45,7 @@ public final class Ofdm {
         int size = numerology.fftSize();
         int half = numerology.subcarriers() / 2;
         int early = numerology.earlySamples();
-        int body = numerology.symbolStart(symbol) - numerology.symbolStart(first) + numerology.prefixSamples(symbol);
+        int body = numerology.bodyStart(symbol) - numerology.symbolStart(first);
         time.copyTo(body, bins, 0, size - early);
         time.copyTo(body - early, bins, size - early, early);
         fft.forward(bins);

@@ -19,6 +19,7 @@ public final class BlockDecoder {
     private final byte[] share = new byte[BaseGraph.ONE.informationColumns() * LdpcCode.MAX_LIFTING / 8];
     private final byte[] checked;
     private int iterations;
+    private boolean decided;
 
     public BlockDecoder(int maxSymbols, LdpcDecoder decoder, int maxIterations) {
         this.decoder = decoder;
@@ -40,10 +41,12 @@ public final class BlockDecoder {
     public boolean decode(BlockPlan plan, byte[][] llrs, @Nullable SoftBuffer earlier, byte[] block) {
         boolean good = true;
         iterations = 0;
+        decided = true;
         for (int index = 0, symbol = 0; index < plan.codewords; symbol += plan.symbolsOf(index++)) {
             int rows = load(plan, index, symbol, llrs, earlier);
             iterations += decoder.decode(plan.code, rows, codeword, maxIterations);
             decide(plan.usedBits / 8);
+            decided &= hasDecided(plan.usedBits);
             good &= plan.codewords == 1 || Crc.CRC24B.of(share, plan.usedBits / 8) == 0;
             System.arraycopy(share, 0, checked, index * plan.shareBytes, plan.shareBytes);
         }
@@ -72,6 +75,21 @@ public final class BlockDecoder {
         deinterleave(plan, llrs, firstSymbol, firstSymbol + plan.symbolsOf(index), earlier != null);
         if (earlier != null) System.arraycopy(codeword, 0, earlier.llrs, index * length, length);
         return rows;
+    }
+
+    /** Whether the last block rests on its LLRs. Bits of which nothing is known read as zeros, and those pass any CRC. */
+    public boolean isDecided() {
+        return decided;
+    }
+
+    /** A codeword with any 1 in it has failed its CRC or is right. One of zeros needs nearly all its posteriors to say so. */
+    private boolean hasDecided(int bits) {
+        int unknown = 0;
+        for (int i = 0; i < bits; i++) {
+            if (codeword[i] < 0) return true;
+            if (codeword[i] == 0) unknown++;
+        }
+        return unknown <= bits / 256;
     }
 
     /** Summed over the last block's codewords. */

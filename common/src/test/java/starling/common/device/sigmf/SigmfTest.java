@@ -65,7 +65,7 @@ class SigmfTest {
             ci16_le         | ru8                            | only complex types
             3.84e6          | 1e6                            | the cell runs at 3840000
             3.84e6          | "fast"                         | not a number
-            channels": 2    | channels": 1                   | the station has 2 antennas
+            channels": 2    | channels": 1                   | there are 2 antennas
             "global"        | "globe"                        | not SigMF metadata
             ]}              | ]                              | is not valid JSON
             start": 2       | start": 5                      | past the end

@@ -1,0 +1,125 @@
+package starling.server.dmrs;
+
+import static jdk.incubator.vector.FloatVector.broadcast;
+import static jdk.incubator.vector.FloatVector.fromArray;
+import static starling.common.phy.dsp.Simd.FLOATS;
+import static starling.common.phy.dsp.Simd.LANES;
+import static starling.common.phy.dsp.Simd.bounded;
+
+import jdk.incubator.vector.FloatVector;
+import starling.server.tile.LaneTile;
+import starling.server.tile.Lanes;
+
+/** The inner loops from DM-RS symbols to a channel estimate. */
+final class DmrsKernels {
+    private DmrsKernels() {}
+
+    /**
+     * For two elements {@code next} floats apart, in tile after tile: conj(rotation) times the sum over symbols s of
+     * weight[s] y[s]. The second is also multiplied by {@code cover}. They fill four planes.
+     */
+    static void despread(
+            float[] y,
+            float[] rotation,
+            int from,
+            int next,
+            float cover,
+            int[] symbolStarts,
+            float[] weightRe,
+            float[] weightIm,
+            float[] out,
+            int to,
+            int plane) {
+        for (int lane = 0, term = from; lane != plane; lane += LANES, term += LaneTile.ENTRY) {
+            FloatVector re0 = broadcast(FLOATS, 0), im0 = re0, re1 = re0, im1 = re0;
+            for (int s = 0; s != symbolStarts.length; s++) {
+                int first = bounded(term + symbolStarts[s]), second = bounded(first + next);
+                FloatVector wRe = broadcast(FLOATS, weightRe[s]),
+                        wIm = broadcast(FLOATS, weightIm[s]),
+                        wNegIm = wIm.neg();
+                FloatVector re = fromArray(FLOATS, y, first), im = fromArray(FLOATS, y, first + LANES);
+                re0 = re.fma(wRe, im.fma(wNegIm, re0));
+                im0 = im.fma(wRe, re.fma(wIm, im0));
+                re = fromArray(FLOATS, y, second);
+                im = fromArray(FLOATS, y, second + LANES);
+                re1 = re.fma(wRe, im.fma(wNegIm, re1));
+                im1 = im.fma(wRe, re.fma(wIm, im1));
+            }
+            int at = to + lane;
+            FloatVector cos = fromArray(FLOATS, rotation, term), sin = fromArray(FLOATS, rotation, term + LANES);
+            cos.fma(re0, sin.mul(im0)).intoArray(out, at);
+            cos.mul(im0).sub(sin.mul(re0)).intoArray(out, at + plane);
+            cos = fromArray(FLOATS, rotation, term + next).mul(cover);
+            sin = fromArray(FLOATS, rotation, term + next + LANES).mul(cover);
+            cos.fma(re1, sin.mul(im1)).intoArray(out, at + 2 * plane);
+            cos.mul(im1).sub(sin.mul(re1)).intoArray(out, at + 3 * plane);
+        }
+    }
+
+    /** Four terms for successive rows: term r = sum over elements e and taps t of weights[e][t][r] pilots[row][e][t]. */
+    static void filter(
+            float[] pilots,
+            int from,
+            int plane,
+            int elements,
+            int taps,
+            float[] weights,
+            int weightsAt,
+            int rows,
+            float[] out,
+            int at,
+            int termStride) {
+        int end = weightsAt + elements * taps * 4 * LANES;
+        for (int row = 0, i = from; row != rows; row++) {
+            FloatVector re0 = broadcast(FLOATS, 0),
+                    im0 = re0,
+                    re1 = re0,
+                    im1 = re0,
+                    re2 = re0,
+                    im2 = re0,
+                    re3 = re0,
+                    im3 = re0;
+            for (int j = weightsAt, left = taps; j != end; j += 4 * LANES) {
+                int w = bounded(j);
+                FloatVector re = fromArray(FLOATS, pilots, i), im = fromArray(FLOATS, pilots, i + plane);
+                FloatVector weight = fromArray(FLOATS, weights, w);
+                re0 = re.fma(weight, re0);
+                im0 = im.fma(weight, im0);
+                weight = fromArray(FLOATS, weights, w + LANES);
+                re1 = re.fma(weight, re1);
+                im1 = im.fma(weight, im1);
+                weight = fromArray(FLOATS, weights, w + 2 * LANES);
+                re2 = re.fma(weight, re2);
+                im2 = im.fma(weight, im2);
+                weight = fromArray(FLOATS, weights, w + 3 * LANES);
+                re3 = re.fma(weight, re3);
+                im3 = im.fma(weight, im3);
+                i++;
+                if (--left == 0) {
+                    left = taps;
+                    i += 2 * plane - taps;
+                }
+            }
+            int to = bounded(at + row * LaneTile.TERM);
+            re0.intoArray(out, to);
+            im0.intoArray(out, to + LANES);
+            re1.intoArray(out, to + termStride);
+            im1.intoArray(out, to + termStride + LANES);
+            re2.intoArray(out, to + 2 * termStride);
+            im2.intoArray(out, to + 2 * termStride + LANES);
+            re3.intoArray(out, to + 3 * termStride);
+            im3.intoArray(out, to + 3 * termStride + LANES);
+        }
+    }
+
+    /** out = weight x, added to what is there if {@code add} is set. */
+    static void weigh(float[] x, int from, int count, float weight, float[] out, int to, boolean add) {
+        float[] start = add ? out : Lanes.ZEROS;
+        int keep = add ? -1 : 0;
+        FloatVector factor = broadcast(FLOATS, weight);
+        for (int i = 0; i != count; i += LANES)
+            fromArray(FLOATS, x, from + i)
+                    .fma(factor, fromArray(FLOATS, start, (to + i) & keep))
+                    .intoArray(out, to + i);
+    }
+}

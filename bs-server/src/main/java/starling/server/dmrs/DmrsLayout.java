@@ -1,0 +1,171 @@
+package starling.server.dmrs;
+
+import static starling.common.phy.dsp.Simd.LANES;
+
+import java.util.Arrays;
+import java.util.Collections;
+import java.util.Comparator;
+import java.util.List;
+import java.util.Optional;
+import java.util.function.IntToDoubleFunction;
+import java.util.function.Predicate;
+import java.util.stream.IntStream;
+import java.util.stream.Stream;
+import starling.common.phy.dsp.Complex;
+import starling.common.phy.dsp.Signal;
+import starling.common.phy.frame.Numerology;
+import starling.common.phy.nr.Dmrs;
+import starling.common.phy.nr.Grant;
+import starling.server.tile.LaneTile;
+
+/** An NR cell's layers, numbered through the UEs as pilot ports are, and where and when each sends. */
+public final class DmrsLayout {
+    /** {@code index} is its place among its UE's layers. */
+    public record Layer(int ue, int index, Grant grant) {
+        int port() {
+            return grant.ports().get(index);
+        }
+
+        Dmrs dmrs() {
+            return grant.dmrs();
+        }
+
+        int firstTile() {
+            return grant.prbs().first() / LANES;
+        }
+
+        int endTile() {
+            return LaneTile.tilesFor(grant.prbs().end());
+        }
+    }
+
+    public final Numerology numerology;
+    public final List<Grant> grants;
+    public final List<Layer> layers;
+
+    /** The symbols in which any UE has DM-RS. */
+    final int[] symbols;
+
+    /** By slot of the frame, and by place in {@link #symbols}. */
+    final Signal[][] sequences;
+
+    /** The same as {@link LaneTile#bandTable}s. */
+    final float[][][] sequenceTables;
+
+    /** By tile: the layers that have any of its PRBs. */
+    final int[][] layersInTile;
+
+    public DmrsLayout(Numerology numerology, List<Grant> grants) {
+        this.numerology = numerology;
+        this.grants = grants;
+        layers = IntStream.range(0, grants.size())
+                .boxed()
+                .flatMap(ue -> IntStream.range(0, grants.get(ue).layers())
+                        .mapToObj(index -> new Layer(ue, index, grants.get(ue))))
+                .toList();
+        symbols = grants.stream()
+                .flatMap(grant -> grant.dmrs().symbols().stream())
+                .mapToInt(symbol -> symbol)
+                .distinct()
+                .sorted()
+                .toArray();
+        // UEs differ in their DM-RS only by its symbols.
+        Dmrs dmrs = grants.get(0).dmrs();
+        sequences = IntStream.range(0, numerology.frames().slotsPerFrame())
+                .mapToObj(slot -> IntStream.of(symbols)
+                        .mapToObj(symbol -> dmrs.sequence(slot, symbol, numerology.subcarriers()))
+                        .toArray(Signal[]::new))
+                .toArray(Signal[][]::new);
+        sequenceTables = Stream.of(sequences)
+                .map(slot -> Stream.of(slot).map(LaneTile::bandTable).toArray(float[][]::new))
+                .toArray(float[][][]::new);
+        layersInTile = IntStream.range(0, LaneTile.tilesFor(numerology.prbs()))
+                .mapToObj(tile -> select(layer -> layer.firstTile() <= tile && tile < layer.endTile()))
+                .toArray(int[][]::new);
+    }
+
+    private int[] select(Predicate<Layer> test) {
+        return IntStream.range(0, layers.size())
+                .filter(index -> test.test(layers.get(index)))
+                .toArray();
+    }
+
+    public int tiles() {
+        return layersInTile.length;
+    }
+
+    /** The most layers that a tile has. */
+    public int columns() {
+        return Stream.of(layersInTile).mapToInt(inTile -> inTile.length).max().orElseThrow();
+    }
+
+    int[] layersOf(int ue) {
+        return select(layer -> layer.ue() == ue);
+    }
+
+    /** The layers that only the cover across elements tells from this one. */
+    int[] frequencyPartners(Layer own) {
+        return onPort(own, Dmrs.frequencyPartner(own.port()));
+    }
+
+    /** The layers that only the cover across a double symbol tells from this one. */
+    int[] timePartners(Layer own) {
+        return onPort(own, own.dmrs().timePartner(own.port()));
+    }
+
+    private int[] onPort(Layer own, int port) {
+        return select(other -> other.port() == port
+                && other.grant().prbs().overlaps(own.grant().prbs())
+                && !Collections.disjoint(other.dmrs().symbols(), own.dmrs().symbols()));
+    }
+
+    /** The place in {@link #symbols} of one of a DM-RS's. */
+    int placeOf(Dmrs dmrs, int index) {
+        return Arrays.binarySearch(symbols, dmrs.symbols().get(index));
+    }
+
+    /** From the slot's middle to a symbol's. */
+    public double seconds(int symbol) {
+        return (numerology.bodyStart(symbol) + (numerology.fftSize() - numerology.slotSamples()) / 2.0)
+                / numerology.sampleRateHz();
+    }
+
+    /** The same for each of a DM-RS's positions. */
+    public double[] positionSeconds(Dmrs dmrs) {
+        double[] times = new double[dmrs.positions()];
+        for (int index = 0; index < dmrs.symbols().size(); index++)
+            times[index / dmrs.length()] += seconds(dmrs.symbols().get(index)) / dmrs.length();
+        return times;
+    }
+
+    /**
+     * What takes a layer's channel at a position out of each of its DM-RS symbols. A double symbol's weights follow the
+     * offset of the strongest layer with the opposite cover, which they thus cancel although it turns between the two.
+     */
+    Complex[] despreading(Layer layer, IntToDoubleFunction snrOfLayer, IntToDoubleFunction offsetHzOfUe) {
+        Dmrs dmrs = layer.dmrs();
+        double offsetHz = offsetHzOfUe.applyAsDouble(
+                strongest(timePartners(layer), snrOfLayer).orElse(layer).ue());
+        double[] positions = positionSeconds(dmrs);
+        return IntStream.range(0, dmrs.symbols().size())
+                .mapToObj(index -> Complex.polar(
+                        dmrs.timeCover(layer.port(), index) / (dmrs.length() * dmrs.amplitude()),
+                        -2
+                                * Math.PI
+                                * offsetHz
+                                * (seconds(dmrs.symbols().get(index)) - positions[index / dmrs.length()])))
+                .toArray(Complex[]::new);
+    }
+
+    Optional<Layer> strongest(int[] among, IntToDoubleFunction snrOfLayer) {
+        return IntStream.of(among)
+                .boxed()
+                .max(Comparator.comparingDouble(snrOfLayer::applyAsDouble))
+                .map(layers::get);
+    }
+
+    /** The SNR of a position's despread elements over that of the data. */
+    static double despreadingGain(Dmrs dmrs) {
+        return (double) dmrs.length() * dmrs.cdmGroups();
+    }
+}

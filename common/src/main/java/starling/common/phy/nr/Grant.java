@@ -1,0 +1,62 @@
+package starling.common.phy.nr;
+
+import static starling.common.phy.frame.Numerology.PRB;
+
+import java.util.List;
+import java.util.stream.IntStream;
+
+/**
+ * One UE's PUSCH, which is the same in every slot. It has a layer for each DM-RS port.
+ *
+ * @param redundancyVersions a block is sent in this many slots running, from one whose number their count divides
+ */
+public record Grant(
+        int rnti,
+        int scramblingId,
+        NrMcs mcs,
+        Dmrs dmrs,
+        List<Integer> ports,
+        Range prbs,
+        Range symbols,
+        List<Integer> redundancyVersions) {
+    public static final int MAX_LAYERS = 4;
+
+    /** Block sizes count no more of a PRB's elements than this: TS 38.214 6.1.4.2. */
+    private static final int MOST_COUNTED_ELEMENTS = 156;
+
+    public int layers() {
+        return ports.size();
+    }
+
+    public boolean overlaps(Grant other) {
+        return prbs.overlaps(other.prbs) && symbols.overlaps(other.symbols);
+    }
+
+    /** The subcarriers of each PRB that carry data in a symbol. */
+    public int[] dataSubcarriers(int symbol) {
+        return IntStream.range(0, symbols.has(symbol) ? PRB : 0)
+                .filter(k -> !dmrs.symbols().contains(symbol) || dmrs.isFree(k))
+                .toArray();
+    }
+
+    /** Of one PRB and layer. */
+    public int dataElementsBefore(int symbol) {
+        return IntStream.range(0, symbol)
+                .map(earlier -> dataSubcarriers(earlier).length)
+                .sum();
+    }
+
+    /** In a slot, over all layers. */
+    public int modulationSymbols() {
+        return dataElementsBefore(symbols.end()) * prbs.count() * layers();
+    }
+
+    public int blockBits() {
+        return mcs.blockBits(
+                Math.min(MOST_COUNTED_ELEMENTS, dataElementsBefore(symbols.end())) * prbs.count() * layers());
+    }
+
+    public int tries() {
+        return redundancyVersions.size();
+    }
+}
