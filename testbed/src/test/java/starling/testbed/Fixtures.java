@@ -35,12 +35,14 @@ final class Fixtures {
 
     /** The rapro preset with overrides, several to a string. */
     static Cell cell(String... overrides) {
-        return CellFiles.load(
-                "rapro",
-                Stream.of(overrides)
-                        .flatMap(line -> Stream.of(line.split(" +(?=[a-z.*0-9-]+=)")))
-                        .filter(item -> !item.isBlank())
-                        .toList());
+        return CellFiles.load("rapro", settings(overrides));
+    }
+
+    static List<String> settings(String... overrides) {
+        return Stream.of(overrides)
+                .flatMap(line -> Stream.of(line.split("\\s+(?=[a-z.*0-9-]+=)")))
+                .filter(item -> !item.isBlank())
+                .toList();
     }
 
     static String array(int antennas, int ues, int ueAntennas) {

@@ -15,13 +15,16 @@ import starling.radio.LowPhy;
 import starling.server.backend.Stages;
 import starling.server.downlink.DownlinkPipeline;
 import starling.server.downlink.DownlinkStages;
+import starling.server.estimation.Tuner;
 import starling.server.estimation.Tuning;
 import starling.server.ingest.Slot;
 import starling.server.mac.Links;
 import starling.server.mac.Mac;
 import starling.server.mac.SlotScheduling;
 import starling.server.prediction.ChannelTracker;
+import starling.server.pusch.PuschObserver;
 import starling.server.uplink.UplinkPipeline;
+import starling.server.uplink.UplinkReceiver;
 import starling.server.work.StageClock;
 import starling.server.work.Team;
 import starling.testbed.air.Propagation;
@@ -72,6 +75,32 @@ class NoAllocationTest {
             downlink.process(2, null);
             radio.modulate();
         });
+        assertThat(quality.bitErrors()).isZero();
+    }
+
+    @ParameterizedTest
+    @ValueSource(
+            strings = {
+                "ues=[{}, {first-prb: 5}] air.doppler-hz=200",
+                "ues=[{dmrs-ports: [0, 1], redundancy-versions: [0, 2]}] nr.dmrs-symbols=[2] uplink.detector=ep"
+            })
+    void norDoesAnNrSlot(String settings) {
+        Cell cell = NrCells.cell(settings);
+        List<Slot> slots = NrCells.slots(cell, 0, 2);
+        Tuner tuner = Stages.tuner(cell);
+        UplinkReceiver uplink = new Stages(cell).soloPusch(new StageClock(), PuschObserver.NONE);
+        LowPhy radio = new LowPhy(cell, 2);
+        LinkQuality quality = new LinkQuality();
+
+        assertSettlesAtNoAllocation(() -> {
+            for (int i = 0; i < slots.size(); i++) {
+                radio.demodulate(i);
+                uplink.process(slots.get(i), tuner);
+                uplink.measure(0, quality);
+            }
+        });
+
+        assertThat(quality.bits()).isPositive();
         assertThat(quality.bitErrors()).isZero();
     }
 

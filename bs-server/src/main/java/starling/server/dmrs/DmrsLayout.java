@@ -113,6 +113,28 @@ public final class DmrsLayout {
         return onPort(own, own.dmrs().timePartner(own.port()));
     }
 
+    /** The ports whose elements carry nothing on a grant's PRBs, as layers of its UE. */
+    List<Layer> silentLayers(int ue) {
+        Grant own = grants.get(ue);
+        Layer first = new Layer(ue, 0, own);
+        List<Integer> ports = IntStream.range(0, own.dmrs().ports())
+                .filter(port -> own.dmrs().groupOf(port) < own.dmrs().cdmGroups() && onPort(first, port).length == 0)
+                .boxed()
+                .toList();
+        Grant silent = new Grant(
+                own.rnti(),
+                own.scramblingId(),
+                own.mcs(),
+                own.dmrs(),
+                ports,
+                own.prbs(),
+                own.symbols(),
+                own.redundancyVersions());
+        return IntStream.range(0, ports.size())
+                .mapToObj(index -> new Layer(ue, index, silent))
+                .toList();
+    }
+
     private int[] onPort(Layer own, int port) {
         return select(other -> other.port() == port
                 && other.grant().prbs().overlaps(own.grant().prbs())

@@ -4,6 +4,7 @@ import static starling.common.phy.frame.Numerology.PRB;
 
 import java.util.Arrays;
 import java.util.List;
+import java.util.Optional;
 import java.util.OptionalDouble;
 import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
@@ -31,8 +32,14 @@ public final class DmrsMethod implements TuningMethod {
     /** These hold 28 or 42 elements. Twelve PRBs would gain under 0.1 dB. */
     private static final int REACH_PRBS = 7;
 
-    /** A UE that is not heard may start at any moment, and a filter for silence would shrink its channel. */
+    /** Filters are designed for at least this SNR, under which it is hardly measured. */
+    private static final double LEAST_SNR = 0.02;
+
+    /** For a UE that was silent and has begun to send. A filter for silence would shrink its channel. */
     private static final double GUESSED_SNR = 30;
+
+    /** A silent UE has begun if its estimate has this many times the power that its filter was designed for. */
+    private static final double SURPRISE = 4;
 
     /** Filters for another estimator's pilots are designed this far above the SNR, which makes them least squares. */
     private static final double UNBIASED = 30;
@@ -41,6 +48,7 @@ public final class DmrsMethod implements TuningMethod {
 
     private final DmrsLayout layout;
     private final Numerology numerology;
+    private final int antennas;
     private final OptionalDouble fixedSnrDb;
     private final boolean onlyDespreads;
     private final DmrsAnalyser analyser;
@@ -50,14 +58,25 @@ public final class DmrsMethod implements TuningMethod {
     public DmrsMethod(DmrsLayout layout, ChannelPlan plan) {
         this.layout = layout;
         numerology = layout.numerology;
+        antennas = plan.antennas();
         fixedSnrDb = plan.settings().designSnrDb();
         onlyDespreads = !DmrsEstimator.isChosenBy(plan.settings());
         analyser = new DmrsAnalyser(layout, plan.antennas(), plan.settings());
     }
 
     @Override
-    public Tuning tune(Slot slot, int[] antennas, @Nullable ChannelStatistics previous) {
-        ChannelStatistics statistics = analyser.analyse(slot, antennas);
+    public Tuning tune(Slot slot, int[] present, @Nullable ChannelStatistics previous) {
+        return design(analyser.analyse(slot, present), LEAST_SNR);
+    }
+
+    @Override
+    public Optional<Tuning> standby(ChannelStatistics statistics) {
+        return IntStream.range(0, layout.grants.size()).allMatch(analyser::hears)
+                ? Optional.empty()
+                : Optional.of(design(statistics, GUESSED_SNR));
+    }
+
+    private Tuning design(ChannelStatistics statistics, double silentSnr) {
         int count = layout.layers.size();
         double[] measured = IntStream.range(0, count)
                 .mapToDouble(layer -> Decibels.toPower(statistics.meanSnrDb(layer)))
@@ -65,7 +84,9 @@ public final class DmrsMethod implements TuningMethod {
         double[] snrs = IntStream.range(0, count)
                 .mapToDouble(layer -> fixedSnrDb.isPresent()
                         ? Decibels.toPower(fixedSnrDb.getAsDouble())
-                        : analyser.hears(layout.layers.get(layer).ue()) ? measured[layer] : GUESSED_SNR)
+                        : analyser.hears(layout.layers.get(layer).ue())
+                                ? Math.max(LEAST_SNR, measured[layer])
+                                : silentSnr)
                 .toArray();
         int terms = onlyDespreads
                 ? PRB
@@ -104,7 +125,12 @@ public final class DmrsMethod implements TuningMethod {
                 modes,
                 still,
                 new Spans(layout, times, modes, measured).cut(),
-                phases);
+                phases,
+                IntStream.range(0, phases.length)
+                        .mapToDouble(ue -> analyser.hears(ue)
+                                ? Double.POSITIVE_INFINITY
+                                : Decibels.of(SURPRISE * antennas * silentSnr))
+                        .toArray());
     }
 
     private static double offsetHz(ChannelStatistics statistics, int ue) {

@@ -50,6 +50,9 @@ public final class DmrsTuning extends Tuning {
     /** The same as unit phasors. */
     public final Signal[] turns;
 
+    /** By UE: the SINR that shows a silent one to have begun. It is infinite for the others. */
+    public final double[] surprisingSinrsDb;
+
     /** By layer. */
     final Mode[][] modes;
 
@@ -63,12 +66,14 @@ public final class DmrsTuning extends Tuning {
             Mode[][] modes,
             boolean still,
             Span[] spans,
-            double[][] phases) {
+            double[][] phases,
+            double[] surprisingSinrsDb) {
         super(statistics, rotations, terms);
         this.modes = modes;
         this.still = still;
         this.spans = spans;
         this.phases = phases;
+        this.surprisingSinrsDb = surprisingSinrsDb;
         turns = Signal.array(phases.length, Frames.NR_SYMBOLS);
         for (int ue = 0; ue < phases.length; ue++) {
             for (int symbol = 0; symbol < Frames.NR_SYMBOLS; symbol++)

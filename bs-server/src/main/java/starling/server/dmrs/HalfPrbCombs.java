@@ -23,19 +23,19 @@ final class HalfPrbCombs {
     /** By antenna and DM-RS symbol, without the sequence. */
     private final Signal[][] received;
 
-    private final Signal[][][] combs;
-
     HalfPrbCombs(DmrsLayout layout, int antennas) {
         this.layout = layout;
         scratch = WireGrid.scratch(layout.numerology.prbs());
         received = new Signal[antennas][];
         Arrays.setAll(received, antenna -> Signal.array(layout.symbols.length, layout.numerology.subcarriers()));
-        combs = layout.layers.stream()
-                .map(layer -> Stream.generate(() ->
-                                Signal.array(antennas, 2 * layer.grant().prbs().count()))
-                        .limit(layer.dmrs().positions())
-                        .toArray(Signal[][]::new))
-                .toArray(Signal[][][]::new);
+    }
+
+    /** Room for a layer's combs, by position and antenna. */
+    Signal[][] roomFor(DmrsLayout.Layer layer) {
+        return Stream.generate(() ->
+                        Signal.array(received.length, 2 * layer.grant().prbs().count()))
+                .limit(layer.dmrs().positions())
+                .toArray(Signal[][]::new);
     }
 
     /** The noise on a value over that on a subcarrier. */
@@ -57,12 +57,12 @@ final class HalfPrbCombs {
         }
     }
 
-    /** The weights across elements cancel best what has the delay {@code partnerSamples}. */
-    void despread(int index, int[] antennas, Complex[] symbolWeights, double partnerSamples) {
-        DmrsLayout.Layer layer = layout.layers.get(index);
+    /** Fills {@code combs}, in wire units. The weights across elements cancel best what has the delay {@code partnerSamples}. */
+    void despread(
+            DmrsLayout.Layer layer, int[] antennas, Complex[] symbolWeights, double partnerSamples, Signal[][] combs) {
         Dmrs dmrs = layer.dmrs();
         double[] weights = WEIGHTS[dmrs.type() - 1];
-        for (Signal[] position : combs[index]) {
+        for (Signal[] position : combs) {
             for (int antenna : antennas) position[antenna].clear();
         }
         for (int symbol = 0; symbol < symbolWeights.length; symbol++) {
@@ -72,7 +72,7 @@ final class HalfPrbCombs {
                         weights[element % weights.length] * Dmrs.frequencyCover(layer.port(), element),
                         2 * Math.PI * partnerSamples * (k % SPACING) / layout.numerology.fftSize()));
                 int place = layout.placeOf(dmrs, symbol);
-                Signal[] position = combs[index][symbol / dmrs.length()];
+                Signal[] position = combs[symbol / dmrs.length()];
                 for (int antenna : antennas)
                     add(
                             received[antenna][place],
@@ -90,10 +90,5 @@ final class HalfPrbCombs {
             comb.re[i] += re * band.re[k] - im * band.im[k];
             comb.im[i] += re * band.im[k] + im * band.re[k];
         }
-    }
-
-    /** By position and antenna, in wire units. */
-    Signal[][] of(int layer) {
-        return combs[layer];
     }
 }

@@ -13,6 +13,7 @@ import starling.server.estimation.ChannelStatistics;
  */
 final class MovementMeter {
     private static final double MEMORY = 0.75;
+    private static final double LEAST_DEVIATIONS = 3;
     private static final double LEAST_CORRELATION = 0.05;
 
     /** Earlier slots are forgotten if they show this many times the present one's change: the offset has jumped. */
@@ -36,7 +37,7 @@ final class MovementMeter {
 
         /** What chance, and the error in the measured noise, may add to that. */
         double doubt() {
-            return 0.05 + 3 / Math.sqrt(values);
+            return 0.05 + LEAST_DEVIATIONS / Math.sqrt(values);
         }
     }
 
@@ -96,7 +97,8 @@ final class MovementMeter {
         double squaredHz = 0;
         for (int gap = 0; gap < gaps; gap++) {
             Sums sums = total(gap);
-            angle += sums.correlation().angle();
+            if (sums.correlation().magnitude() > LEAST_DEVIATIONS * Math.sqrt(sums.values()))
+                angle += sums.correlation().angle();
             if (sums.change() <= sums.doubt()) continue;
             double correlation =
                     Math.max(LEAST_CORRELATION, sums.correlation().magnitude() / (sums.energy() - sums.values()));

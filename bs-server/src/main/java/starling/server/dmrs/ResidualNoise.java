@@ -1,47 +1,68 @@
 package starling.server.dmrs;
 
-import java.util.Arrays;
 import java.util.List;
 import java.util.stream.IntStream;
 import starling.common.phy.dsp.Complex;
+import starling.common.phy.dsp.Phases;
 import starling.common.phy.dsp.Signal;
 import starling.server.estimation.Cache;
 import starling.server.estimation.DelayWindow;
-import starling.server.estimation.NoiseMeter;
 import starling.server.estimation.SincModel;
 
-/** Measures each antenna's noise in the part of the combs that their delay windows cannot fill. NR may leave no element empty. */
+/** Measures noise in what the channel cannot explain of some combs, whose noise is {@code noiseShare} of a subcarrier's. */
 final class ResidualNoise {
     private static final int BLOCK = 12;
 
     /** A direction counts if the channel's power in it is expected to be under this share of the noise. */
     private static final double LARGEST_LEAK = 0.02;
 
-    /** The array's median counts as this many values of each antenna's own, which steadies small grants. */
-    private static final int PRIOR_VALUES = 24;
-
     private record Shape(int values, SincModel model) {}
 
     private final int fftSize;
     private final Cache<Shape, double[][]> directions = new Cache<>(256);
-    private final double[] energies;
+
     private final Signal block = new Signal(BLOCK);
     private final Signal turn = new Signal(BLOCK);
-    private int values;
 
-    ResidualNoise(int antennas, int fftSize) {
+    ResidualNoise(int fftSize) {
         this.fftSize = fftSize;
-        energies = new double[antennas];
     }
 
-    void clear() {
-        Arrays.fill(energies, 0);
-        values = 0;
+    /** Of a port that nobody sends on. {@code positions} has the combs by position and antenna, here and below. */
+    static void addAll(Signal[][] positions, int[] antennas, double noiseShare, NoiseEvidence.Measurement sum) {
+        for (Signal[] combs : positions) {
+            for (int antenna : antennas) sum.energies[antenna] += combs[antenna].energy() / noiseShare;
+            sum.values += combs[0].length();
+        }
     }
 
-    /** {@code combs} are by antenna, and their noise is {@code noiseShare} of a subcarrier's. */
-    void add(Signal[] combs, int[] antennas, double noiseShare, DelayWindow window, double snrDb) {
-        int length = combs[0].length();
+    /** What changes from each position to the next, but for a turn that all antennas share. */
+    static void addChange(Signal[][] positions, int[] antennas, double noiseShare, NoiseEvidence.Measurement sum) {
+        for (int gap = 1; gap < positions.length; gap++) {
+            Signal[] before = positions[gap - 1], after = positions[gap];
+            double angle = IntStream.of(antennas)
+                    .mapToObj(antenna -> Phases.correlate(after[antenna], before[antenna], 0))
+                    .reduce(Complex.ZERO, Complex::plus)
+                    .angle();
+            Signal change = new Signal(after[0].length());
+            for (int antenna : antennas) {
+                after[antenna].copyTo(0, change, 0, change.length());
+                change.addScaled(before[antenna], Complex.polar(-1, angle));
+                sum.energies[antenna] += change.energy() / (2 * noiseShare);
+            }
+            sum.values += change.length();
+        }
+    }
+
+    /** What lies outside a delay window. */
+    void addOutside(
+            Signal[][] positions,
+            int[] antennas,
+            double noiseShare,
+            DelayWindow window,
+            double snrDb,
+            NoiseEvidence.Measurement sum) {
+        int length = positions[0][0].length();
         int size = Math.min(BLOCK, length);
         double[][] empty = directions.get(
                 new Shape(size, new SincModel(DmrsFilters.share(window.length(), fftSize), snrDb)),
@@ -49,11 +70,13 @@ final class ResidualNoise {
         for (int i = 0; i < size; i++)
             turn.set(i, Complex.polar(1, -2 * Math.PI * window.centre() * HalfPrbCombs.SPACING * i / fftSize));
         for (int from = 0; from + size <= length; from += size) {
-            values += empty.length;
-            for (int antenna : antennas) {
-                combs[antenna].copyTo(from, block, 0, size);
-                block.timesConjugate(turn, block);
-                energies[antenna] += energyIn(empty) / noiseShare;
+            sum.values += positions.length * empty.length;
+            for (Signal[] combs : positions) {
+                for (int antenna : antennas) {
+                    combs[antenna].copyTo(from, block, 0, size);
+                    block.timesConjugate(turn, block);
+                    sum.energies[antenna] += energyIn(empty) / noiseShare;
+                }
             }
         }
     }
@@ -82,20 +105,5 @@ final class ResidualNoise {
                 .filter(mode -> mode.power() <= limit)
                 .map(Eigenmode::shape)
                 .toArray(double[][]::new);
-    }
-
-    void writeTo(double[] noise, int[] antennas) {
-        double median = IntStream.of(antennas)
-                        .mapToDouble(antenna -> energies[antenna])
-                        .sorted()
-                        .skip(antennas.length / 2)
-                        .findFirst()
-                        .orElse(0)
-                / values;
-        for (int antenna : antennas) {
-            double own = energies[antenna];
-            noise[antenna] = Math.max(
-                    NoiseMeter.ROUNDING_NOISE, own == 0 ? 0 : (own + PRIOR_VALUES * median) / (values + PRIOR_VALUES));
-        }
     }
 }

@@ -1,7 +1,9 @@
 package starling.server.pusch;
 
+import java.util.OptionalInt;
 import starling.common.link.SoftSymbols;
 import starling.common.phy.dsp.Complex;
+import starling.common.phy.dsp.Modulation;
 import starling.common.phy.dsp.Signal;
 import starling.common.phy.frame.Frames;
 import starling.common.phy.nr.Dmrs;
@@ -9,10 +11,12 @@ import starling.common.phy.nr.PuschFormat;
 
 /**
  * Removes the frequency offset of a UE whose DM-RS has one position, and so cannot show it. The fourth power of QAM is
- * negative on average, and turns four times as fast as the symbols. One thread an instance.
+ * negative on average, and turns four times as fast as the symbols. That finds a large offset at any SNR, and
+ * decisions then find the rest. One thread an instance.
  */
 final class OffsetFinder {
     private static final int MOST_VALUES = 768;
+    private static final int DECIDED_VALUES = 96;
 
     /** Offsets are tried up to 1/16 of a turn a symbol, either way, in steps of this many radians of the fourth power. */
     private static final double STEP = Math.PI / 80;
@@ -36,10 +40,50 @@ final class OffsetFinder {
         return circle;
     }
 
-    void remove(PuschFormat format, SoftSymbols soft) {
-        Dmrs dmrs = format.grant.dmrs();
-        // In half symbols, because a double symbol's time lies between its two.
-        int origin = 2 * dmrs.symbols().get(0) + dmrs.length() - 1;
+    /** The DM-RS's time in half symbols, because a double symbol's lies between its two. Empty if it shows the offset itself. */
+    static OptionalInt originOf(Dmrs dmrs) {
+        return dmrs.positions() == 1
+                ? OptionalInt.of(2 * dmrs.symbols().get(0) + dmrs.length() - 1)
+                : OptionalInt.empty();
+    }
+
+    void remove(PuschFormat format, int origin, SoftSymbols soft) {
+        double radians = followDecisions(format, origin, soft, byFourthPower(format, origin, soft));
+        for (int symbol = 0; symbol < Frames.NR_SYMBOLS; symbol++) {
+            double angle = -radians * (symbol - origin / 2.0);
+            soft.values.turn(
+                    format.start(symbol), format.start(symbol + 1), (float) Math.cos(angle), (float) Math.sin(angle));
+        }
+    }
+
+    /** Goes outwards from the DM-RS, and fits a line to the phases against the decisions that can be trusted. */
+    private static double followDecisions(PuschFormat format, int origin, SoftSymbols soft, double firstRadians) {
+        Modulation modulation = format.modulation;
+        float mostNoise = modulation.step() * modulation.step() / 8;
+        double radians = firstRadians, weights = 0;
+        for (int turn = 0; turn < 4 * Frames.NR_SYMBOLS; turn++) {
+            int halves = turn % 2 == 0 ? turn / 2 : -(turn / 2);
+            int symbol = (origin + halves) / 2;
+            if (halves == 0 || (origin + halves) % 2 != 0 || symbol < 0 || symbol >= Frames.NR_SYMBOLS) continue;
+            float cos = (float) Math.cos(radians * halves / 2), sin = (float) Math.sin(radians * halves / 2);
+            double across = 0, along = 0;
+            int from = format.start(symbol), to = format.start(symbol + 1);
+            for (int i = from, step = (to - from) / DECIDED_VALUES + 1; i < to; i += step) {
+                if (!(soft.noise[i] < mostNoise)) continue;
+                float re = soft.values.re[i] * cos + soft.values.im[i] * sin,
+                        im = soft.values.im[i] * cos - soft.values.re[i] * sin;
+                float decidedRe = modulation.nearest(re), decidedIm = modulation.nearest(im);
+                across += im * decidedRe - re * decidedIm;
+                along += decidedRe * decidedRe + decidedIm * decidedIm;
+            }
+            weights += along * halves * halves / 4;
+            if (along > 0) radians += across * halves / 2 / weights;
+        }
+        return radians;
+    }
+
+    /** In radians a symbol, and 0 unless the evidence is clear. */
+    private double byFourthPower(PuschFormat format, int origin, SoftSymbols soft) {
         double variance = 0;
         for (int symbol = 0; symbol < sumsRe.length; symbol++)
             variance += sumPowers(soft, symbol, format.start(symbol), format.start(symbol + 1)) / 2;
@@ -57,14 +101,9 @@ final class OffsetFinder {
         // The top of the parabola through the best three.
         double fraction = Math.max(-1, Math.min(1, (above - below) / (2 * (2 * peak - above - below))));
         peak += fraction * (above - below) / 4;
-        if (!(peak > LEAST_PEAK * Math.sqrt(variance)
-                && peak * peak - still * still > LEAST_GAIN * LEAST_GAIN * variance)) return;
-
-        for (int symbol = 0; symbol < sumsRe.length; symbol++) {
-            double angle = -(best + fraction) * STEP / 4 * (symbol - origin / 2.0);
-            soft.values.turn(
-                    format.start(symbol), format.start(symbol + 1), (float) Math.cos(angle), (float) Math.sin(angle));
-        }
+        boolean clear = peak > LEAST_PEAK * Math.sqrt(variance)
+                && peak * peak - still * still > LEAST_GAIN * LEAST_GAIN * variance;
+        return clear ? (best + fraction) * STEP / 4 : 0;
     }
 
     /** Returns the energy of what it has summed. */

@@ -3,6 +3,7 @@ package starling.server.pusch;
 import starling.common.link.LinkQuality;
 import starling.common.link.SoftDemapper;
 import starling.common.link.SoftSymbols;
+import starling.common.phy.dsp.Decibels;
 import starling.common.phy.nr.NrMcs;
 import starling.common.phy.nr.PuschFormat;
 
@@ -16,6 +17,8 @@ final class PuschBlock {
         /** There was nothing to decode: an earlier try has come through. */
         NONE
     }
+
+    private static final int SINR_SAMPLES = 48;
 
     final PuschFormat format;
     final SoftSymbols soft;
@@ -36,6 +39,16 @@ final class PuschBlock {
         this.format = format;
         soft = SoftDemapper.roomFor(format.symbols);
         bytes = new byte[format.blockBytes()];
+    }
+
+    /** That of a flat channel with the same capacity. The golden ratio spreads the samples over layers, band and time. */
+    double effectiveSinrDb() {
+        double product = 1;
+        for (int i = 0; i < SINR_SAMPLES; i++)
+            product *= 1
+                    + 1 / Math.max(SoftDemapper.LEAST_NOISE, soft.noise[(int) (i * 0.6180339887 % 1 * format.symbols)]);
+        double sinr = Math.pow(product, 1.0 / SINR_SAMPLES) - 1;
+        return Decibels.of(sinr > SoftDemapper.LEAST_NOISE ? sinr : SoftDemapper.LEAST_NOISE);
     }
 
     /** Each block once, and zeros for one that is lost. */

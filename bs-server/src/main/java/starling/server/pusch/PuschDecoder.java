@@ -3,7 +3,6 @@ package starling.server.pusch;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
 import starling.common.link.SoftDemapper;
-import starling.common.phy.dsp.Decibels;
 import starling.common.phy.ldpc.BlockDecoder;
 import starling.common.phy.ldpc.LdpcDecoder;
 import starling.common.phy.ldpc.SoftBuffer;
@@ -12,8 +11,6 @@ import starling.server.ingest.Slot;
 
 /** Turns a UE's detected symbols into its transport block. One thread an instance, for any UE. */
 public final class PuschDecoder {
-
-    private static final int SINR_SAMPLES = 48;
 
     private final SoftDemapper demapper;
     private final BlockDecoder decoder;
@@ -42,20 +39,11 @@ public final class PuschDecoder {
 
     private boolean decode(PuschBlock block, @Nullable SoftBuffer earlier) {
         PuschFormat format = block.format;
-        block.sinrDb = effectiveSinrDb(block.soft.noise, format.symbols);
+        block.sinrDb = block.effectiveSinrDb();
         block.squaredError = demapper.squaredErrors(block.soft, format.symbols, format.modulation);
         byte[][] llrs = demapper.llrs(block.soft, format.symbols, format.modulation, 1, format.scramblerSigns);
         boolean good = decoder.decode(format.plan(block.earlierTries), llrs, earlier, block.bytes);
         block.iterations = decoder.iterations();
         return good && decoder.isDecided();
-    }
-
-    /** That of a flat channel with the same capacity. The golden ratio spreads the samples over layers, band and time. */
-    private static double effectiveSinrDb(float[] noise, int count) {
-        double product = 1;
-        for (int i = 0; i < SINR_SAMPLES; i++)
-            product *= 1 + 1 / Math.max(SoftDemapper.LEAST_NOISE, noise[(int) (i * 0.6180339887 % 1 * count)]);
-        double sinr = Math.pow(product, 1.0 / SINR_SAMPLES) - 1;
-        return Decibels.of(sinr > SoftDemapper.LEAST_NOISE ? sinr : SoftDemapper.LEAST_NOISE);
     }
 }

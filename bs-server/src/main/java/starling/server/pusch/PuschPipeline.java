@@ -37,21 +37,41 @@ public final class PuschPipeline implements UplinkReceiver {
         blocks = plan.formats().stream().map(PuschBlock::new).toArray(PuschBlock[]::new);
     }
 
+    /** Tunes afresh if a UE has begun since the last tuning. */
     @Override
     public void process(Slot slot, Tuner tuner) {
         StageClock clock = members[team.leader()].clock();
         clock.start();
         Tuning tuning = tuner.tuningFor(slot);
         clock.lap(Stage.TUNE);
-        process(slot, tuning);
+        detect(slot, tuning);
+        if (isSurprised()) {
+            clock.start();
+            Tuning fresh = tuner.afterSurprise(slot, tuning);
+            clock.lap(Stage.TUNE);
+            if (fresh != tuning) detect(slot, fresh);
+        }
+        team.run(blockTask, blocks.length);
     }
 
     @Override
     public void process(Slot slot, Tuning tuning) {
+        detect(slot, tuning);
+        team.run(blockTask, blocks.length);
+    }
+
+    private boolean isSurprised() {
+        double[] limitsDb = pilots.tuning().surprisingSinrsDb;
+        for (int ue = 0; ue < blocks.length; ue++) {
+            if (Double.isFinite(limitsDb[ue]) && blocks[ue].effectiveSinrDb() > limitsDb[ue]) return true;
+        }
+        return false;
+    }
+
+    private void detect(Slot slot, Tuning tuning) {
         pilots.begin(slot, (DmrsTuning) tuning);
         team.run(pilotTask, (slot.rows() + ROWS_PER_ITEM - 1) / ROWS_PER_ITEM);
         team.run(tileTask, tiles);
-        team.run(blockTask, blocks.length);
     }
 
     private void preparePilots(int member, int item) {

@@ -3,6 +3,8 @@ package starling.server.pusch;
 import static starling.common.phy.dsp.Simd.LANES;
 import static starling.common.phy.frame.Numerology.PRB;
 
+import java.util.List;
+import java.util.OptionalInt;
 import org.jspecify.annotations.Nullable;
 import starling.common.phy.dsp.Signal;
 import starling.common.phy.frame.Frames;
@@ -43,7 +45,7 @@ public final class PuschStages {
     private final LaneSymbols symbols;
 
     /** By UE. */
-    private final boolean[] hasOnePosition;
+    private final List<OptionalInt> offsetOrigins;
 
     /** Null unless the detector takes them. */
     private final @Nullable Priors priors;
@@ -69,9 +71,9 @@ public final class PuschStages {
         received = LaneTile.byColumn(plan.antennas(), Frames.NR_SYMBOLS, PRB);
         symbols = new LaneSymbols(layout.columns(), Frames.NR_SYMBOLS);
         priors = detector instanceof PriorDetector ? new Priors(layout.columns(), Frames.NR_SYMBOLS) : null;
-        hasOnePosition = new boolean[layout.grants.size()];
-        for (int ue = 0; ue < hasOnePosition.length; ue++)
-            hasOnePosition[ue] = layout.grants.get(ue).dmrs().positions() == 1;
+        offsetOrigins = layout.grants.stream()
+                .map(grant -> OffsetFinder.originOf(grant.dmrs()))
+                .toList();
     }
 
     StageClock clock() {
@@ -186,7 +188,8 @@ public final class PuschStages {
 
     void decode(PuschBlock block, Slot slot, int ue, Repetitions repetitions, PuschObserver observer) {
         clock.start();
-        if (hasOnePosition[ue]) offsets.remove(block.format, block.soft);
+        OptionalInt origin = offsetOrigins.get(ue);
+        if (origin.isPresent()) offsets.remove(block.format, origin.getAsInt(), block.soft);
         observer.symbols(ue, block.soft);
         clock.lap(Stage.DEMAP);
         decoder.decode(block, slot, ue, repetitions);

@@ -23,6 +23,7 @@ import starling.common.phy.nr.Range;
 /** Reads and checks the keys of an NR cell, and refuses by name what Starling's NR leaves out. */
 final class NrReader {
     private static final int MAX_POSITION_SYMBOLS = 4;
+    private static final int SMALLEST_BLOCK_BITS = 40;
 
     /** The standard numbers a PUSCH's antenna ports from this, and tools differ in whether they show it. */
     private static final int PORT_BASE = 1000;
@@ -169,7 +170,12 @@ final class NrReader {
                             + "; give it dmrs-symbols of its own");
             return;
         }
-        if (grant.modulationSymbols() == 0) ue.problem("symbols", "the DM-RS leaves no room for data");
+        int codedBits = grant.modulationSymbols() * grant.mcs().modulation().bits();
+        if (codedBits <= SMALLEST_BLOCK_BITS)
+            ue.problem(
+                    "symbols",
+                    "the grant has room for " + codedBits + " bits beside its DM-RS, and the smallest block takes "
+                            + SMALLEST_BLOCK_BITS + " with its CRC");
         for (int port : grant.ports()) {
             if (port >= own.ports())
                 ue.problem(

@@ -1,6 +1,7 @@
 package starling.deploy.doctor;
 
 import starling.common.cell.Cell;
+import starling.common.phy.frame.Frames;
 import starling.server.tile.ExpectationPropagation;
 
 /**
@@ -8,9 +9,10 @@ import starling.server.tile.ExpectationPropagation;
  * on one AVX2 core at 1200 subcarriers in proportion to antennas, streams and subcarriers. Wider vectors get no credit.
  */
 record CoreDemand(double ingest, double workers) {
-    static final int DATA_SLOTS_PER_SECOND = 1800;
+    private static final int DATA_SLOTS_PER_SECOND = 1800;
 
     private static final double MEASURED_SUBCARRIERS = 1200;
+    private static final double MEASURED_UPLINK_SYMBOLS = 3;
     private static final double MEASURED_LANES = 8;
 
     // The line through 160 us at 16 x 4 and 2770 us at 128 x 12.
@@ -31,7 +33,13 @@ record CoreDemand(double ingest, double workers) {
     /** Workers pay for sending the downlink. */
     private static final double SEND_MICROS_PER_ANTENNA = 6;
 
+    // For each of NR's resource elements, from 64 x 12 and 4 x 2 on a still channel with one decoder iteration.
+    private static final double NR_NANOS_PER_ANTENNA = 1.4;
+    private static final double NR_NANOS_PER_LAYER = 7.5;
+    private static final double NR_NANOS_PER_PAIR = 0.29;
+
     static CoreDemand of(Cell cell, int lanes) {
+        if (cell.isNr()) return ofNr(cell, lanes);
         double band = cell.numerology().subcarriers()
                 / MEASURED_SUBCARRIERS
                 / cell.fronthaul().servers().size();
@@ -42,6 +50,31 @@ record CoreDemand(double ingest, double workers) {
         double slotMicros = (uplinkMicros + downlinkMicros(cell)) * band * Math.max(1, MEASURED_LANES / lanes);
         return new CoreDemand(
                 cell.antennas() * band * UPLINK_INGEST_PER_ANTENNA, slotMicros * 1e-6 * DATA_SLOTS_PER_SECOND);
+    }
+
+    private static CoreDemand ofNr(Cell cell, int lanes) {
+        double symbolsPerSecond = Frames.NR_SYMBOLS
+                * slotsPerSecond(cell)
+                / cell.fronthaul().servers().size();
+        double elements = symbolsPerSecond * cell.numerology().subcarriers();
+        double layers = cell.grants().stream()
+                        .mapToDouble(grant -> grant.layers()
+                                * grant.prbs().count()
+                                * grant.symbols().count())
+                        .sum()
+                / (Frames.NR_SYMBOLS * cell.numerology().prbs());
+        double nanos = NR_NANOS_PER_ANTENNA * cell.antennas()
+                + layers * (NR_NANOS_PER_LAYER + NR_NANOS_PER_PAIR * cell.antennas());
+        if (cell.uplink().detector().equals(ExpectationPropagation.NAME))
+            nanos += 1e3 * EP_MICROS_PER_SYMBOL_AND_UE_PAIR * layers * layers / MEASURED_SUBCARRIERS;
+        double measuredElements = MEASURED_UPLINK_SYMBOLS * MEASURED_SUBCARRIERS * DATA_SLOTS_PER_SECOND;
+        return new CoreDemand(
+                cell.antennas() * UPLINK_INGEST_PER_ANTENNA * elements / measuredElements,
+                1e-9 * nanos * elements * Math.max(1, MEASURED_LANES / lanes));
+    }
+
+    static double slotsPerSecond(Cell cell) {
+        return cell.frames().dataSlots() * 1e9 / Frames.FRAME_NANOS;
     }
 
     private static double epMicros(Cell cell) {

@@ -30,7 +30,7 @@ final class CommentedPreset {
         yaml.lines().takeWhile(line -> line.startsWith("#")).forEach(line -> text.append(line + "\n"));
         text.append(HEADER);
         Map<String, List<String>> given = sections(yaml);
-        sections(Resources.text(CommentedPreset.class, "keys.txt")).forEach((name, guide) -> {
+        guides(yaml).forEach((name, guide) -> {
             text.append('\n');
             List<String> heading = List.of(guide.get(0).split(REMARK_SEPARATOR, -1));
             heading.stream().skip(1).forEach(remark -> text.append("# " + remark + "\n"));
@@ -40,6 +40,15 @@ final class CommentedPreset {
         });
         given.values().forEach(lines -> text.append("\n" + String.join("\n", lines) + "\n"));
         return text.toString();
+    }
+
+    /** An NR cell has those of nr-keys.txt in place of the usual ones, and none of the sections that are bare there. */
+    private static Map<String, List<String>> guides(String yaml) {
+        Map<String, List<String>> guides = sections(Resources.text(CommentedPreset.class, "keys.txt"));
+        if (yaml.contains("standard: nr"))
+            guides.putAll(sections(Resources.text(CommentedPreset.class, "nr-keys.txt")));
+        guides.values().removeIf(guide -> !guide.get(0).contains("|"));
+        return guides;
     }
 
     private static List<String> merge(List<String> section, List<String> guide) {

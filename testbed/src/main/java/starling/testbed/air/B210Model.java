@@ -74,11 +74,13 @@ final class B210Model implements Transceiver {
         transmitDelay = sampleRate
                 * Math.max(
                         0, faults.txDelayNs() * 1e-9 + board.nextDouble(-DELAY_SPREAD_SECONDS, DELAY_SPREAD_SECONDS));
-        clockError = station.isUe() ? board.nextDouble(-LARGEST_CLOCK_ERROR, LARGEST_CLOCK_ERROR) : 0;
+        // An NR UE has no beacon to lock to, and stands for a signal generator on the radios' reference.
+        boolean ownClock = station.isUe() && !cell.isNr();
+        clockError = ownClock ? board.nextDouble(-LARGEST_CLOCK_ERROR, LARGEST_CLOCK_ERROR) : 0;
         carrierErrorRadians = 2 * Math.PI * clockError * cell.rf().carrierHz() / sampleRate;
         int frameSamples = cell.numerology().frameSamples();
-        clockOffset = station.isUe() ? noise.nextInt(Integer.MAX_VALUE) : 0;
-        start = station.isUe()
+        clockOffset = ownClock ? noise.nextInt(Integer.MAX_VALUE) : 0;
+        start = ownClock
                 ? clockOffset + Math.round(air.now() * (1 + clockError)) + Resampler.REACH + noise.nextInt(frameSamples)
                 : air.now();
         antennaSwitch = new AntennaSwitch(antennas, transmitDelay, board);

@@ -61,6 +61,9 @@ public final class BoardRules {
 
     private void checkStreams() {
         double rate = cell.numerology().sampleRateHz();
+        refuse(
+                station -> station.isUe() && cell.isNr(),
+                "a UE's board runs on its own clock, and NR has no beacon for it to lock to; send from a signal generator on the radios' 10 MHz and PPS");
         refuse(station -> station.antennas(cell) > 2, "a B210 has 2 antennas; list one radio for each board");
         refuse(
                 station -> station.antennas(cell) >= 2 && rate > TWO_CHANNEL_CLOCK_HZ,

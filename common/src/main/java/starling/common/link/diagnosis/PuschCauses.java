@@ -7,8 +7,14 @@ import starling.common.phy.frame.Numerology;
 
 /** The rules for a bad NR link. Its signal is often another tool's, so settings that differ come before the air. */
 final class PuschCauses {
-    /** The SNR that the DM-RS shows when there is none, or when its sequence is another. */
-    private static final double ABSENT_DB = -12;
+    /** The tuner gives less than this for a DM-RS that it has not found. */
+    private static final double ABSENT_DB = -50;
+
+    /** Another sequence than the expected one can pass for a DM-RS up to this SNR. */
+    private static final double DOUBTFUL_DB = -3;
+
+    private static final String DMRS_SETTINGS =
+            "differs from the cell file in its PRBs, dmrs-ports, the slot's number, or nr.dmrs-id, dmrs-scid, dmrs-type or dmrs-symbols";
 
     private static final double SEPARATION_LOSS_DB = 6;
 
@@ -30,8 +36,9 @@ final class PuschCauses {
 
     private Optional<Cause.Verdict> absent() {
         return Cause.NOT_HEARD.when(
-                link.ofUe("uplink/snr_db") < ABSENT_DB && sinrDb < neededDb,
-                "its DM-RS is not there. The UE is off or very weak, or it differs from the cell file in its PRBs, dmrs-ports, the slot's number, or nr.dmrs-id, dmrs-scid, dmrs-type or dmrs-symbols");
+                link.ofUe("uplink/snr_db") < ABSENT_DB,
+                "its DM-RS is not there. The UE is off or very weak, or it %s",
+                DMRS_SETTINGS);
     }
 
     private Optional<Cause.Verdict> late() {
@@ -76,8 +83,11 @@ final class PuschCauses {
                         sinrDb))
                 .or(() -> Cause.LOW_SNR.when(
                         sinrDb < neededDb + SEPARATION_LOSS_DB,
-                        "low SNR: the SINR after detection is %.0f dB, and its mcs needs about %.0f dB to outlast fades. Raise the transmit gain, or lower the mcs",
+                        "low SNR: the SINR after detection is %.0f dB, and its mcs needs about %.0f dB to outlast fades. Raise the transmit gain, or lower the mcs%s",
                         sinrDb,
-                        neededDb));
+                        neededDb,
+                        link.ofUe("uplink/snr_db") < DOUBTFUL_DB
+                                ? ". If the sender is in fact strong, it " + DMRS_SETTINGS
+                                : ""));
     }
 }
