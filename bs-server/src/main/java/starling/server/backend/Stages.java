@@ -274,8 +274,8 @@ public final class Stages {
         PuschPlan plan = requireNonNull(pusch);
         CurrentSlot current = newCurrentSlot();
         SpanEstimator estimator = DmrsEstimator.isChosenBy(cell.uplink())
-                ? new DmrsEstimator(plan.layout(), cell.antennas())
-                : new PrbPilots(plan.layout(), cell.antennas(), estimator(current));
+                ? new DmrsEstimator()
+                : new PrbPilots(plan.layout(), estimator(current));
         return new PuschStages(
                 plan,
                 estimator,

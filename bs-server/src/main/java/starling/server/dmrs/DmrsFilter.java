@@ -18,11 +18,7 @@ final class DmrsFilter {
     /** One PRB's: terms by the elements of the PRBs from {@code firstTap} PRBs away. */
     record Taps(int firstTap, DMatrixRMaj weights) {}
 
-    final Range prbs;
     final int elements;
-
-    /** By PRB of the grant. */
-    final List<Taps> byPrb;
 
     /** Over the channel's power. */
     final double error;
@@ -34,9 +30,9 @@ final class DmrsFilter {
     final int[] taps;
 
     DmrsFilter(Range prbs, int elements, List<Taps> byPrb, double error) {
-        this.prbs = prbs;
+
         this.elements = elements;
-        this.byPrb = byPrb;
+
         this.error = error;
         int tiles = LaneTile.tilesFor(prbs.end());
         weights = new float[tiles][];

@@ -7,6 +7,7 @@ import static starling.common.phy.dsp.Simd.LANES;
 import static starling.common.phy.dsp.Simd.bounded;
 
 import jdk.incubator.vector.FloatVector;
+import starling.common.phy.dsp.Simd;
 import starling.server.tile.LaneTile;
 import starling.server.tile.Lanes;
 
@@ -56,7 +57,7 @@ final class DmrsKernels {
         }
     }
 
-    /** Four terms for successive rows: term r = sum over elements e and taps t of weights[e][t][r] pilots[row][e][t]. */
+    /** A tile's terms, four in each pass: term r = sum over elements e and taps t of weights[e][t][r] pilots[e][t]. */
     static void filter(
             float[] pilots,
             int from,
@@ -64,13 +65,10 @@ final class DmrsKernels {
             int elements,
             int taps,
             float[] weights,
-            int weightsAt,
-            int rows,
+            int terms,
             float[] out,
-            int at,
-            int termStride) {
-        int end = weightsAt + elements * taps * 4 * LANES;
-        for (int row = 0, i = from; row != rows; row++) {
+            int at) {
+        for (int term = 0, j = Simd.ORIGIN; term != terms; term += 4) {
             FloatVector re0 = broadcast(FLOATS, 0),
                     im0 = re0,
                     re1 = re0,
@@ -79,7 +77,7 @@ final class DmrsKernels {
                     im2 = re0,
                     re3 = re0,
                     im3 = re0;
-            for (int j = weightsAt, left = taps; j != end; j += 4 * LANES) {
+            for (int i = from, left = taps, end = j + elements * taps * 4 * LANES; j != end; j += 4 * LANES) {
                 int w = bounded(j);
                 FloatVector re = fromArray(FLOATS, pilots, i), im = fromArray(FLOATS, pilots, i + plane);
                 FloatVector weight = fromArray(FLOATS, weights, w);
@@ -100,26 +98,48 @@ final class DmrsKernels {
                     i += 2 * plane - taps;
                 }
             }
-            int to = bounded(at + row * LaneTile.TERM);
+            int to = bounded(at + term * LaneTile.TERM);
             re0.intoArray(out, to);
             im0.intoArray(out, to + LANES);
-            re1.intoArray(out, to + termStride);
-            im1.intoArray(out, to + termStride + LANES);
-            re2.intoArray(out, to + 2 * termStride);
-            im2.intoArray(out, to + 2 * termStride + LANES);
-            re3.intoArray(out, to + 3 * termStride);
-            im3.intoArray(out, to + 3 * termStride + LANES);
+            re1.intoArray(out, to + LaneTile.TERM);
+            im1.intoArray(out, to + LaneTile.TERM + LANES);
+            re2.intoArray(out, to + 2 * LaneTile.TERM);
+            im2.intoArray(out, to + 2 * LaneTile.TERM + LANES);
+            re3.intoArray(out, to + 3 * LaneTile.TERM);
+            im3.intoArray(out, to + 3 * LaneTile.TERM + LANES);
         }
     }
 
-    /** out = weight x, added to what is there if {@code add} is set. */
-    static void weigh(float[] x, int from, int count, float weight, float[] out, int to, boolean add) {
+    /**
+     * out = weight x for successive rows, added to what is there if {@code add} is set. A row's terms lie together in x, and
+     * {@code termStride} apart in out.
+     */
+    static void weigh(
+            float[] x,
+            int from,
+            int rowStride,
+            int rows,
+            int terms,
+            float weight,
+            float[] out,
+            int to,
+            int termStride,
+            boolean add) {
         float[] start = add ? out : Lanes.ZEROS;
         int keep = add ? -1 : 0;
         FloatVector factor = broadcast(FLOATS, weight);
-        for (int i = 0; i != count; i += LANES)
-            fromArray(FLOATS, x, from + i)
-                    .fma(factor, fromArray(FLOATS, start, (to + i) & keep))
-                    .intoArray(out, to + i);
+        for (int row = 0; row != rows; row++) {
+            for (int i = from + row * rowStride, end = i + terms * LaneTile.TERM, j = to + row * LaneTile.TERM;
+                    i != end;
+                    i += LaneTile.TERM, j += termStride) {
+                int source = bounded(i), target = bounded(j), earlier = bounded(j & keep);
+                fromArray(FLOATS, x, source)
+                        .fma(factor, fromArray(FLOATS, start, earlier))
+                        .intoArray(out, target);
+                fromArray(FLOATS, x, source + LANES)
+                        .fma(factor, fromArray(FLOATS, start, earlier + LANES))
+                        .intoArray(out, target + LANES);
+            }
+        }
     }
 }

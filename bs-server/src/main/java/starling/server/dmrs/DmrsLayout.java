@@ -34,6 +34,10 @@ public final class DmrsLayout {
             return grant.prbs().first() / LANES;
         }
 
+        int tiles() {
+            return endTile() - firstTile();
+        }
+
         int endTile() {
             return LaneTile.tilesFor(grant.prbs().end());
         }

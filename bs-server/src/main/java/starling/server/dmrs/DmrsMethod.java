@@ -96,14 +96,14 @@ public final class DmrsMethod implements TuningMethod {
                         .reduce(LaneChannel.CUBIC_TERMS, Math::max);
         TimeModel[] times = new TimeModel[count];
         DmrsTuning.Mode[][] modes = new DmrsTuning.Mode[count][];
-        boolean still = true;
+
         for (int index = 0; index < count; index++) {
             DmrsLayout.Layer layer = layout.layers.get(index);
             double dopplerHz = statistics
                     .movement(layer.ue())
                     .map(ChannelStatistics.Movement::dopplerHz)
                     .orElse(0.0);
-            still &= dopplerHz == 0;
+
             times[index] = new TimeModel(
                     layout.positionSeconds(layer.dmrs()),
                     dopplerHz,
@@ -123,7 +123,6 @@ public final class DmrsMethod implements TuningMethod {
                         .toArray(float[][]::new),
                 terms,
                 modes,
-                still,
                 new Spans(layout, times, modes, measured).cut(),
                 phases,
                 IntStream.range(0, phases.length)

@@ -56,21 +56,17 @@ public final class DmrsTuning extends Tuning {
     /** By layer. */
     final Mode[][] modes;
 
-    /** Whether every layer's only mode is its channel at all times. */
-    final boolean still;
-
     DmrsTuning(
             ChannelStatistics statistics,
             float[][] rotations,
             int terms,
             Mode[][] modes,
-            boolean still,
             Span[] spans,
             double[][] phases,
             double[] surprisingSinrsDb) {
         super(statistics, rotations, terms);
         this.modes = modes;
-        this.still = still;
+
         this.spans = spans;
         this.phases = phases;
         this.surprisingSinrsDb = surprisingSinrsDb;

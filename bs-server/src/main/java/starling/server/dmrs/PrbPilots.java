@@ -4,11 +4,8 @@ import static java.util.Objects.requireNonNull;
 import static starling.common.phy.dsp.Simd.LANES;
 import static starling.common.phy.frame.Numerology.PRB;
 
-import java.util.Arrays;
 import java.util.Objects;
-import org.ejml.data.DMatrixRMaj;
 import org.jspecify.annotations.Nullable;
-import starling.common.phy.dsp.Signal;
 import starling.common.phy.dsp.Simd;
 import starling.common.phy.nr.Range;
 import starling.server.estimation.ChannelStatistics;
@@ -25,31 +22,18 @@ public final class PrbPilots implements SpanEstimator, Pilots {
     private final DmrsLayout layout;
     private final Estimator estimator;
 
-    /** By row and layer. */
-    private final Signal[][] values;
-
-    private @Nullable DmrsPilots source;
+    private @Nullable ModeEstimates source;
     private DmrsTuning.@Nullable Span sourceSpan;
-    private long serial;
 
-    public PrbPilots(DmrsLayout layout, int antennas, Estimator estimator) {
+    public PrbPilots(DmrsLayout layout, Estimator estimator) {
         this.layout = layout;
         this.estimator = estimator;
-        values = new Signal[antennas][];
-        Arrays.setAll(values, row -> Signal.array(layout.layers.size(), count()));
     }
 
     @Override
-    @SuppressWarnings("ReferenceEquality") // The very same objects.
-    public void estimate(DmrsPilots pilots, DmrsTuning.Span span, LaneChannel channel) {
-        if (pilots != source || span != sourceSpan || pilots.serial() != serial) {
-            source = pilots;
-            sourceSpan = span;
-            serial = pilots.serial();
-            for (int row = 0; row < rows(); row++) {
-                for (int layer = 0; layer < values[row].length; layer++) sample(row, layer, span.weights[layer]);
-            }
-        }
+    public void estimate(ModeEstimates estimates, DmrsTuning.Span span, LaneChannel channel) {
+        source = estimates;
+        sourceSpan = span;
         int[] layers = span.layers[channel.index()];
         estimator.estimate(this, layers, channel);
         for (int column = 0; column < layers.length; column++) {
@@ -61,29 +45,24 @@ public final class PrbPilots implements SpanEstimator, Pilots {
         }
     }
 
-    private void sample(int row, int layer, float[] modeWeights) {
-        DmrsPilots.Planes planes = requireNonNull(source).planes[layer];
-        float[] rotation = tuning().rotations[layer];
-        int term = layer % PRB;
-        for (int prb = 0; prb < count(); prb++) {
-            double re = 0, im = 0;
-            for (int mode = 0; mode < modeWeights.length; mode++) {
-                DmrsFilter filter = tuning().modes[layer][mode].filter;
-                int nearest = Math.max(filter.prbs.first(), Math.min(filter.prbs.end() - 1, prb));
-                DMatrixRMaj weights =
-                        filter.byPrb.get(nearest - filter.prbs.first()).weights();
-                for (int element = 0, at = planes.at(row, nearest);
-                        element < filter.elements;
-                        element++, at += 2 * planes.plane) {
-                    double weight = modeWeights[mode] * weights.unsafe_get(term, element);
-                    re += weight * planes.data[mode][at];
-                    im += weight * planes.data[mode][at + planes.plane];
-                }
-            }
-            int at = Simd.ORIGIN + prb / LANES * LaneTile.ENTRY + term * LaneTile.TERM + prb % LANES;
-            values[row][layer].re[prb] = (float) (re * rotation[at] - im * rotation[at + LANES]);
-            values[row][layer].im[prb] = (float) (re * rotation[at + LANES] + im * rotation[at]);
-        }
+    /** {@code part} is 0 for the real part and {@code LANES} for the imaginary one. */
+    private float centred(int row, int layer, int prb, int part) {
+        ModeEstimates estimates = requireNonNull(source);
+        Range prbs = layout.layers.get(layer).grant().prbs();
+        int nearest = Math.max(prbs.first(), Math.min(prbs.end() - 1, Objects.checkIndex(prb, count())));
+        int at = estimates.at(layer, Objects.checkIndex(row, rows()), nearest / LANES)
+                + layer % PRB * LaneTile.TERM
+                + nearest % LANES
+                + part;
+        float[] weights = requireNonNull(sourceSpan).weights[layer];
+        float sum = 0;
+        for (int mode = 0; mode < weights.length; mode++) sum += weights[mode] * estimates.data[layer][mode][at];
+        return sum;
+    }
+
+    private float rotation(int layer, int prb, int part) {
+        return tuning().rotations[layer][
+                Simd.ORIGIN + prb / LANES * LaneTile.ENTRY + layer % PRB * LaneTile.TERM + prb % LANES + part];
     }
 
     private DmrsTuning tuning() {
@@ -107,12 +86,14 @@ public final class PrbPilots implements SpanEstimator, Pilots {
 
     @Override
     public float re(int row, int port, int pilot) {
-        return values[Objects.checkIndex(row, rows())][port].re[pilot];
+        return centred(row, port, pilot, 0) * rotation(port, pilot, 0)
+                - centred(row, port, pilot, LANES) * rotation(port, pilot, LANES);
     }
 
     @Override
     public float im(int row, int port, int pilot) {
-        return values[Objects.checkIndex(row, rows())][port].im[pilot];
+        return centred(row, port, pilot, 0) * rotation(port, pilot, LANES)
+                + centred(row, port, pilot, LANES) * rotation(port, pilot, 0);
     }
 
     @Override

@@ -1,8 +1,8 @@
 package starling.server.pusch;
 
 import starling.common.link.LinkQuality;
-import starling.server.dmrs.DmrsPilots;
 import starling.server.dmrs.DmrsTuning;
+import starling.server.dmrs.ModeEstimates;
 import starling.server.estimation.Tuner;
 import starling.server.estimation.Tuning;
 import starling.server.ingest.Slot;
@@ -13,16 +13,16 @@ import starling.server.work.Team;
 
 /** Takes one NR slot at a time from wire bytes to each UE's transport block, sharing the work with a team. */
 public final class PuschPipeline implements UplinkReceiver {
-    private static final int ROWS_PER_ITEM = 8;
+    private static final int ROWS_PER_ITEM = 4;
 
     private final PuschStages[] members;
     private final Team team;
     private final Repetitions repetitions;
     private final PuschObserver observer;
-    private final DmrsPilots pilots;
+    private final ModeEstimates estimates;
     private final int tiles;
     private final PuschBlock[] blocks;
-    private final Team.Task pilotTask = this::preparePilots;
+    private final Team.Task rowTask = this::filterRows;
     private final Team.Task tileTask = this::detectTile;
     private final Team.Task blockTask = this::decodeBlock;
 
@@ -32,7 +32,7 @@ public final class PuschPipeline implements UplinkReceiver {
         this.team = team;
         this.repetitions = repetitions;
         this.observer = observer;
-        pilots = new DmrsPilots(plan.layout(), plan.antennas());
+        estimates = new ModeEstimates(plan.layout(), plan.antennas());
         tiles = plan.layout().tiles();
         blocks = plan.formats().stream().map(PuschBlock::new).toArray(PuschBlock[]::new);
     }
@@ -61,7 +61,7 @@ public final class PuschPipeline implements UplinkReceiver {
     }
 
     private boolean isSurprised() {
-        double[] limitsDb = pilots.tuning().surprisingSinrsDb;
+        double[] limitsDb = estimates.tuning().surprisingSinrsDb;
         for (int ue = 0; ue < blocks.length; ue++) {
             if (Double.isFinite(limitsDb[ue]) && blocks[ue].effectiveSinrDb() > limitsDb[ue]) return true;
         }
@@ -69,27 +69,27 @@ public final class PuschPipeline implements UplinkReceiver {
     }
 
     private void detect(Slot slot, Tuning tuning) {
-        pilots.begin(slot, (DmrsTuning) tuning);
-        team.run(pilotTask, (slot.rows() + ROWS_PER_ITEM - 1) / ROWS_PER_ITEM);
+        estimates.begin(slot, (DmrsTuning) tuning);
+        team.run(rowTask, (slot.rows() + ROWS_PER_ITEM - 1) / ROWS_PER_ITEM);
         team.run(tileTask, tiles);
     }
 
-    private void preparePilots(int member, int item) {
-        members[member].preparePilots(
-                pilots, item * ROWS_PER_ITEM, Math.min(pilots.slot().rows(), (item + 1) * ROWS_PER_ITEM));
+    private void filterRows(int member, int item) {
+        members[member].filterRows(
+                estimates, item * ROWS_PER_ITEM, Math.min(estimates.slot().rows(), (item + 1) * ROWS_PER_ITEM));
     }
 
     private void detectTile(int member, int tile) {
-        members[member].detect(pilots, tile, blocks, observer);
+        members[member].detect(estimates, tile, blocks, observer);
     }
 
     private void decodeBlock(int member, int ue) {
-        members[member].decode(blocks[ue], pilots.slot(), ue, repetitions, observer);
+        members[member].decode(blocks[ue], estimates.slot(), ue, repetitions, observer);
     }
 
     @Override
     public Tuning tuning() {
-        return pilots.tuning();
+        return estimates.tuning();
     }
 
     @Override

@@ -7,14 +7,18 @@ import java.util.List;
 import java.util.OptionalInt;
 import org.jspecify.annotations.Nullable;
 import starling.common.phy.dsp.Signal;
+import starling.common.phy.dsp.Simd;
 import starling.common.phy.frame.Frames;
 import starling.common.phy.nr.Range;
 import starling.server.dmrs.DmrsLayout;
-import starling.server.dmrs.DmrsPilots;
 import starling.server.dmrs.DmrsTuning;
+import starling.server.dmrs.ModeEstimates;
+import starling.server.dmrs.RowFilter;
 import starling.server.dmrs.SpanEstimator;
 import starling.server.ingest.Slot;
 import starling.server.stage.Detector;
+import starling.server.tile.Cholesky;
+import starling.server.tile.EntryKernels;
 import starling.server.tile.LaneChannel;
 import starling.server.tile.LaneSymbols;
 import starling.server.tile.LaneTile;
@@ -39,7 +43,7 @@ public final class PuschStages {
     private final SpanInfo info;
     private final OffsetFinder offsets = new OffsetFinder();
     private final Transposer transposer;
-    private final DmrsPilots.Row row;
+    private final RowFilter rowFilter;
     private final LaneChannel channel;
     private final LaneTile received;
     private final LaneSymbols symbols;
@@ -66,7 +70,7 @@ public final class PuschStages {
         this.clock = clock;
         info = new SpanInfo(layout);
         transposer = new Transposer(bandPrbs);
-        row = new DmrsPilots.Row(layout, transposer);
+        rowFilter = new RowFilter(layout, transposer);
         channel = new LaneChannel(plan.antennas(), layout.columns());
         received = LaneTile.byColumn(plan.antennas(), Frames.NR_SYMBOLS, PRB);
         symbols = new LaneSymbols(layout.columns(), Frames.NR_SYMBOLS);
@@ -80,32 +84,32 @@ public final class PuschStages {
         return clock;
     }
 
-    void preparePilots(DmrsPilots pilots, int firstRow, int endRow) {
+    void filterRows(ModeEstimates estimates, int firstRow, int endRow) {
         clock.start();
         for (int index = firstRow; index < endRow; index++) {
-            pilots.unpack(index, row);
+            rowFilter.unpack(estimates, index);
             clock.lap(Stage.UNPACK);
-            pilots.despread(index, row);
+            rowFilter.filter(estimates, index);
             clock.lap(Stage.ESTIMATE);
         }
     }
 
     /** Writes a tile's share of each UE's symbols. */
-    void detect(DmrsPilots pilots, int tile, PuschBlock[] blocks, PuschObserver observer) {
+    void detect(ModeEstimates estimates, int tile, PuschBlock[] blocks, PuschObserver observer) {
         current.set(info);
         clock.start();
-        estimator.begin(pilots, tile);
-        DmrsTuning tuning = pilots.tuning();
+
+        DmrsTuning tuning = estimates.tuning();
         for (DmrsTuning.Span span : tuning.spans) {
             int[] layers = span.layers[tile];
             if (layers.length == 0) continue;
-            info.set(pilots.slot(), layers);
-            channel.place(pilots.slot().rows(), tile, bandPrbs);
+            info.set(estimates.slot(), layers);
+            channel.place(estimates.slot().rows(), tile, bandPrbs);
             channel.useColumns(layers.length);
-            estimator.estimate(pilots, span, channel);
+            estimator.estimate(estimates, span, channel);
             observer.channel(span, channel);
             clock.lap(Stage.ESTIMATE);
-            unpackData(pilots.slot(), tuning, span.symbols, tile);
+            unpackData(estimates.slot(), tuning, span.symbols, tile);
             clock.lap(Stage.UNPACK);
             if (priors != null) expect(priors, tuning, span, tile, blocks);
             symbols.place(layers.length, tile, bandPrbs);
@@ -115,13 +119,18 @@ public final class PuschStages {
             for (int column = 0; column < layers.length; column++) {
                 DmrsLayout.Layer layer = layout.layers.get(layers[column]);
                 // A detector that takes priors has the estimates' errors in its variances already.
-                keep(
-                        column,
-                        layer,
-                        span.symbols,
-                        tuning.turns[layer.ue()],
-                        priors == null ? span.noise[tile] : 1,
-                        blocks[layer.ue()]);
+                int noiseAt = symbols.noise.at(column, 0);
+                if (priors == null)
+                    EntryKernels.scale(
+                            symbols.noise.data,
+                            noiseAt,
+                            span.noise[tile],
+                            0,
+                            Cholesky.ONES,
+                            Simd.ORIGIN,
+                            symbols.noise.data,
+                            noiseAt);
+                keep(column, layer, span.symbols, tuning.turns[layer.ue()], blocks[layer.ue()]);
             }
             clock.lap(Stage.DEMAP);
         }
@@ -159,29 +168,46 @@ public final class PuschStages {
     }
 
     /** Takes a layer's data from the lanes to the order sent, and turns its UE's offset out of it. */
-    private void keep(
-            int column, DmrsLayout.Layer layer, int[] positions, Signal turns, float noiseFactor, PuschBlock block) {
+    private void keep(int column, DmrsLayout.Layer layer, int[] positions, Signal turns, PuschBlock block) {
         Range prbs = layer.grant().prbs();
         int tilePrb = symbols.index() * LANES;
         int firstLane = Math.max(0, prbs.first() - tilePrb), endLane = Math.min(LANES, prbs.end() - tilePrb);
         int step = layer.grant().layers();
-        float[] data = symbols.data, noise = symbols.noise.data;
-        float[] outRe = block.soft.values.re, outIm = block.soft.values.im, outNoise = block.soft.noise;
+        int count = (endLane - firstLane) * PRB * step;
+        int firstWhole = -1;
         for (int index = 0; index < positions.length; index++) {
             int symbol = positions[index];
             int[] subcarriers = block.format.dataSubcarriers(symbol);
-            int at = symbols.at(column, index), noiseAt = symbols.noise.at(column, symbols.noiseBySymbol ? index : 0);
+            if (subcarriers.length == 0) continue;
+            int at = symbols.at(column, index);
             int to = block.format.place(layer.index(), symbol, tilePrb + firstLane);
-            float cos = turns.re[symbol], sin = turns.im[symbol];
-            for (int lane = firstLane; lane < endLane; lane++) {
-                for (int k : subcarriers) {
-                    int term = k * LaneTile.TERM + lane;
-                    float re = data[at + term], im = data[at + term + LANES];
-                    outRe[to] = re * cos + im * sin;
-                    outIm[to] = im * cos - re * sin;
-                    outNoise[to] = noiseFactor * noise[noiseAt + term];
-                    to += step;
-                }
+            OrderKernels.turn(symbols.data, at, turns.re[symbol], -turns.im[symbol]);
+            OrderKernels.scatter(
+                    symbols.data, at + firstLane, endLane - firstLane, subcarriers, block.soft.values.re, to, step);
+            OrderKernels.scatter(
+                    symbols.data,
+                    at + LANES + firstLane,
+                    endLane - firstLane,
+                    subcarriers,
+                    block.soft.values.im,
+                    to,
+                    step);
+            boolean repeats = subcarriers.length == PRB && !symbols.noiseBySymbol;
+            if (!repeats || firstWhole < 0) {
+                OrderKernels.scatter(
+                        symbols.noise.data,
+                        symbols.noise.at(column, symbols.noiseBySymbol ? index : 0) + firstLane,
+                        endLane - firstLane,
+                        subcarriers,
+                        block.soft.noise,
+                        to,
+                        step);
+                if (repeats) firstWhole = to;
+            } else if (layer.index() == step - 1) {
+                // The variances are those of the span's first such symbol, where all the UE's layers have now put
+                // theirs.
+                System.arraycopy(
+                        block.soft.noise, firstWhole - layer.index(), block.soft.noise, to - layer.index(), count);
             }
         }
     }

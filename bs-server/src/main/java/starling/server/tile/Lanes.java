@@ -43,6 +43,22 @@ public final class Lanes {
                 .reduceLanes(VectorOperators.ADD);
     }
 
+    /** Copies one lane of an entry's 12 terms to places {@code step} apart. As a loop it takes twice as long. */
+    public static void copyLane(float[] entry, int from, float[] out, int to, int step) {
+        out[to + 0 * step] = entry[from + 0 * LaneTile.TERM];
+        out[to + 1 * step] = entry[from + 1 * LaneTile.TERM];
+        out[to + 2 * step] = entry[from + 2 * LaneTile.TERM];
+        out[to + 3 * step] = entry[from + 3 * LaneTile.TERM];
+        out[to + 4 * step] = entry[from + 4 * LaneTile.TERM];
+        out[to + 5 * step] = entry[from + 5 * LaneTile.TERM];
+        out[to + 6 * step] = entry[from + 6 * LaneTile.TERM];
+        out[to + 7 * step] = entry[from + 7 * LaneTile.TERM];
+        out[to + 8 * step] = entry[from + 8 * LaneTile.TERM];
+        out[to + 9 * step] = entry[from + 9 * LaneTile.TERM];
+        out[to + 10 * step] = entry[from + 10 * LaneTile.TERM];
+        out[to + 11 * step] = entry[from + 11 * LaneTile.TERM];
+    }
+
     /** Adds |x|^2 of the term at {@code at} to {@code sum}. */
     public static FloatVector addPower(float[] data, int at, FloatVector sum) {
         FloatVector re = fromArray(FLOATS, data, at);

@@ -1,0 +1,119 @@
+package starling.server.dmrs;
+
+import static starling.common.phy.dsp.Simd.LANES;
+import static starling.common.phy.frame.Numerology.PRB;
+
+import java.util.stream.IntStream;
+import starling.common.phy.dsp.Signal;
+import starling.common.phy.dsp.Simd;
+import starling.common.phy.nr.Dmrs;
+import starling.server.ingest.Slot;
+import starling.server.tile.EntryKernels;
+import starling.server.tile.LaneTile;
+import starling.server.tile.Transposer;
+
+/** Takes one row's DM-RS at a time through the covers and the filters across the band, while it is in cache. One thread an instance. */
+public final class RowFilter {
+    /** More PRBs than any tap lies from its lane. */
+    private static final int MARGIN = 16;
+
+    private final DmrsLayout layout;
+    private final Transposer transposer;
+
+    /** The DM-RS symbols without their sequence, each as an entry for every tile. */
+    private final float[] symbols;
+
+    /**
+     * One layer's and mode's elements, each as a real and an imaginary plane with one value a PRB, so that a filter's tap
+     * is an unaligned load. A tap that runs into a neighbouring plane has no weight.
+     */
+    private final float[] planes;
+
+    /** By layer: where its DM-RS symbols start. */
+    private final int[][] symbolStarts;
+
+    public RowFilter(DmrsLayout layout, Transposer transposer) {
+        this.layout = layout;
+        this.transposer = transposer;
+        int symbolFloats = layout.tiles() * LaneTile.ENTRY;
+        symbols = new float[Simd.ORIGIN + layout.symbols.length * symbolFloats];
+        planes = new float[Simd.ORIGIN + 2 * MARGIN + symbolFloats / 2];
+        symbolStarts = layout.layers.stream()
+                .map(DmrsLayout.Layer::dmrs)
+                .map(dmrs -> IntStream.range(0, dmrs.symbols().size())
+                        .map(index -> layout.placeOf(dmrs, index) * symbolFloats)
+                        .toArray())
+                .toArray(int[][]::new);
+    }
+
+    public void unpack(ModeEstimates estimates, int row) {
+        Slot slot = estimates.slot();
+        int antenna = slot.antenna(row);
+        float whitening = estimates.tuning().whitening(antenna);
+        float[][] sequences = layout.sequenceTables[layout.numerology.frames().inFrame(slot.number())];
+        for (int place = 0, at = Simd.ORIGIN; place < sequences.length; place++) {
+            for (int tile = 0; tile < layout.tiles(); tile++, at += LaneTile.ENTRY) {
+                transposer.unpack(
+                        slot.grid(),
+                        antenna,
+                        layout.symbols[place],
+                        tile,
+                        PRB,
+                        whitening,
+                        symbols,
+                        at,
+                        LaneTile.TERM,
+                        LANES);
+                EntryKernels.timesConjugate(symbols, at, 1, sequences[place], Simd.ORIGIN + tile * LaneTile.ENTRY);
+            }
+        }
+    }
+
+    /** For the row that was last unpacked. */
+    public void filter(ModeEstimates estimates, int row) {
+        DmrsTuning tuning = estimates.tuning();
+        for (int index = 0; index < symbolStarts.length; index++) {
+            DmrsLayout.Layer layer = layout.layers.get(index);
+            DmrsTuning.Mode[] modes = tuning.modes[index];
+            int plane = layer.tiles() * LANES;
+            for (int mode = 0; mode < modes.length; mode++) {
+                despread(layer, symbolStarts[index], modes[mode].despreading, tuning.rotations[index], plane);
+                DmrsFilter filter = modes[mode].filter;
+                float[] out = estimates.data[index][mode];
+                for (int tile = layer.firstTile(), lane = 0, to = estimates.at(index, row, tile);
+                        lane < plane;
+                        tile++, lane += LANES, to += tuning.terms * LaneTile.TERM)
+                    DmrsKernels.filter(
+                            planes,
+                            Simd.ORIGIN + MARGIN + lane + filter.firstTap[tile],
+                            plane,
+                            filter.elements,
+                            filter.taps[tile],
+                            filter.weights[tile],
+                            tuning.terms,
+                            out,
+                            to);
+            }
+        }
+    }
+
+    private void despread(DmrsLayout.Layer layer, int[] starts, Signal weights, float[] rotation, int plane) {
+        Dmrs dmrs = layer.dmrs();
+        int port = layer.port();
+        int next = (dmrs.subcarrier(port, 1) - dmrs.subcarrier(port, 0)) * LaneTile.TERM;
+        for (int element = 0; element < dmrs.elements(); element += 2) {
+            DmrsKernels.despread(
+                    symbols,
+                    rotation,
+                    Simd.ORIGIN + layer.firstTile() * LaneTile.ENTRY + dmrs.subcarrier(port, element) * LaneTile.TERM,
+                    next,
+                    Dmrs.frequencyCover(port, 1),
+                    starts,
+                    weights.re,
+                    weights.im,
+                    planes,
+                    Simd.ORIGIN + MARGIN + 2 * element * plane,
+                    plane);
+        }
+    }
+}
