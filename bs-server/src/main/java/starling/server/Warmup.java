@@ -32,6 +32,9 @@ public final class Warmup {
     /** Enough for the rarest kernel to count as hot. */
     private static final int LEAST_SLOTS = 1500;
 
+    /** Its slots are several times the work, and its two scenes pass twice in these. */
+    private static final int LEAST_NR_SLOTS = 480;
+
     private static final int MAX_ANTENNAS = 34;
 
     private Warmup() {}
@@ -55,7 +58,8 @@ public final class Warmup {
             scrape(http.address());
             WarmupFeed feed = new WarmupFeed(cell, server, port);
             designFilters(cell, feed.grid());
-            while (!stop.isRequested() && !compiler.isDone(feed.slot() > LEAST_SLOTS)) {
+            while (!stop.isRequested()
+                    && !compiler.isDone(feed.slot() > (cell.isNr() ? LEAST_NR_SLOTS : LEAST_SLOTS))) {
                 feed.sendSlot();
                 // Leaves a shared core to the compiler for most of the time.
                 LockSupport.parkNanos(cell.frames().slotNanos() / 2);

@@ -34,10 +34,14 @@ import starling.common.phy.frame.Ofdm;
 import starling.common.phy.nr.PuschFormat;
 import starling.common.phy.nr.PuschModulator;
 import starling.common.platform.InputException;
+import starling.common.platform.runtime.StopSignal;
 import starling.server.decode.CaptureDecoder;
 import starling.server.decode.ExportDecoder;
 import starling.server.ingest.Slot;
 import starling.testbed.air.Propagation;
+import starling.testbed.air.SimulatedAir;
+import starling.testbed.demo.LocalCell;
+import starling.testbed.demo.Restart;
 import starling.ue.UplinkTransmitter;
 
 /** Whole NR cells, their recordings, and what decode takes from other tools. */
@@ -81,9 +85,10 @@ class NrFilesTest {
     }
 
     @ParameterizedTest
-    @ValueSource(strings = {"air.seed=1", "ues=[{dmrs-ports: [0, 1, 2, 3]}, {dmrs-ports: [4, 5, 6, 7]}]"})
+    @ValueSource(
+            strings = {"air.seed=1", "ues=[{dmrs-ports: [0, 1, 2, 3]}, {dmrs-ports: [4, 5, 6, 7]}] server.workers=2"})
     void thePresetsArrayDecodesWithoutErrorAt15Db(String ues) {
-        Cell cell = CellFiles.load("nr", List.of(ues));
+        Cell cell = CellFiles.load("nr", Fixtures.settings(ues));
         assertThat(cell.air().snrDb()).isEqualTo(15);
         JsonNode report = Fixtures.run(cell, 1);
         NrCells.assertErrorFree(report);
@@ -91,7 +96,19 @@ class NrFilesTest {
     }
 
     @Test
-    void soDoSimulatedB210s() {
+    void aRadioThatRestartsCostsOnlyItsAntennas() {
+        Cell cell = NrCells.cell("radios=[{}, {}, {}] ues=[{}, {}] air.snr-db=20 cell.subcarriers=96")
+                .onLoopback(0);
+        JsonNode report = new LocalCell(cell, new SimulatedAir(cell, 9), List.of(Restart.parse("r1@2", cell)))
+                .run(Fixtures.start(cell, new RecordOptions()), new StopSignal(), frames -> {})
+                .root();
+        NrCells.assertErrorFree(report);
+        assertThat(report.at("/slots/partial").asInt()).isEqualTo(100);
+        assertThat(report.at("/slots/complete").asInt()).isEqualTo(80);
+    }
+
+    @Test
+    void simulatedB210sDecodeWithoutError() {
         NrCells.assertErrorFree(Fixtures.run(
                 NrCells.cell(
                         "radios=[{}, {}, {}, {}] ues=[{}, {dmrs-ports: [2, 3]}] air.impairments=b210 air.snr-db=25"),
@@ -285,6 +302,7 @@ class NrFilesTest {
         ues.0.first-prb=20 ues.0.prbs=5              | from 1 to 4
         ues.0.redundancy-versions=[0,2,3]            | 1, 2 or 4 versions
         cell.standard=starling                       | needs 'standard: nr'
+            cell={} ues.0.mcs=3 | ues.0.mcs: needs 'cell.standard: nr'
         """)
     void whatCannotWorkIsRefusedByName(String settings, String message) {
         assertThatThrownBy(() -> NrCells.cell(settings))

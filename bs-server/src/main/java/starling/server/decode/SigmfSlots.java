@@ -43,6 +43,9 @@ final class SigmfSlots implements ExportedSlots {
             OptionalDouble recordedHz = player.frequencyHz(),
                     namedHz = cell.rf().frequencyHz();
             carrierPhase = cell.carrierPhase(recordedHz);
+            if (recordedHz.isEmpty() && namedHz.isEmpty())
+                LOG.info(
+                        "Neither core:frequency nor rf.frequency-hz gives a carrier, so the symbols are taken to have no phase compensation");
             if (recordedHz.isPresent() && namedHz.isPresent() && !recordedHz.equals(namedHz))
                 LOG.warn(
                         "{} has core:frequency {}, but rf.frequency-hz is {}, and that is used",

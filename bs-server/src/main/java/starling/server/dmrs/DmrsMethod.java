@@ -29,7 +29,7 @@ import starling.server.tile.LaneTile;
 
 /** Tunes to NR's DM-RS. One thread at a time. */
 public final class DmrsMethod implements TuningMethod {
-    /** These hold 28 or 42 elements. Twelve PRBs would gain under 0.1 dB. */
+    /** These hold 28 or 42 elements, where 12W has 12 pilots. */
     private static final int REACH_PRBS = 7;
 
     /** Filters are designed for at least this SNR, under which it is hardly measured. */

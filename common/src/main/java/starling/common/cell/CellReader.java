@@ -77,7 +77,7 @@ final class CellReader {
         int id = cell.integer("id", 1, 0, 1007);
         Numerology numerology = numerology(cell);
         Optional<NrReader> nr = isNr ? Optional.of(new NrReader(root, id, numerology)) : Optional.empty();
-        if (!isNr && root.has("nr")) root.problem("nr", "needs 'cell.standard: nr'");
+        if (!isNr) NrReader.refuseKeys(root, List.of("nr"));
         List<Cell.Ue> ues = ues(hasDataBothWays(cell), nr);
         int ports = ues.stream().mapToInt(Cell.Ue::antennas).sum();
 
@@ -190,6 +190,7 @@ final class CellReader {
         int firstPort = 0;
         for (Section ue : root.requiredList("ues", "{name: u0, antennas: 2}")) {
             Optional<Grant> grant = nr.map(reader -> reader.grant(ue));
+            if (!isNr) NrReader.refuseKeys(ue, NrReader.GRANT_KEYS);
             int givenAntennas = ue.integer("antennas", 2, 1, isNr ? Grant.MAX_LAYERS : 2);
             int antennas = grant.map(Grant::layers).orElse(givenAntennas);
             ues.add(new Cell.Ue(

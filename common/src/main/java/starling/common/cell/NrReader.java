@@ -22,6 +22,18 @@ import starling.common.phy.nr.Range;
 
 /** Reads and checks the keys of an NR cell, and refuses by name what Starling's NR leaves out. */
 final class NrReader {
+    static final List<String> GRANT_KEYS = List.of(
+            "rnti",
+            "dmrs-ports",
+            "dmrs-symbols",
+            "mcs",
+            "mcs-table",
+            "first-prb",
+            "prbs",
+            "first-symbol",
+            "symbols",
+            "redundancy-versions");
+
     private static final int MAX_POSITION_SYMBOLS = 4;
     private static final int SMALLEST_BLOCK_BITS = 40;
 
@@ -218,6 +230,11 @@ final class NrReader {
 
     private static void refuse(Section keys, String key, String reason) {
         if (keys.has(key)) keys.problem(key, reason);
+    }
+
+    /** For a cell that is not NR. */
+    static void refuseKeys(Section keys, List<String> names) {
+        for (String name : names) refuse(keys, name, "needs 'cell.standard: nr'");
     }
 
     /** The rules that reach beyond NR's own keys. */
