@@ -51,7 +51,7 @@ class PuschVectorsTest {
     @TempDir
     Path folder;
 
-    private record Vector(String name, JsonNode pusch, int slot, Cell cell, ComplexArray grid, byte[] block) {
+    private record Vector(String name, JsonNode pusch, int slot, Cell cell, ComplexArray grid, Path arrays) {
         static Vector read(Path json) throws IOException {
             JsonNode root = JSON.readTree(json.toFile());
             JsonNode pusch = root.get("pusch"), dmrs = pusch.get("dmrs");
@@ -74,11 +74,12 @@ class PuschVectorsTest {
                     root.at("/carrier/slot_number").asInt(),
                     cell,
                     ComplexArray.read(arrays),
-                    bits(arrays, cell.grants().get(0).blockBits()));
+                    arrays);
         }
 
         /** The array's values are 0 or 1 in some numeric type, and end the file. */
-        private static byte[] bits(Path arrays, int count) throws IOException {
+        byte[] block() throws IOException {
+            int count = cell.grants().get(0).blockBits();
             try (ZipFile zip = new ZipFile(arrays.toFile())) {
                 byte[] file = zip.getInputStream(zip.getEntry("bits.npy")).readAllBytes();
                 String header = new String(file, 0, 128, StandardCharsets.ISO_8859_1);

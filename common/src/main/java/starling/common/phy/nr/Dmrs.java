@@ -82,7 +82,7 @@ public record Dmrs(int type, List<Integer> symbols, int cdmGroups, int id, int s
 
     /** On every subcarrier from point A on, the sequence's value for the CDM group that has it. */
     public Signal sequence(int slotInFrame, int symbol, int subcarriers) {
-        long init = ((long) (Frames.NR_SYMBOLS * slotInFrame + symbol + 1) * (2 * id + 1) << 17) + 2L * id + scid;
+        long init = (1L << 17) * (Frames.NR_SYMBOLS * slotInFrame + symbol + 1) * (2 * id + 1) + 2L * id + scid;
         Signal values = new Signal(subcarriers / PRB * elements());
         Modulation.QPSK.map(GoldSequence.bytes((int) init, values.length() / 4 + 1), 0, values);
         Signal band = new Signal(subcarriers);
