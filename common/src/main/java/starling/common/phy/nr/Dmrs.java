@@ -1,6 +1,5 @@
 package starling.common.phy.nr;
 
-import static org.assertj.core.api.Assertions.within;
 import static starling.common.phy.frame.Numerology.PRB;
 
 import java.util.List;
