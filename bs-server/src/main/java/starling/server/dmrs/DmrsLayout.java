@@ -21,11 +21,7 @@ import starling.server.tile.LaneTile;
 /** An NR cell's layers, numbered through the UEs as pilot ports are, and where and when each sends. */
 public final class DmrsLayout {
     /** {@code index} is its place among its UE's layers. */
-    public record Layer(int ue, int index, Grant grant) {
-        int port() {
-            return grant.ports().get(index);
-        }
-
+    public record Layer(int ue, int index, int port, Grant grant) {
         Dmrs dmrs() {
             return grant.dmrs();
         }
@@ -65,7 +61,8 @@ public final class DmrsLayout {
         layers = IntStream.range(0, grants.size())
                 .boxed()
                 .flatMap(ue -> IntStream.range(0, grants.get(ue).layers())
-                        .mapToObj(index -> new Layer(ue, index, grants.get(ue))))
+                        .mapToObj(index ->
+                                new Layer(ue, index, grants.get(ue).ports().get(index), grants.get(ue))))
                 .toList();
         symbols = grants.stream()
                 .flatMap(grant -> grant.dmrs().symbols().stream())
@@ -109,39 +106,29 @@ public final class DmrsLayout {
 
     /** The layers that only the cover across elements tells from this one. */
     int[] frequencyPartners(Layer own) {
-        return onPort(own, Dmrs.frequencyPartner(own.port()));
+        return onPort(own.grant(), Dmrs.frequencyPartner(own.port()));
     }
 
     /** The layers that only the cover across a double symbol tells from this one. */
     int[] timePartners(Layer own) {
-        return onPort(own, own.dmrs().timePartner(own.port()));
+        return onPort(own.grant(), own.dmrs().timePartner(own.port()));
     }
 
     /** The ports whose elements carry nothing on a grant's PRBs, as layers of its UE. */
     List<Layer> silentLayers(int ue) {
         Grant own = grants.get(ue);
-        Layer first = new Layer(ue, 0, own);
         List<Integer> ports = IntStream.range(0, own.dmrs().ports())
-                .filter(port -> own.dmrs().groupOf(port) < own.dmrs().cdmGroups() && onPort(first, port).length == 0)
+                .filter(port -> own.dmrs().groupOf(port) < own.dmrs().cdmGroups() && onPort(own, port).length == 0)
                 .boxed()
                 .toList();
-        Grant silent = new Grant(
-                own.rnti(),
-                own.scramblingId(),
-                own.mcs(),
-                own.dmrs(),
-                ports,
-                own.prbs(),
-                own.symbols(),
-                own.redundancyVersions());
         return IntStream.range(0, ports.size())
-                .mapToObj(index -> new Layer(ue, index, silent))
+                .mapToObj(index -> new Layer(ue, index, ports.get(index), own))
                 .toList();
     }
 
-    private int[] onPort(Layer own, int port) {
+    private int[] onPort(Grant own, int port) {
         return select(other -> other.port() == port
-                && other.grant().prbs().overlaps(own.grant().prbs())
+                && other.grant().prbs().overlaps(own.prbs())
                 && !Collections.disjoint(other.dmrs().symbols(), own.dmrs().symbols()));
     }
 

@@ -1,9 +1,9 @@
 package starling.server.dmrs;
 
 import java.util.ArrayList;
-import java.util.Arrays;
 import java.util.List;
 import java.util.stream.IntStream;
+import starling.server.estimation.AntennaHealth;
 import starling.server.estimation.NoiseMeter;
 
 /**
@@ -58,21 +58,16 @@ final class NoiseEvidence {
                 .orElseThrow();
         measurements.removeIf(each -> each.mean(antennas) > limit);
         int values = measurements.stream().mapToInt(each -> each.values).sum();
-        double[] energies = IntStream.of(antennas)
-                .mapToDouble(antenna -> measurements.stream()
-                        .mapToDouble(each -> each.energies[antenna])
-                        .sum())
-                .toArray();
-        double median = Arrays.stream(energies)
-                        .sorted()
-                        .skip(antennas.length / 2)
-                        .findFirst()
-                        .orElse(0)
-                / values;
-        for (int row = 0; row < antennas.length; row++)
-            noise[antennas[row]] = Math.max(
+        double[] energies = new double[arrayAntennas];
+        for (int antenna : antennas)
+            energies[antenna] = measurements.stream()
+                    .mapToDouble(each -> each.energies[antenna])
+                    .sum();
+        double median = AntennaHealth.median(antennas, antenna -> energies[antenna]) / values;
+        for (int antenna : antennas)
+            noise[antenna] = Math.max(
                     NoiseMeter.ROUNDING_NOISE,
-                    energies[row] == 0 ? 0 : (energies[row] + PRIOR_VALUES * median) / (values + PRIOR_VALUES));
+                    energies[antenna] == 0 ? 0 : (energies[antenna] + PRIOR_VALUES * median) / (values + PRIOR_VALUES));
         measurements.clear();
     }
 }

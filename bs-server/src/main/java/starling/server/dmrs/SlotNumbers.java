@@ -31,7 +31,7 @@ public final class SlotNumbers {
                 .findFirst();
     }
 
-    /** Without the right sequence, the nearest elements that have the same cover agree. */
+    /** With the right sequence taken out, the nearest elements that have the same cover agree. */
     private static double smoothness(DmrsLayout layout, DmrsLayout.Layer layer, Signal[] sequences, Signal[] rows) {
         Dmrs dmrs = layer.dmrs();
         Signal values = new Signal(layer.grant().prbs().count() * dmrs.elements());

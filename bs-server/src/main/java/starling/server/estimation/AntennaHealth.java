@@ -72,7 +72,7 @@ public final class AntennaHealth {
                 .orElse(0);
     }
 
-    private static double median(int[] antennas, IntToDoubleFunction value) {
+    public static double median(int[] antennas, IntToDoubleFunction value) {
         return IntStream.of(antennas)
                 .mapToDouble(value)
                 .sorted()

@@ -18,9 +18,11 @@ import starling.common.phy.dsp.Signal;
 public final class NoiseFloor {
     static final int STRETCH_PRBS = 12;
 
-    private static final int REACH = 2;
+    /** The PRBs on each side that the fourth difference takes. */
+    public static final int REACH = 2;
+
     private static final double[] DIFFERENCE = {1, -4, 6, -4, 1};
-    private static final double DIFFERENCE_POWER = 70;
+    public static final double DIFFERENCE_POWER = 70;
     /** Noise alone passes this many deviations on few of a billion PRBs. */
     private static final double DEVIATIONS = 9;
     /** What a board's own faults leave of the UEs' pilots stays under this share of their power. */

@@ -15,7 +15,5 @@ public interface TuningMethod {
     }
 
     /** For the slots between a silent UE's first and its measurement, if the tuning itself would not do. */
-    default Optional<Tuning> standby(ChannelStatistics statistics) {
-        return Optional.empty();
-    }
+    Optional<Tuning> standby(ChannelStatistics statistics);
 }

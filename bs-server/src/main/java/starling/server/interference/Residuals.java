@@ -1,7 +1,6 @@
 package starling.server.interference;
 
 import static starling.common.phy.dsp.Simd.LANES;
-import static starling.common.phy.frame.Numerology.PRB;
 import static starling.common.phy.frame.PilotPattern.PILOT_SPACING;
 
 import java.util.Arrays;
@@ -21,8 +20,7 @@ import starling.server.tile.Transposer;
  * difference, in which a smooth channel cancels. Noise alone gives each of them unit power.
  */
 final class Residuals {
-    private static final int REACH = 2;
-    private static final float DIFFERENCE_SCALE = (float) (1 / Math.sqrt(70));
+    private static final float DIFFERENCE_SCALE = (float) (1 / Math.sqrt(NoiseFloor.DIFFERENCE_POWER));
     /** Over a longer share of a symbol, too much of the channel is left in the difference. */
     private static final double LONGEST_WINDOW = 0.04;
 
@@ -60,7 +58,7 @@ final class Residuals {
 
     /** The PRBs at each end of the band that have no residuals at all. */
     int blindPrbs() {
-        return used == PILOT_SPACING ? REACH : 0;
+        return used == PILOT_SPACING ? NoiseFloor.REACH : 0;
     }
 
     /** Returns whether the tuning is another than before. */
@@ -85,7 +83,7 @@ final class Residuals {
             for (int prb = 0; prb < numerology.prbs(); prb++) {
                 // A receiver's DC offset is nobody's signal.
                 boolean valid = comb < used
-                        ? counted && prb >= REACH && prb < numerology.prbs() - REACH
+                        ? counted && prb >= NoiseFloor.REACH && prb < numerology.prbs() - NoiseFloor.REACH
                         : prb * PILOT_SPACING + comb != numerology.subcarriers() / 2;
                 weights.data[weights.at(0, prb / LANES, comb) + prb % LANES] =
                         !valid ? 0 : comb < used ? DIFFERENCE_SCALE : 1;
@@ -116,12 +114,10 @@ final class Residuals {
                         antenna,
                         symbol,
                         tile,
-                        PRB,
                         pilots.tuning().whitening(antenna),
-                        entries.data,
-                        at,
-                        LaneTile.TERM,
-                        LANES);
+                        entries,
+                        row,
+                        tile);
             for (int comb = 0; comb < used; comb++)
                 RejectionKernels.bend(
                         pilots.data,

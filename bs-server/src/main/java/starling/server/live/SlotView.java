@@ -48,16 +48,10 @@ final class SlotView {
             ObjectNode json = report.ue(cell.ues().get(ue).name());
             int port = cell.ues().get(ue).firstPort();
             ArrayNode points = json.putArray("points");
-            for (int k = 0;
-                    cell.slot().dataSymbols() > 0
-                            && Broadcast.has(slot.senders(), ue)
-                            && k
-                                    < Math.min(
-                                            MOST_POINTS,
-                                            decoder.constellation(ue).length());
-                    k++) {
+            if (cell.slot().dataSymbols() > 0 && Broadcast.has(slot.senders(), ue)) {
                 Signal symbol = decoder.constellation(ue);
-                points.add(rounded(symbol.re[k])).add(rounded(symbol.im[k]));
+                for (int k = 0; k < Math.min(MOST_POINTS, symbol.length()); k++)
+                    points.add(rounded(symbol.re[k])).add(rounded(symbol.im[k]));
             }
             ArrayNode magnitude = json.putArray("magnitude_db");
             for (int k = PRB / 2; k < numerology.subcarriers(); k += PRB) {

@@ -11,8 +11,8 @@ import starling.common.phy.nr.PuschFormat;
 
 /**
  * Removes the frequency offset of a UE whose DM-RS has one position, and so cannot show it. The fourth power of QAM is
- * negative on average, and turns four times as fast as the symbols. That finds a large offset at any SNR, and
- * decisions then find the rest. One thread an instance.
+ * negative on average, and turns four times as fast as the symbols. That finds a large offset without decisions, which
+ * then find the rest. One thread an instance.
  */
 final class OffsetFinder {
     private static final int MOST_VALUES = 768;

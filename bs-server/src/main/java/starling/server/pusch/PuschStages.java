@@ -147,12 +147,10 @@ public final class PuschStages {
                         antenna,
                         positions[column],
                         tile,
-                        PRB,
                         tuning.whitening(antenna),
-                        received.data,
-                        received.at(index, column),
-                        received.termStride,
-                        LANES);
+                        received,
+                        index,
+                        column);
         }
     }
 

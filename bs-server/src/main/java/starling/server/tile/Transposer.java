@@ -43,6 +43,12 @@ public final class Transposer {
         TransposeKernels.quadsToTerms(quads, terms, scale, out, to, termStride, im);
     }
 
+    /** Fills an entry with a tile's twelve terms. */
+    public void unpack(
+            WireGrid grid, int antenna, int symbol, int tile, float scale, LaneTile target, int row, int column) {
+        unpack(grid, antenna, symbol, tile, PRB, scale, target.data, target.at(row, column), target.termStride, LANES);
+    }
+
     /** Writes an entry to a 16-bit grid, and returns how many samples were clipped. */
     public int pack(LaneTile source, int row, int column, int tile, WireGrid grid, int antenna, int symbol) {
         int clipped = TransposeKernels.roundTerms(

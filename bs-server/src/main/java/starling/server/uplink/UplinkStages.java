@@ -153,12 +153,10 @@ public final class UplinkStages {
                         antenna,
                         pilotSymbols + symbol,
                         tile,
-                        PRB,
                         tuning.whitening(antenna),
-                        received.data,
-                        received.at(row, symbol),
-                        received.termStride,
-                        LANES);
+                        received,
+                        row,
+                        symbol);
             }
         }
     }

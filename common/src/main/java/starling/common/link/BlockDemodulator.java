@@ -15,8 +15,6 @@ import starling.common.phy.ldpc.LdpcDecoder;
 
 /** Turns a coded slot's symbols into its block. One thread an instance, for any UE in one direction. */
 public final class BlockDemodulator {
-    private static final float LEAST_NOISE = SoftDemapper.LEAST_NOISE;
-
     /** A UE averages its noise over this many neighbouring symbols. */
     private static final int NOISE_SPAN = 48;
 
@@ -66,8 +64,8 @@ public final class BlockDemodulator {
             Arrays.fill(data.noise, from, to, sum / (to - from));
         }
         for (int i = 0; i < wordSymbols; i++)
-            signalling.noise[i] =
-                    Math.max(LEAST_NOISE, data.noise[Signalling.position(i, wordSymbols, slotSymbols) - i]);
+            signalling.noise[i] = Math.max(
+                    SoftDemapper.LEAST_NOISE, data.noise[Signalling.position(i, wordSymbols, slotSymbols) - i]);
         decode(block, squaredError);
     }
 
@@ -114,7 +112,7 @@ public final class BlockDemodulator {
             int at = Signalling.position(i, length, slotSymbols);
             signalling.values.re[i] = slot.values.re[at];
             signalling.values.im[i] = slot.values.im[at];
-            signalling.noise[i] = Math.max(LEAST_NOISE, slot.noise[at]);
+            signalling.noise[i] = Math.max(SoftDemapper.LEAST_NOISE, slot.noise[at]);
             weighted.re[i] = signalling.values.re[i] / signalling.noise[i];
             weighted.im[i] = signalling.values.im[i] / signalling.noise[i];
         }
@@ -202,6 +200,6 @@ public final class BlockDemodulator {
             mean *= Math.pow(product, 1.0 / wordSymbols);
         }
         double sinr = mean - 1;
-        return Decibels.of(sinr > LEAST_NOISE ? sinr : LEAST_NOISE);
+        return Decibels.of(sinr > SoftDemapper.LEAST_NOISE ? sinr : SoftDemapper.LEAST_NOISE);
     }
 }

@@ -2,6 +2,7 @@ package starling.deploy.doctor;
 
 import starling.common.cell.Cell;
 import starling.common.phy.frame.Frames;
+import starling.common.phy.nr.Grant;
 import starling.server.tile.ExpectationPropagation;
 
 /**
@@ -9,7 +10,7 @@ import starling.server.tile.ExpectationPropagation;
  * on one AVX2 core at 1200 subcarriers in proportion to antennas, streams and subcarriers. Wider vectors get no credit.
  */
 record CoreDemand(double ingest, double workers) {
-    private static final int DATA_SLOTS_PER_SECOND = 1800;
+    private static final double DATA_SLOTS_PER_SECOND = Frames.STARLING.dataSlotsPerSecond();
 
     private static final double MEASURED_SUBCARRIERS = 1200;
     private static final double MEASURED_UPLINK_SYMBOLS = 3;
@@ -54,15 +55,11 @@ record CoreDemand(double ingest, double workers) {
 
     private static CoreDemand ofNr(Cell cell, int lanes) {
         double symbolsPerSecond = Frames.NR_SYMBOLS
-                * slotsPerSecond(cell)
+                * cell.frames().dataSlotsPerSecond()
                 / cell.fronthaul().servers().size();
         double elements = symbolsPerSecond * cell.numerology().subcarriers();
-        double layers = cell.grants().stream()
-                        .mapToDouble(grant -> grant.layers()
-                                * grant.prbs().count()
-                                * grant.symbols().count())
-                        .sum()
-                / (Frames.NR_SYMBOLS * cell.numerology().prbs());
+        double layers = cell.grants().stream().mapToDouble(Grant::elements).sum()
+                / (Frames.NR_SYMBOLS * cell.numerology().subcarriers());
         double nanos = NR_NANOS_PER_ANTENNA * cell.antennas()
                 + layers * (NR_NANOS_PER_LAYER + NR_NANOS_PER_PAIR * cell.antennas());
         if (cell.uplink().detector().equals(ExpectationPropagation.NAME))
@@ -71,10 +68,6 @@ record CoreDemand(double ingest, double workers) {
         return new CoreDemand(
                 cell.antennas() * UPLINK_INGEST_PER_ANTENNA * elements / measuredElements,
                 1e-9 * nanos * elements * Math.max(1, MEASURED_LANES / lanes));
-    }
-
-    static double slotsPerSecond(Cell cell) {
-        return cell.frames().dataSlots() * 1e9 / Frames.FRAME_NANOS;
     }
 
     private static double epMicros(Cell cell) {

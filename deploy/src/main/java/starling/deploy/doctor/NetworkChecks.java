@@ -123,7 +123,7 @@ final class NetworkChecks {
         int symbols = Math.max(cell.slot().uplinkSymbols(), cell.slot().downlinkSymbols());
         int headerBytes = UPlaneMessage.HEADER_BYTES + (mtu - datagramBytes) + ETHERNET_OVERHEAD_BYTES;
         int slotBytes = symbols * blocks * cell.fronthaul().iq().prbBytes() + messages * headerBytes;
-        return 8.0 * slotBytes * CoreDemand.slotsPerSecond(cell);
+        return 8.0 * slotBytes * cell.frames().dataSlotsPerSecond();
     }
 
     private Finding bitRate(String name, double bitsPerSecond) {

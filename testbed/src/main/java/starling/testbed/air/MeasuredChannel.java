@@ -2,10 +2,8 @@ package starling.testbed.air;
 
 import java.nio.file.Path;
 import java.util.ArrayList;
-import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Locale;
-import java.util.Map;
 import java.util.OptionalDouble;
 import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
@@ -14,6 +12,7 @@ import org.slf4j.LoggerFactory;
 import starling.common.cell.AirSettings;
 import starling.common.cell.Cell;
 import starling.common.phy.dsp.Signal;
+import starling.server.estimation.Cache;
 
 /** A channel from a file of frequency responses. If the file has a time axis, the channel moves through it. */
 final class MeasuredChannel implements Propagation {
@@ -30,7 +29,7 @@ final class MeasuredChannel implements Propagation {
     private final ImpulseFit fit;
     private final OptionalDouble snrDb;
     private final List<Fir> atStart;
-    private final Map<Integer, List<Fir>> kept = new LinkedHashMap<>(KEPT_SAMPLES, 1, true);
+    private final Cache<Integer, List<Fir>> kept = new Cache<>(KEPT_SAMPLES);
 
     MeasuredChannel(Cell cell) {
         this.cell = cell;
@@ -82,9 +81,7 @@ final class MeasuredChannel implements Propagation {
     }
 
     private synchronized List<Fir> sample(int index) {
-        List<Fir> links = kept.computeIfAbsent(index, this::fitted);
-        if (kept.size() > KEPT_SAMPLES) kept.remove(kept.keySet().iterator().next());
-        return links;
+        return kept.get(index, this::fitted);
     }
 
     private static Fir delayed(Fir link, Fir delay) {

@@ -2,14 +2,13 @@ package starling.testbed.air;
 
 import java.nio.file.Path;
 import java.util.ArrayList;
-import java.util.LinkedHashMap;
 import java.util.List;
-import java.util.Map;
 import org.jspecify.annotations.Nullable;
 import starling.common.cell.arrays.ChannelLayout;
 import starling.common.cell.arrays.ChannelPart;
 import starling.common.cell.arrays.ChannelSample;
 import starling.common.platform.InputException;
+import starling.server.estimation.Cache;
 
 /** The files of a recording, of which only a few are in memory. Their samples come aligned, and in the order of time. */
 final class RecordedParts {
@@ -18,7 +17,7 @@ final class RecordedParts {
     private final List<Path> files;
     private final ChannelLayout layout;
     private final @Nullable UeAlignment alignment;
-    private final Map<Integer, List<ChannelSample>> kept = new LinkedHashMap<>(KEPT_FILES, 1, true);
+    private final Cache<Integer, List<ChannelSample>> kept = new Cache<>(KEPT_FILES);
 
     /** For each file reached so far. Aligning depends on all earlier samples, so its turns are kept for the way back. */
     private final List<Visit> visits = new ArrayList<>();
@@ -55,9 +54,7 @@ final class RecordedParts {
 
     /** For a file that has been reached, or the next. */
     List<ChannelSample> samples(int number) {
-        List<ChannelSample> samples = kept.computeIfAbsent(number, this::load);
-        if (kept.size() > KEPT_FILES) kept.remove(kept.keySet().iterator().next());
-        return samples;
+        return kept.get(number, this::load);
     }
 
     private List<ChannelSample> load(int number) {

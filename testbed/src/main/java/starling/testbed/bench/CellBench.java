@@ -35,7 +35,7 @@ import starling.testbed.air.UplinkSynthesiser;
 
 /** The measurements that {@code bench} makes. Each adds its fields to the report. */
 final class CellBench {
-    private static final double DATA_SLOTS_PER_MICROSECOND = Frames.STARLING.dataSlots() / 10_000.0;
+    private static final double DATA_SLOTS_PER_MICROSECOND = Frames.STARLING.dataSlotsPerSecond() / 1e6;
 
     /** How busy a core may be and still absorb jitter. */
     private static final double USABLE_SHARE = 0.7;
@@ -229,6 +229,6 @@ final class CellBench {
                 seconds / 4);
         ObjectNode json = report.section("radio").put("allocated_bytes_per_slot", bench.allocatedBytesPerRun());
         bench.whole.writeTo(json.putObject("slot_us"));
-        json.put("core_share", bench.whole.micros(0.5) * 1e3 * cell.frames().dataSlots() / Frames.FRAME_NANOS);
+        json.put("core_share", bench.whole.micros(0.5) * cell.frames().dataSlotsPerSecond() / 1e6);
     }
 }

@@ -1,6 +1,5 @@
 package starling.testbed.bench;
 
-import static starling.common.phy.frame.Numerology.PRB;
 import static starling.common.phy.frame.PilotPattern.PILOT_SPACING;
 
 import java.util.ArrayList;
@@ -26,7 +25,7 @@ import starling.testbed.air.UplinkSynthesiser;
 
 /** Times an NR cell's slot, and sets its cost beside that of Starling's own interface on the same array and air. */
 final class PuschBench {
-    /** The timing alternates between the two this often, so that a noisy host slows both alike. */
+    /** The timing alternates between the cells this often, so that a noisy host slows both alike. */
     private static final int ROUNDS = 3;
 
     private final Report report;
@@ -37,7 +36,7 @@ final class PuschBench {
         this.seconds = seconds;
     }
 
-    /** Slots that are played in turn, with the tuning of the last. */
+    /** Slots that are played in turn, with the tuning of the first. */
     private static final class Uplink {
         final StageClock clock = new StageClock();
         final Cell cell;
@@ -66,12 +65,7 @@ final class PuschBench {
         /** Nanoseconds for each antenna, layer and resource element, pilots included. */
         double cost(SlotBench bench) {
             double elements = cell.isNr()
-                    ? cell.grants().stream()
-                            .mapToInt(grant -> grant.layers()
-                                    * PRB
-                                    * grant.prbs().count()
-                                    * grant.symbols().count())
-                            .sum()
+                    ? cell.grants().stream().mapToInt(Grant::elements).sum()
                     : cell.ues().size()
                             * cell.numerology().subcarriers()
                             * cell.slot().uplinkSymbols();

@@ -26,7 +26,7 @@ import starling.testbed.air.UplinkSynthesiser;
  * Plays a requirement's link at several SNRs, through the real UE, air, radio and receiver. A block is sent again until it
  * comes through, up to four times, as a tester does on the base station's answer. The SNRs share their channels and noise.
  *
- * <p>The receiver's tuning is always from an earlier draw of the channel, which is staler than a running server's.
+ * <p>After the first draw, the receiver's tuning is from an earlier channel, which is staler than a running server's.
  */
 public final class HarqThroughput {
     /** Between a HARQ process's slots. */

@@ -10,7 +10,7 @@ import starling.server.tile.Erasure;
 /** x = (H^H H + loading I)^-1 H^H y, divided by each UE's gain: MMSE with loading 1, zero forcing with 0. */
 public final class ReferenceDetector implements Detector {
     /** Keeps a singular matrix invertible, so that the UEs which have no part in it are still solved. */
-    private static final double BOOST = 1 + 1e-11;
+    static final double BOOST = 1 + 1e-11;
 
     private final double loading;
 

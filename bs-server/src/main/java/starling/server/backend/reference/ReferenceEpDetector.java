@@ -13,9 +13,6 @@ import starling.server.tile.Priors;
 
 /** Expectation propagation, one subcarrier and symbol at a time, as docs/algorithms.md gives it. */
 public final class ReferenceEpDetector implements PriorDetector {
-    /** Keeps a singular matrix invertible, so that the UEs which have no part in it are still solved. */
-    private static final double BOOST = 1 + 1e-11;
-
     private record Gaussian(double re, double im, double variance) {
         static final Gaussian UNIT = new Gaussian(0, 0, 1);
         static final Gaussian ERASED = new Gaussian(0, 0, Double.POSITIVE_INFINITY);
@@ -82,7 +79,7 @@ public final class ReferenceEpDetector implements PriorDetector {
         ZMatrixRMaj right = new ZMatrixRMaj(sites.length, 1);
         for (int ue = 0; ue < sites.length; ue++) {
             double a = priors.noise() / sites[ue].variance();
-            system.set(ue, ue, gram.getReal(ue, ue) * BOOST + a, 0);
+            system.set(ue, ue, gram.getReal(ue, ue) * ReferenceDetector.BOOST + a, 0);
             right.set(
                     ue,
                     0,

@@ -20,7 +20,7 @@ final class LinkEvidence {
 
     final Cell.Ue ue;
     final String direction;
-    final Optional<Grant> grant;
+    private final Optional<Grant> grant;
     private final JsonNode earlier;
     private final JsonNode report;
     private final String uePath;

@@ -25,6 +25,10 @@ public record Frames(int symbolsPerSlot, int slotsPerFrame, int firstDataSlot) {
         return slotsPerFrame - firstDataSlot;
     }
 
+    public double dataSlotsPerSecond() {
+        return dataSlots() * 1e9 / FRAME_NANOS;
+    }
+
     public int wireSlots() {
         return WIRE_FRAMES * slotsPerFrame;
     }

@@ -51,6 +51,11 @@ public record Grant(
         return dataElementsBefore(symbols.end()) * prbs.count() * layers();
     }
 
+    /** Resource elements in a slot, over all layers and with the DM-RS. */
+    public int elements() {
+        return layers() * PRB * prbs.count() * symbols.count();
+    }
+
     public int blockBits() {
         return mcs.blockBits(
                 Math.min(MOST_COUNTED_ELEMENTS, dataElementsBefore(symbols.end())) * prbs.count() * layers());
