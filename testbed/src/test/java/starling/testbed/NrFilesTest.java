@@ -13,6 +13,7 @@ import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
 import java.util.OptionalInt;
+import java.util.concurrent.locks.LockSupport;
 import java.util.stream.IntStream;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
@@ -25,16 +26,21 @@ import starling.common.cell.CellFiles;
 import starling.common.cell.IqFormat;
 import starling.common.cell.arrays.ComplexArray;
 import starling.common.cell.arrays.NpyWriter;
+import starling.common.device.Device;
+import starling.common.device.ForwardingDevice;
 import starling.common.fronthaul.WireGrid;
 import starling.common.fronthaul.capture.RecordOptions;
 import starling.common.phy.dsp.Complex;
 import starling.common.phy.dsp.Signal;
+import starling.common.phy.frame.Frames;
 import starling.common.phy.frame.Numerology;
 import starling.common.phy.frame.Ofdm;
 import starling.common.phy.nr.PuschFormat;
 import starling.common.phy.nr.PuschModulator;
 import starling.common.platform.InputException;
+import starling.common.platform.report.Report;
 import starling.common.platform.runtime.StopSignal;
+import starling.server.Server;
 import starling.server.decode.CaptureDecoder;
 import starling.server.decode.ExportDecoder;
 import starling.server.ingest.Slot;
@@ -99,12 +105,57 @@ class NrFilesTest {
     void aRadioThatRestartsCostsOnlyItsAntennas() {
         Cell cell = NrCells.cell("radios=[{}, {}, {}] ues=[{}, {}] air.snr-db=20 cell.subcarriers=96")
                 .onLoopback(0);
-        JsonNode report = new LocalCell(cell, new SimulatedAir(cell, 9), List.of(Restart.parse("r1@2", cell)))
-                .run(Fixtures.start(cell, new RecordOptions()), new StopSignal(), frames -> {})
+        Server server = Fixtures.start(cell, new RecordOptions());
+        Restart restart = Restart.parse("r1@2", cell);
+        // Three radios for two frames and two for five, with a datagram for each antenna and symbol.
+        int earlierDatagrams = (3 * 40 + 2 * 100) * 2 * Frames.NR_SYMBOLS;
+        JsonNode report = new LocalCell(
+                        cell,
+                        new SimulatedAir(cell, 9),
+                        List.of(restart),
+                        (station, device) -> station.isUe() || station.equals(restart.station())
+                                ? device
+                                : new Yielding(device, 7L * cell.numerology().frameSamples(), server, earlierDatagrams))
+                .run(server, new StopSignal(), frames -> {})
                 .root();
         NrCells.assertErrorFree(report);
         assertThat(report.at("/slots/partial").asInt()).isEqualTo(100);
         assertThat(report.at("/slots/complete").asInt()).isEqualTo(80);
+        assertThat(report.at("/datagrams/accepted").asInt())
+                .isEqualTo(earlierDatagrams + 3 * 40 * 2 * Frames.NR_SYMBOLS);
+    }
+
+    /** The server learns of a radio's return only from its first slot, so the others must not close that slot before. */
+    private static final class Yielding extends ForwardingDevice {
+        private final long returnTime;
+        private final Server server;
+        private final int earlierDatagrams;
+
+        Yielding(Device device, long returnTime, Server server, int earlierDatagrams) {
+            super(device);
+            this.returnTime = returnTime;
+            this.server = server;
+            this.earlierDatagrams = earlierDatagrams;
+        }
+
+        @Override
+        public Reception receive(long time, Signal[] samples) {
+            Reception reception = super.receive(time, samples);
+            long start = System.nanoTime();
+            while (time == returnTime && accepted() <= earlierDatagrams) {
+                assertThat(System.nanoTime() - start)
+                        .as("the wait for the radio's return")
+                        .isLessThan(60_000_000_000L);
+                LockSupport.parkNanos(1_000_000);
+            }
+            return reception;
+        }
+
+        private long accepted() {
+            Report report = new Report();
+            server.writeTo(report);
+            return report.root().at("/datagrams/accepted").asLong();
+        }
     }
 
     @Test
