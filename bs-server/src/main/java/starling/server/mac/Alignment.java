@@ -36,6 +36,8 @@ final class Alignment {
     private int measurements;
     private double snrDb;
     private double lateSteps;
+    private int connections;
+    private int rangingsHeard;
     private int note = ScheduledLinkEnd.NO_NOTE;
 
     Alignment(ControlPlan plan) {
@@ -44,6 +46,14 @@ final class Alignment {
 
     boolean isConnected() {
         return connected;
+    }
+
+    int connections() {
+        return connections;
+    }
+
+    int rangingsHeard() {
+        return rangingsHeard;
     }
 
     boolean needsRanging() {
@@ -55,7 +65,9 @@ final class Alignment {
     }
 
     void found(double delaySamples, double rangingSnrDb) {
-        if (needsRanging()) command((int) Math.round(delaySamples / plan.stepSamples()), TARGET_SNR_DB - rangingSnrDb);
+        if (!needsRanging()) return;
+        rangingsHeard++;
+        command((int) Math.round(delaySamples / plan.stepSamples()), TARGET_SNR_DB - rangingSnrDb);
     }
 
     private void command(int steps, double decibels) {
@@ -76,6 +88,7 @@ final class Alignment {
     }
 
     void connect(long slot) {
+        if (!connected) connections++;
         connected = true;
         heardSlot = slot;
         unanswered = 0;
