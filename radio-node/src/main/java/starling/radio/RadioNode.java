@@ -68,7 +68,7 @@ public final class RadioNode implements Node {
         soundings = cell.rf().overTheAir() ? new Soundings(cell, index) : null;
         // SFLC's beacon lies between its data symbols, and so in the same burst.
         // Its UE recovers the phases from it, so it is sent with ideal synchronisation too.
-        if (format.isSflc()) Soundings.writeBeacon(cell, phy.burst);
+        if (format.isSflc()) Beacon.write(cell, phy.burst);
         dcOffset = new DcOffset(radio.antennas());
         firstAntenna = radio.firstAntenna();
         levelSlot = format.isSflc() ? 0 : cell.frames().firstDataSlot();
@@ -165,7 +165,7 @@ public final class RadioNode implements Node {
                 format.hasDownlink(slot) && schedule.pilotSlot(slot) >= firstSlot && transmitData(device, slot);
         if (soundings == null || link.isMistimed()) return;
         if (format.inCycle(slot) == format.beaconSlot() && !sentData)
-            device.transmit(timeOf(slot, 0), soundings.beacon);
+            device.transmit(timeOf(slot, 0), soundings.beacon.in(slot));
         if (!format.isCalibrating() || cell.frames().carriesData(slot)) return;
         for (int position : soundingPositions[cell.frames().inFrame(slot)]) {
             Signal[] sounding = soundings.soundingAt(slot, position);

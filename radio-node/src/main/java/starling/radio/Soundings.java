@@ -2,9 +2,7 @@ package starling.radio;
 
 import static starling.common.phy.frame.PilotPattern.PILOT_SPACING;
 
-import java.util.Collections;
 import java.util.HashMap;
-import java.util.List;
 import java.util.Map;
 import org.jspecify.annotations.Nullable;
 import starling.common.cell.Cell;
@@ -13,7 +11,6 @@ import starling.common.phy.frame.CalibrationPlan;
 import starling.common.phy.frame.Numerology;
 import starling.common.phy.frame.Ofdm;
 import starling.common.phy.frame.PilotSequence;
-import starling.common.phy.frame.Pss;
 
 /** What a radio sends on its own account, without the server: the beacon, and its soundings in the calibration. */
 final class Soundings {
@@ -23,8 +20,7 @@ final class Soundings {
     private final Ofdm ofdm;
     private final Map<CalibrationPlan.Sounding, Signal[]> combs = new HashMap<>();
 
-    /** From the slot's start to the end of the beacon's last symbol. */
-    final Signal[] beacon;
+    final Beacon beacon;
 
     Soundings(Cell cell, int index) {
         this.cell = cell;
@@ -32,22 +28,9 @@ final class Soundings {
         plan = cell.calibrationPlan();
         ofdm = new Ofdm(cell.numerology());
         Cell.Radio radio = cell.radios().get(index);
-        beacon = Signal.array(
-                radio.antennas(),
-                cell.numerology().symbolStart(Collections.max(cell.slot().beaconPositions()) + 1));
-        writeBeacon(cell, beacon);
+        beacon = new Beacon(cell, radio);
         for (CalibrationPlan.Sounding sounding : plan.soundings()) {
             if (sounding.radio() == index) combs.put(sounding, comb(radio, sounding));
-        }
-    }
-
-    /** Every antenna sends it, so UEs keep their lock whichever radio fails. The samples start with the slot. */
-    static void writeBeacon(Cell cell, Signal[] samples) {
-        Ofdm ofdm = new Ofdm(cell.numerology());
-        List<Integer> positions = cell.slot().beaconPositions();
-        for (int i = 0; i < positions.size(); i++) {
-            Signal symbol = Pss.symbol(cell.id() + i, cell.numerology().subcarriers());
-            for (Signal antenna : samples) ofdm.modulate(symbol, positions.get(i), antenna, 0);
         }
     }
 

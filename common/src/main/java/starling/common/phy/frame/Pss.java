@@ -8,6 +8,9 @@ public final class Pss {
     public static final int LENGTH = 127;
     public static final int HALF = LENGTH / 2;
 
+    /** The array sends it on this many beams, one in each frame. */
+    public static final int BEAMS = 4;
+
     private Pss() {}
 
     /** The sequence for N_ID2 = {@code id} mod 3, as +1 and -1. */
