@@ -8,6 +8,7 @@ import java.util.Optional;
 import java.util.concurrent.Semaphore;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.atomic.AtomicReference;
+import java.util.concurrent.locks.ReentrantLock;
 import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
 import starling.common.phy.frame.Frames;
@@ -40,6 +41,7 @@ public final class Tuner {
     private final AntennaHealth health;
     private final Frames frames;
 
+    private final ReentrantLock measuring = new ReentrantLock();
     private final Slot sample;
     private final AtomicReference<Sample> sampleState = new AtomicReference<>(Sample.RESTING);
     private final Semaphore sampleReady = new Semaphore(0);
@@ -67,7 +69,7 @@ public final class Tuner {
 
     public Tuning tuningFor(Slot slot) {
         Tuning tuning = current;
-        if (tuning == null || slot.run() != tunedRun) return tuneIfStillNeeded(slot);
+        if (tuning == null || slot.run() > tunedRun) return tuneIfStillNeeded(slot);
         if (!knowsEveryRow(tuning, slot)) return afterSurprise(slot, tuning);
         if (slot.isPaced()) return frames.wireFrame(slot.number()) == checkedFrame ? tuning : check(slot);
         if (sampleState.get() == Sample.WANTED) offer(slot, Sample.WANTED, Sample.TAKEN);
@@ -78,6 +80,10 @@ public final class Tuner {
     public Tuning afterSurprise(Slot slot, Tuning stale) {
         if (slot.isPaced()) return tune(slot);
         if (!offer(slot, Sample.RESTING, Sample.URGENT)) offer(slot, Sample.WANTED, Sample.URGENT);
+        return standbyOr(stale);
+    }
+
+    private Tuning standbyOr(Tuning stale) {
         Tuning ready = standby;
         return ready == null ? stale : ready;
     }
@@ -96,19 +102,47 @@ public final class Tuner {
         return true;
     }
 
+    /** Workers wait for each other here. While the background thread is measuring they go on, and a later slot is measured. */
     private synchronized Tuning tuneIfStillNeeded(Slot slot) {
         Tuning tuning = current;
-        return tuning != null && slot.run() == tunedRun ? tuning : tune(slot);
+        if (tuning != null && slot.run() <= tunedRun) return tuning;
+        if (tuning == null || slot.isPaced()) return tune(slot);
+        if (!measuring.tryLock()) return standbyOr(tuning);
+        try {
+            return measure(slot);
+        } finally {
+            measuring.unlock();
+        }
     }
 
-    private synchronized Tuning check(Slot slot) {
+    private Tuning check(Slot slot) {
+        measuring.lock();
+        try {
+            return measureIfMoved(slot);
+        } finally {
+            measuring.unlock();
+        }
+    }
+
+    private Tuning measureIfMoved(Slot slot) {
         checkedFrame = frames.wireFrame(slot.number());
         boolean old = Math.floorMod(checkedFrame - tunedFrame, Frames.WIRE_FRAMES) >= OLDEST_FRAMES;
-        return old || method.hasMoved(slot) ? tune(slot) : requireNonNull(current);
+        return old || method.hasMoved(slot) ? measure(slot) : requireNonNull(current);
     }
 
     /** Measures this slot now, whatever was known before. */
-    public synchronized Tuning tune(Slot slot) {
+    public Tuning tune(Slot slot) {
+        measuring.lock();
+        try {
+            return measure(slot);
+        } finally {
+            measuring.unlock();
+        }
+    }
+
+    private Tuning measure(Slot slot) {
+        // A slot from before a restart says nothing of the cell after it.
+        if (current != null && slot.run() < tunedRun) return requireNonNull(current);
         int[] antennas = IntStream.range(0, slot.rows()).map(slot::antenna).toArray();
         Tuning tuning = method.tune(slot, antennas, statistics().orElse(null));
         health.check(tuning.statistics, antennas);
