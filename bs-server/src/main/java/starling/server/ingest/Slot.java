@@ -35,6 +35,9 @@ public final class Slot {
     /** It holds only the samples of radios whose clocks are ahead, and will not be decoded. */
     boolean early;
 
+    /** Storing a message has failed, so samples that count as having come may not be there. */
+    volatile boolean spoilt;
+
     volatile boolean anyPassed;
 
     /** Starts with every antenna present, for callers that fill the grid themselves. */
@@ -62,6 +65,7 @@ public final class Slot {
         lastDatagramNanos = nowNanos;
         paced = false;
         early = false;
+        spoilt = false;
         anyPassed = false;
         writers.open(wireSlot);
     }

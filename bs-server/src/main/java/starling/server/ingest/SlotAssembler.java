@@ -134,11 +134,16 @@ public final class SlotAssembler {
     }
 
     private DatagramOutcome storeAndLeave(Slot slot, UPlaneMessage message, int symbol, long nowNanos) {
-        boolean fresh = slot.arrivals.add(message.eaxc(), symbol, message);
-        if (fresh) {
-            slot.grid().store(message.eaxc(), symbol, message);
-            slot.lastDatagramNanos = nowNanos;
+        boolean fresh;
+        try {
+            fresh = slot.arrivals.add(message.eaxc(), symbol, message);
+            if (fresh) slot.grid().store(message.eaxc(), symbol, message);
+        } catch (RuntimeException | Error e) {
+            slot.spoilt = true;
+            leaveAndClose(slot);
+            throw e;
         }
+        if (fresh) slot.lastDatagramNanos = nowNanos;
         if ((fresh && attendance.mayBeSatisfiedBy(slot)) || !slot.writers.tryLeave()) leaveAndClose(slot);
         return fresh ? DatagramOutcome.ACCEPTED : DatagramOutcome.DUPLICATE;
     }
@@ -146,7 +151,7 @@ public final class SlotAssembler {
     private void leaveAndClose(Slot slot) {
         synchronized (this) {
             slot.writers.leave();
-            if (slot.writers.isShut() || attendance.isSatisfiedBy(slot)) {
+            if (slot.spoilt || slot.writers.isShut() || attendance.isSatisfiedBy(slot)) {
                 if (!slot.early) closeOvertakenBy(slot);
                 close(slot);
             }
@@ -296,14 +301,18 @@ public final class SlotAssembler {
             return;
         }
         slot.listWholeAntennas();
-        if (slot.rows() == 0) {
+        if (slot.rows() == 0 && !slot.spoilt) {
             if (!slot.reopened) counts.add(SlotCounts.Outcome.EMPTY, slot.number);
             free.push(slot);
             return;
         }
         timeline.closed(slot.number);
         clocks.decoded(slot.number);
-
+        if (slot.spoilt) {
+            counts.add(SlotCounts.Outcome.FAILED, slot.number);
+            free.push(slot);
+            return;
+        }
         ready.add(slot);
         readyCount = ready.size();
         newlyReady.incrementAndGet();
@@ -346,10 +355,19 @@ public final class SlotAssembler {
     /** Closes every open slot and counts the gaps, at the end of the input. */
     public void finish() {
         synchronized (this) {
-            while (!open.isEmpty()) close(open.get(0));
+            List.copyOf(open).forEach(this::close);
             timeline.settle();
         }
         announce();
+    }
+
+    /** Counts the slots that workers have taken or were to take as failed, once they are no longer waited for. */
+    public synchronized void abandon() {
+        taken.forEach(slot -> counts.add(SlotCounts.Outcome.FAILED, slot.number));
+        ready.forEach(slot -> counts.add(SlotCounts.Outcome.FAILED, slot.number));
+        taken.clear();
+        ready.clear();
+        readyCount = 0;
     }
 
     /** Whether recent polls have found more slots queued than the workers can clear. */

@@ -26,7 +26,7 @@ public final class SlotCounts {
         EMPTY,
         /** None of its datagrams came. */
         MISSING,
-        /** Dropped because a stage threw. */
+        /** Dropped because a stage threw, gave NaN or hung. */
         FAILED;
 
         public boolean isDrop() {

@@ -1,6 +1,7 @@
 package starling.server.ingest;
 
 import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import io.netty.buffer.ByteBuf;
 import io.netty.buffer.Unpooled;
@@ -9,10 +10,12 @@ import java.util.List;
 import java.util.OptionalDouble;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.Timeout;
 import starling.common.cell.Cell;
 import starling.common.cell.CellFiles;
 import starling.common.fronthaul.DatagramCounts;
 import starling.common.fronthaul.DatagramOutcome;
+import starling.common.fronthaul.UPlaneMessage;
 import starling.common.phy.frame.Frames;
 
 class SlotAssemblerTest {
@@ -81,6 +84,22 @@ class SlotAssemblerTest {
                         .map(datagrams::count))
                 .containsExactly(1L, 3L, 2L, 2L, 4L);
         assertThat(drain()).containsExactly(2);
+    }
+
+    @Test
+    @Timeout(value = 10, threadMode = Timeout.ThreadMode.SEPARATE_THREAD)
+    void aMessageThatCannotBeStoredCostsItsSlotAndNothingElse() {
+        send(2, 0);
+        UPlaneMessage unfit = gate.inspect(message(2, 1, 0));
+        assertThatThrownBy(() -> assembler.add(unfit, 99, false, now)).isInstanceOf(IndexOutOfBoundsException.class);
+        send(2, 1);
+        send(3, 0, 1);
+
+        assembler.finish();
+
+        assertThat(drain()).containsExactly(3);
+        assertThat(slots.count(SlotCounts.Outcome.FAILED)).isEqualTo(1);
+        assertThat(slots.dropped()).isEqualTo(1);
     }
 
     @Test
