@@ -80,6 +80,14 @@ final class NrCells {
 
     static void assertErrorFree(JsonNode report) {
         assertThat(Fixtures.each(report, "uplink", "bler")).containsOnly(0.0);
-        assertThat(Fixtures.each(report, "uplink", "ber")).containsOnly(0.0);
+        // A block whose CRC holds over other bytes than the test pattern's counts in neither rate.
+        for (JsonNode ue : report.path("ues")) {
+            JsonNode uplink = ue.required("uplink");
+            assertThat(uplink.required("bit_errors").asLong()).isZero();
+            assertThat(uplink.path("other_blocks").asLong())
+                    .as("good blocks of %s with other bytes than were sent", ue.path("name"))
+                    .isZero();
+            assertThat(uplink.required("bits").asLong()).isPositive();
+        }
     }
 }

@@ -71,6 +71,7 @@ final class PuschBlock {
         boolean good = outcome == Outcome.DELIVERED;
         int errors = format.bits.patternErrors(firstSlot, bytes, 0, bytes.length);
         if (good) carriesOtherData = errors > 0;
+        if (good && carriesOtherData) quality.addOtherBlock();
         boolean checked = isSettled() && !carriesOtherData;
         quality.add(checked ? 8 * bytes.length : 0, checked ? errors : 0, format.symbols, squaredError);
         quality.addDecoding(format.plan(0).codewords(), iterations, sinrDb);

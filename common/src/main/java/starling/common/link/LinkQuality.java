@@ -21,6 +21,7 @@ public final class LinkQuality {
     private @Nullable CodedModulation mcs;
     private long blocks;
     private long blockErrors;
+    private long otherBlocks;
     private long goodBits;
     private long tries;
     private long failedTries;
@@ -47,6 +48,11 @@ public final class LinkQuality {
         blocks++;
         if (good) goodBits += blockBits;
         else blockErrors++;
+    }
+
+    /** A good NR block that does not hold the test pattern, and so has no part in the BER. */
+    public synchronized void addOtherBlock() {
+        otherBlocks++;
     }
 
     /** Where a block that fails is tried again, it counts as a block only once its outcome is known. */
@@ -108,6 +114,7 @@ public final class LinkQuality {
         if (symbols > 0) json.put("evm_db", Decibels.of(Math.max(FLOOR, squaredError / symbols)));
         json.put("blocks", blocks).put("block_errors", blockErrors);
         if (blocks > 0) json.put("bler", (double) blockErrors / blocks);
+        if (otherBlocks > 0) json.put("other_blocks", otherBlocks);
         if (tries > 0) json.put("tries", tries).put("failed_tries", failedTries);
         if (firstTries > 0) json.put("first_try_bler", (double) failedFirstTries / firstTries);
         if (mcs != null) mcs.writeTo(json);
