@@ -33,6 +33,7 @@ import starling.common.platform.runtime.OsScheduler;
 import starling.common.platform.runtime.StopSignal;
 import starling.common.platform.runtime.Threads;
 import starling.server.backend.Stages;
+import starling.server.backend.guard.PluginGuards;
 import starling.server.calibration.Calibrator;
 import starling.server.decode.ChannelProbe;
 import starling.server.dmrs.DmrsEstimator;
@@ -73,6 +74,7 @@ public final class Server implements AutoCloseable {
     private final Calibrator calibrator;
     private final ResidualPhases phases;
     private final Links links;
+    private final PluginGuards plugins = new PluginGuards(true);
     private final Stages stages;
     private final ChannelTracker tracker;
     private final @Nullable Mac mac;
@@ -93,11 +95,15 @@ public final class Server implements AutoCloseable {
         calibrator = new Calibrator(cell);
         phases = new ResidualPhases(cell.ues().size());
         links = new Links(cell);
-        stages = new Stages(cell);
+        stages = new Stages(cell, plugins);
         tracker = stages.tracker();
         mac = cell.isScheduled() ? stages.mac(links) : null;
         telemetry = new Telemetry(cell, tuner, phases, calibrator, tracker);
-        diagnosis = new Diagnosis(cell, new ChannelProbe(cell, telemetry.pair)::writeTo);
+        ChannelProbe probe = new ChannelProbe(cell, telemetry.pair);
+        // The probe runs the cell's stages itself.
+        diagnosis = new Diagnosis(cell, report -> {
+            if (!plugins.hasHung()) probe.writeTo(report);
+        });
         workers = new WorkerPool(cell, layout.workerCores().size());
         assembler = new SlotAssembler(
                 cell, SlotAssembler.Waits.of(cell.server().waitMs()), telemetry.slots, workers::wakeLeader);
@@ -260,6 +266,10 @@ public final class Server implements AutoCloseable {
         return diagnosis;
     }
 
+    public PluginGuards plugins() {
+        return plugins;
+    }
+
     public Telemetry telemetry() {
         return telemetry;
     }
@@ -275,6 +285,7 @@ public final class Server implements AutoCloseable {
         Map<String, HttpPort.Page> pages = new ConcurrentHashMap<>(LivePage.pages(cell, telemetry, this::writeTo));
         Metrics metrics = ServerMetrics.of(cell, telemetry, fronthaul);
         links.addMetrics(metrics);
+        plugins.addMetrics(metrics);
         if (mac != null) new MacFigures(mac).addMetrics(metrics);
         if (recorder != null)
             metrics.counter(
@@ -302,7 +313,9 @@ public final class Server implements AutoCloseable {
         Stages.describe(cell, report);
         telemetry.writeTo(report);
         links.writeTo(report);
-        if (mac != null) new MacFigures(mac).writeTo(report);
+        plugins.writeTo(report);
+        // A scheduler that hangs holds the MAC's lock.
+        if (mac != null && !plugins.isHanging()) new MacFigures(mac).writeTo(report);
         for (Cell.Radio radio : cell.radios()) {
             assembler
                     .clockOffset(radio.firstAntenna())
@@ -315,9 +328,11 @@ public final class Server implements AutoCloseable {
         if (channels != null) channels.writeTo(report);
     }
 
-    /** 1 if a recording could not be written to its end, otherwise 0. */
+    /** 1 if a recording could not be written to its end or a plug-in never returned, otherwise 0. */
     public int exitStatus() {
-        return (recorder != null && recorder.failed()) || (channels != null && channels.failed()) ? 1 : 0;
+        return plugins.isHanging() || (recorder != null && recorder.failed()) || (channels != null && channels.failed())
+                ? 1
+                : 0;
     }
 
     /** Stops receiving, and decodes what has already come. */
@@ -326,7 +341,10 @@ public final class Server implements AutoCloseable {
         telemetry.threads().forEach(ThreadMeter::busyNanos);
         fronthaul.close();
         assembler.finish();
-        workers.stop();
+        if (!workers.stop(plugins::isHanging)) {
+            LOG.error("Stopping without the slots that a plug-in holds up");
+            assembler.abandon();
+        }
         links.close();
         stop.request();
         if (recorder != null) recorder.close();

@@ -28,6 +28,7 @@ import starling.server.work.ThreadLayout;
 @Command(name = "server", description = "Runs the base-station server.")
 public final class ServerCommand implements Callable<Integer> {
     private static final Logger LOG = LoggerFactory.getLogger(ServerCommand.class);
+    private static final long LOOK_NANOS = 1_000_000_000;
 
     @Mixin
     private CellOptions cellOptions = new CellOptions();
@@ -87,7 +88,9 @@ public final class ServerCommand implements Callable<Integer> {
                     Addresses.format(server.address()),
                     Addresses.format(http.address()));
             server.diagnosis().watch(server::writeTo, stop);
-            stop.await(nanos);
+            for (long start = System.nanoTime(), left = nanos; left > 0; left = nanos - (System.nanoTime() - start)) {
+                if (stop.await(Math.min(left, LOOK_NANOS)) || server.plugins().hasGivenUp()) break;
+            }
             stop.request();
         }
         Report report = new Report();

@@ -7,6 +7,7 @@ import starling.common.cell.Cell;
 import starling.common.fronthaul.WireGrid;
 import starling.common.phy.frame.DownlinkSchedule;
 import starling.common.platform.runtime.Throttle;
+import starling.server.backend.guard.StageFailure;
 import starling.server.ingest.FronthaulEndpoint;
 import starling.server.ingest.Slot;
 import starling.server.ingest.SlotCounts;
@@ -52,7 +53,8 @@ final class SlotProcessor {
             telemetry.slots.addDecoded(slot);
         } catch (Exception | LinkageError | AssertionError | StackOverflowError e) {
             telemetry.slots.add(SlotCounts.Outcome.FAILED, slot.number());
-            if (failureNotice.isDue()) LOG.error("A stage failed, and its slot is dropped", e);
+            if (!StageFailure.blame(e) && failureNotice.isDue())
+                LOG.error("A stage failed, and its slot is dropped", e);
         }
         if (slot.isPaced()) fronthaul.announceDone(slot.number());
     }

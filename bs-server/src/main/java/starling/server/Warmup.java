@@ -18,6 +18,7 @@ import starling.common.platform.net.UdpPort;
 import starling.common.platform.runtime.CompilerWatch;
 import starling.common.platform.runtime.StopSignal;
 import starling.server.backend.Stages;
+import starling.server.backend.guard.PluginGuards;
 import starling.server.ingest.Slot;
 import starling.server.work.ThreadLayout;
 
@@ -50,6 +51,7 @@ public final class Warmup {
         CompilerWatch compiler = new CompilerWatch();
         // The made-up slots below have no control words, so they reach neither the decoder nor HARQ.
         if (cell.isScheduled()) LinkRehearsal.warmUp(cell, 0, stop);
+        PluginGuards plugins;
         try (Server server = Server.startWithoutPayload(cell, layout);
                 HttpPort http = server.serveHttp(new InetSocketAddress(Addresses.LOOPBACK, 0));
                 Transport transport = Transport.named("warm-up");
@@ -58,14 +60,17 @@ public final class Warmup {
             scrape(http.address());
             WarmupFeed feed = new WarmupFeed(cell, server, port);
             designFilters(cell, feed.grid());
-            while (!stop.isRequested()
-                    && !compiler.isDone(feed.slot() > (cell.isNr() ? LEAST_NR_SLOTS : LEAST_SLOTS))) {
-                feed.sendSlot();
+            plugins = server.plugins();
+            while (!stop.isRequested() && !plugins.hasGivenUp()) {
+                if (!plugins.isHanging()) {
+                    if (compiler.isDone(feed.slot() > (cell.isNr() ? LEAST_NR_SLOTS : LEAST_SLOTS))) break;
+                    feed.sendSlot(stop);
+                }
                 // Leaves a shared core to the compiler for most of the time.
                 LockSupport.parkNanos(cell.frames().slotNanos() / 2);
             }
         }
-
+        plugins.requireNoHang();
         compiler.logEnd();
     }
 

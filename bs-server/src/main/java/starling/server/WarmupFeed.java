@@ -13,6 +13,7 @@ import starling.common.fronthaul.WireGrid;
 import starling.common.platform.net.Addresses;
 import starling.common.platform.net.Transport;
 import starling.common.platform.net.UdpPort;
+import starling.common.platform.runtime.StopSignal;
 import starling.server.ingest.SlotCounts;
 
 /** Made-up slots for a server that warms up. The channel and the way they are sent vary, so that every path is compiled. */
@@ -62,7 +63,7 @@ final class WarmupFeed {
     }
 
     /** Returns when the server has dealt with it. */
-    void sendSlot() {
+    void sendSlot(StopSignal stop) {
         while (!cell.frames().carriesData(++slot)) {
             if (cell.slot().isCalibrating())
                 soundingPacketisers
@@ -81,7 +82,8 @@ final class WarmupFeed {
             packetiser.send(grid, radio.firstAntenna(), radio.firstAntenna(), radio.antennas(), slot, outlet);
             if (slot % 7 == 0) LockSupport.parkNanos(POLL_NANOS);
         }
-        for (long end = System.nanoTime() + SLOT_LIMIT_NANOS; counts.total() == before && System.nanoTime() < end; ) {
+        for (long end = System.nanoTime() + SLOT_LIMIT_NANOS;
+                counts.total() == before && !stop.isRequested() && System.nanoTime() < end; ) {
             LockSupport.parkNanos(POLL_NANOS);
         }
         if (paced) Pacing.LEAVE.send(port, address, cell.frames().onWire(slot), 0);

@@ -126,13 +126,15 @@ final class WorkerPool {
         asleep.set(worker, 0);
     }
 
-    /** Returns once the slots that are queued have been processed. */
-    void stop() {
+    /** Returns once the slots that are queued have been processed, or the wait is {@code hopeless}. Returns which. */
+    boolean stop(BooleanSupplier hopeless) {
         stopping = true;
+        boolean ended = true;
         for (Thread thread : threads) {
             if (thread == null) continue;
             LockSupport.unpark(thread);
-            Threads.join(thread);
+            ended &= Threads.joinUnless(thread, hopeless);
         }
+        return ended;
     }
 }

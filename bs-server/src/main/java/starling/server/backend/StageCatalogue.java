@@ -17,7 +17,6 @@ import starling.server.stage.Estimator;
 import starling.server.stage.Precoder;
 import starling.server.stage.Predictor;
 import starling.server.stage.Scheduler;
-import starling.server.stage.StageContext;
 import starling.server.stage.StageProvider;
 import starling.server.tile.ExpectationPropagation;
 
@@ -95,10 +94,11 @@ public final class StageCatalogue implements StageNames {
         return names;
     }
 
-    <T> Optional<T> provided(Class<T> type, String name, StageContext context) {
+    @SuppressWarnings("unchecked")
+    <T> Optional<StageProvider<T>> provider(Class<T> type, String name) {
         return providers.stream()
                 .filter(provider -> provider.type() == type && provider.name().equals(name))
                 .findFirst()
-                .map(provider -> type.cast(provider.create(context)));
+                .map(provider -> (StageProvider<T>) provider);
     }
 }

@@ -22,6 +22,8 @@ import starling.common.phy.ldpc.LdpcDecoder;
 import starling.common.phy.ldpc.MinSumDecoder;
 import starling.common.phy.ldpc.SumProductDecoder;
 import starling.common.platform.report.Report;
+import starling.server.backend.guard.Link;
+import starling.server.backend.guard.PluginGuards;
 import starling.server.backend.openblas.BlasDetector;
 import starling.server.backend.openblas.BlasEstimator;
 import starling.server.backend.openblas.BlasPrecoder;
@@ -98,6 +100,7 @@ public final class Stages {
     private final @Nullable PuschPlan pusch;
 
     private final StageCatalogue catalogue;
+    private final PluginGuards guards;
     private final Map<String, Map<Class<?>, Object>> pluginStates = new ConcurrentHashMap<>();
 
     /** For a stage that is run on made-up tiles with every antenna and UE. */
@@ -129,6 +132,11 @@ public final class Stages {
     }
 
     public Stages(Cell cell) {
+        this(cell, new PluginGuards(false));
+    }
+
+    public Stages(Cell cell, PluginGuards guards) {
+        this.guards = guards;
         this.cell = cell;
         catalogue = new StageCatalogue(cell.server().plugins());
         channel = Plans.channel(cell);
@@ -152,21 +160,27 @@ public final class Stages {
         return new CurrentSlot(new WholeCell(cell.ues()));
     }
 
-    private <T> Optional<T> plugin(Class<T> type, String name, CurrentSlot current) {
-        return catalogue.provided(
-                type,
-                name,
-                new PluginContext(
-                        channel,
-                        Math.max(ues, columns),
-                        cell.server().stageParameters().getOrDefault(name, Map.of()),
-                        current,
-                        pluginStates.computeIfAbsent(name, key -> new ConcurrentHashMap<>())));
+    private <T> Optional<T> plugin(Class<T> type, String name, CurrentSlot current, Link link) {
+        return catalogue
+                .provider(type, name)
+                .map(provider -> guards.create(
+                        provider,
+                        new PluginContext(
+                                channel,
+                                Math.max(ues, columns),
+                                cell.server().stageParameters().getOrDefault(name, Map.of()),
+                                current,
+                                pluginStates.computeIfAbsent(name, key -> new ConcurrentHashMap<>())),
+                        link));
     }
 
     public Estimator estimator(CurrentSlot current) {
+        return estimator(current, Link.UPLINK);
+    }
+
+    private Estimator estimator(CurrentSlot current, Link link) {
         String name = cell.uplink().estimator();
-        return plugin(Estimator.class, name, current)
+        return plugin(Estimator.class, name, current, link)
                 .orElseGet(() -> builtIn(Interpolation.named(name).orElseThrow()));
     }
 
@@ -185,7 +199,8 @@ public final class Stages {
     }
 
     private Detector detector(CurrentSlot current) {
-        return plugin(Detector.class, cell.uplink().detector(), current).orElseGet(this::builtInDetector);
+        return plugin(Detector.class, cell.uplink().detector(), current, Link.UPLINK)
+                .orElseGet(this::builtInDetector);
     }
 
     private Detector expectationPropagation() {
@@ -215,7 +230,7 @@ public final class Stages {
 
     private AntennaAllocator allocator(CurrentSlot current) {
         String name = cell.downlink().allocation();
-        return plugin(AntennaAllocator.class, name, current).orElseGet(() -> switch (name) {
+        return plugin(AntennaAllocator.class, name, current, Link.DOWNLINK).orElseGet(() -> switch (name) {
             case "none" -> Stages::shareAllAntennas;
             case "threshold" -> new ThresholdAllocator();
             case "random" -> new RandomAllocator(cell.antennas());
@@ -232,7 +247,8 @@ public final class Stages {
     }
 
     private Precoder precoder(CurrentSlot current) {
-        return plugin(Precoder.class, downlink.precoding().name(), current).orElseGet(this::builtInPrecoder);
+        return plugin(Precoder.class, downlink.precoding().name(), current, Link.DOWNLINK)
+                .orElseGet(this::builtInPrecoder);
     }
 
     private Precoder builtInPrecoder() {
@@ -252,7 +268,7 @@ public final class Stages {
     }
 
     public Scheduler scheduler() {
-        return plugin(Scheduler.class, cell.scheduler(), newCurrentSlot())
+        return plugin(Scheduler.class, cell.scheduler(), newCurrentSlot(), Link.DOWNLINK)
                 .orElseGet(() -> cell.scheduler().equals("fair") ? new FairScheduler() : new RoundRobinScheduler());
     }
 
@@ -307,10 +323,11 @@ public final class Stages {
         CurrentSlot current = newCurrentSlot();
         return new DownlinkStages(
                 downlink,
-                estimator(current),
+                estimator(current, Link.DOWNLINK),
                 allocator(current),
                 precoder(current),
-                plugin(Predictor.class, cell.downlink().prediction(), current).orElseGet(WienerPredictor::new),
+                plugin(Predictor.class, cell.downlink().prediction(), current, Link.DOWNLINK)
+                        .orElseGet(WienerPredictor::new),
                 new BlockModulator(cell.downlinkFormat(0)),
                 current,
                 clock);

@@ -94,8 +94,14 @@ public final class LocalCell {
                                 writeNodesTo(report);
                             },
                             ended);
-            while (!ended.await(PROGRESS_NANOS) && !stop.isRequested()) progress.accept(air.frames());
+            while (!ended.await(PROGRESS_NANOS)
+                    && !stop.isRequested()
+                    && !server.plugins().hasGivenUp()) progress.accept(air.frames());
             air.stop();
+            // The radios finish their slot, unless the server never will.
+            while (!ended.await(PROGRESS_NANOS)) {
+                if (server.plugins().isHanging()) ended.request();
+            }
             crew.join();
             progress.accept(air.frames());
         }

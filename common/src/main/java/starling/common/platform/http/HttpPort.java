@@ -121,9 +121,11 @@ public final class HttpPort implements AutoCloseable {
         return address;
     }
 
+    /** Does not wait for ever, because a page may be held up by a plug-in that hangs. */
     @Override
     public void close() {
-        group.shutdownGracefully(0, 1, TimeUnit.SECONDS).awaitUninterruptibly();
+        if (!group.shutdownGracefully(0, 1, TimeUnit.SECONDS).awaitUninterruptibly(2, TimeUnit.SECONDS))
+            LOG.warn("The HTTP port at {} is still working on a page, and is left to it", Addresses.format(address));
     }
 
     @SuppressWarnings("FutureReturnValueIgnored")

@@ -8,6 +8,7 @@ import java.util.concurrent.TimeUnit;
 /** A request to stop that threads can poll or wait for. */
 public final class StopSignal {
     private static final List<StopSignal> ON_TERMINATION = new CopyOnWriteArrayList<>();
+    private static volatile boolean terminating;
 
     private final CountDownLatch requested = new CountDownLatch(1);
 
@@ -20,8 +21,14 @@ public final class StopSignal {
 
     /** Raises every signal from {@link #onTermination}, and returns whether there was one. */
     public static boolean terminate() {
+        terminating = true;
         ON_TERMINATION.forEach(StopSignal::request);
         return !ON_TERMINATION.isEmpty();
+    }
+
+    /** Whether Ctrl-C or SIGTERM has come. */
+    public static boolean isTerminating() {
+        return terminating;
     }
 
     public void request() {
