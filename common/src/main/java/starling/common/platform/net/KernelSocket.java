@@ -32,7 +32,8 @@ public abstract class KernelSocket {
     /** The calling thread's own buffer, emptied. */
     abstract ByteBuf sendBuffer();
 
-    abstract void send(ByteBuf sendBuffer, int datagramBytes, InetSocketAddress target, Failures failures);
+    /** Returns the bytes of the datagrams that the kernel took. */
+    abstract int send(ByteBuf sendBuffer, int datagramBytes, InetSocketAddress target, Failures failures);
 
     abstract void steer(long[] program) throws IOException;
 

@@ -14,6 +14,8 @@ final class Linux {
     static final int EAGAIN = 11;
     static final int EINVAL = 22;
     static final int EMSGSIZE = 90;
+    static final int ENOBUFS = 105;
+    static final int ECONNREFUSED = 111;
     static final int CLOSE_ON_EXEC = 0x80000;
     static final int NON_BLOCKING = 0x800;
     static final int SOL_UDP = 17;
@@ -21,6 +23,7 @@ final class Linux {
     static final int UDP_GRO = 104;
     static final short POLLIN = 1;
     static final short POLLOUT = 4;
+    static final short POLLERR = 8;
 
     // struct pollfd
     static final int POLL_EVENTS = 4;
@@ -66,6 +69,8 @@ final class Linux {
     static native int getsockopt(int socket, int level, int name, int[] value, int[] bytes);
 
     static native int recvmmsg(int socket, long headers, int count, int flags, long timeout);
+
+    static native long recvmsg(int socket, long header, int flags);
 
     static native long sendmsg(int socket, long header, int flags);
 

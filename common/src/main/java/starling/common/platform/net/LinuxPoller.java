@@ -21,6 +21,7 @@ final class LinuxPoller implements Poller {
     private ByteBuffer memory = Linux.allocate(0);
     private long address;
     private int count;
+    private List<KernelSocket> watched = List.of();
 
     LinuxPoller() throws IOException {
         wakeUps = Linux.check(Linux.eventfd(0, Linux.CLOSE_ON_EXEC | Linux.NON_BLOCKING));
@@ -35,6 +36,7 @@ final class LinuxPoller implements Poller {
     public void watch(List<KernelSocket> sockets) {
         // By default a timeout may end 50 microseconds late.
         Linux.prctl(SET_TIMER_SLACK, 1, 0, 0, 0);
+        watched = sockets;
         count = 1 + sockets.size();
         memory = Linux.allocate(entry(count));
         address = Linux.addressOf(memory);
@@ -54,6 +56,10 @@ final class LinuxPoller implements Poller {
         int ready = Linux.ppoll(address + DESCRIPTORS, count, nanos < 0 ? 0 : address + TIMEOUT, 0);
         if (ready < 0 && Linux.errno() != Linux.EINTR) Linux.check(ready);
         if (memory.getShort(entry(0) + Linux.POLL_RESULT) != 0) Linux.eventfd_read(wakeUps, address + WAKE_COUNT);
+        for (int i = 1; ready > 0 && i < count; i++) {
+            if ((memory.getShort(entry(i) + Linux.POLL_RESULT) & Linux.POLLERR) != 0)
+                ((LinuxSocket) watched.get(i - 1)).discardErrors();
+        }
     }
 
     @Override

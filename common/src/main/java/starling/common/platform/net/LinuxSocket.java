@@ -21,6 +21,22 @@ final class LinuxSocket extends KernelSocket {
     private static final int MEMINFO_DROPS = 8;
     private static final int SOL_IPV6 = 41;
     private static final int IPV6_V6ONLY = 26;
+    private static final int SOL_IP = 0;
+    private static final int IP_RECVERR = 11;
+    private static final int IPV6_RECVERR = 25;
+    private static final int MSG_ERRQUEUE = 0x2000;
+    private static final int MSGHDR_BYTES = 56;
+
+    private static final String QUEUE_FULL = "the interface's queue is full; check the link's rate, and 'tc -s qdisc'";
+
+    /** An ICMP error about any earlier datagram fails the next send, whatever its target. A send's own error comes again. */
+    private static final int TRIES = 4;
+
+    /** This one is always about an earlier datagram. */
+    private static final int REFUSED_TRIES = 64;
+
+    private static final int MOST_ERRORS_AT_ONCE = 256;
+    private static final long ERRORS_LIKELY_NANOS = 1_000_000_000;
 
     /** A burst may be larger than the send buffer, so a sender waits for room. After a wait in vain, none does for a while. */
     private static final int ROOM_WAIT_MILLIS = 4;
@@ -40,9 +56,12 @@ final class LinuxSocket extends KernelSocket {
     private final boolean canSegment;
     private final ByteBuffer roomRequest = Linux.allocate(Linux.POLL_BYTES);
     private final long roomRequestAddress = Linux.addressOf(roomRequest);
+    private final ByteBuffer emptyMessage = Linux.allocate(MSGHDR_BYTES);
+    private final long emptyMessageAddress = Linux.addressOf(emptyMessage);
     private final Throttle segmentWarning = new Throttle();
     private volatile long segmentFromNanos = System.nanoTime();
     private volatile long waitFromNanos = System.nanoTime();
+    private volatile long errorsLikelyUntilNanos = System.nanoTime();
     private volatile int lastError;
     private volatile String lastCause = "";
     private long drops;
@@ -60,6 +79,9 @@ final class LinuxSocket extends KernelSocket {
         bufferBytes = get(SO_RCVBUF, 0) / 2;
         if (shared) set(SOL_SOCKET, SO_REUSEPORT, 1);
         if (addresses.family() == SocketAddresses.INET6) set(SOL_IPV6, IPV6_V6ONLY, 0);
+        // Without these, a send that the interface's queue drops succeeds. An IPv6 socket may carry IPv4 too.
+        set(SOL_IP, IP_RECVERR, 1);
+        if (addresses.family() == SocketAddresses.INET6) set(SOL_IPV6, IPV6_RECVERR, 1);
         set(Linux.SOL_UDP, Linux.UDP_GRO, 1);
         canSegment = set(Linux.SOL_UDP, Linux.UDP_SEGMENT, 0);
         roomRequest.putInt(0, descriptor).putShort(Linux.POLL_EVENTS, Linux.POLLOUT);
@@ -107,7 +129,18 @@ final class LinuxSocket extends KernelSocket {
 
     @Override
     boolean receive(Sink sink) {
-        return incoming.receive(descriptor, addresses, sink);
+        int received = incoming.receive(descriptor, addresses, sink);
+        if (received < 0) return Linux.errno() != Linux.EAGAIN;
+        // An ICMP error also cuts a batch short.
+        return received == incoming.capacity() || System.nanoTime() - errorsLikelyUntilNanos < 0;
+    }
+
+    /** The ICMP errors that IP_RECVERR queues take room in the receive buffer, and keep a poll from sleeping. */
+    void discardErrors() {
+        errorsLikelyUntilNanos = System.nanoTime() + ERRORS_LIKELY_NANOS;
+        int errors = 0;
+        while (errors < MOST_ERRORS_AT_ONCE && Linux.recvmsg(descriptor, emptyMessageAddress, MSG_ERRQUEUE) >= 0)
+            errors++;
     }
 
     @Override
@@ -117,7 +150,7 @@ final class LinuxSocket extends KernelSocket {
 
     @Override
     @SuppressWarnings("ReferenceEquality")
-    void send(ByteBuf batch, int datagramBytes, InetSocketAddress target, Failures failures) {
+    int send(ByteBuf batch, int datagramBytes, InetSocketAddress target, Failures failures) {
         Packets outgoing = OUTGOING.get();
         if (batch != outgoing.bytes()) throw new IllegalArgumentException("the buffer is not this thread's");
         byte[] name = addresses.encode(target);
@@ -125,37 +158,49 @@ final class LinuxSocket extends KernelSocket {
         int refusal = 0;
         if (bytes > datagramBytes && canSegment && System.nanoTime() - segmentFromNanos >= 0) {
             refusal = sendWhenRoom(outgoing, batch.readerIndex(), bytes, datagramBytes, name);
-            if (refusal == 0) return;
+            if (refusal == 0) return bytes;
             // The kernel refuses segments over the path's MTU, or without checksum offload, but takes single datagrams.
             if (refusal != Linux.EINVAL && refusal != Linux.EMSGSIZE && refusal != Linux.EIO) {
                 failures.add((bytes + datagramBytes - 1) / datagramBytes, causeOf(refusal));
-                return;
+                return 0;
             }
         }
         int error = 0;
+        int sentBytes = 0;
         for (int at = batch.readerIndex(); at < batch.writerIndex(); at += datagramBytes) {
-            error = sendWhenRoom(outgoing, at, Math.min(datagramBytes, batch.writerIndex() - at), datagramBytes, name);
-            if (error != 0) failures.add(1, causeOf(error));
+            int length = Math.min(datagramBytes, batch.writerIndex() - at);
+            error = sendWhenRoom(outgoing, at, length, datagramBytes, name);
+            if (error == 0) sentBytes += length;
+            else failures.add(1, causeOf(error));
         }
-        if (refusal == 0 || error != 0) return;
+        if (refusal == 0 || error != 0) return sentBytes;
         segmentFromNanos = System.nanoTime() + UNSEGMENTED_NANOS;
         if (segmentWarning.isDue())
             segmentWarning.warn("Sending to " + Addresses.format(target)
                     + " without segmentation offload for now (check fronthaul.mtu): " + causeOf(refusal));
+        return sentBytes;
     }
 
     private int sendWhenRoom(Packets outgoing, int from, int bytes, int datagramBytes, byte[] target) {
-        while (true) {
+        for (int tries = 0; ; ) {
             int error = outgoing.send(descriptor, from, bytes, datagramBytes, target);
-            if (error != Linux.EAGAIN || System.nanoTime() - waitFromNanos < 0) return error;
+            if (error == 0 || error == Linux.ENOBUFS) return error;
+            if (error != Linux.EAGAIN) {
+                discardErrors();
+                if (++tries >= (error == Linux.ECONNREFUSED ? REFUSED_TRIES : TRIES)) return error;
+                continue;
+            }
+            if (System.nanoTime() - waitFromNanos < 0) return error;
             if (Linux.poll(roomRequestAddress, 1, ROOM_WAIT_MILLIS) <= 0)
                 waitFromNanos = System.nanoTime() + NO_WAIT_NANOS;
+            else if ((roomRequest.getShort(Linux.POLL_RESULT) & Linux.POLLERR) != 0) discardErrors();
         }
     }
 
     /** Remembered, because a link that is down fails every send. */
     private String causeOf(int error) {
         if (error == Linux.EAGAIN) return FULL;
+        if (error == Linux.ENOBUFS) return QUEUE_FULL;
         if (error != lastError) {
             lastCause = Linux.strerror(error);
             lastError = error;

@@ -122,15 +122,19 @@ final class NioPoller implements Poller {
         }
 
         @Override
-        void send(ByteBuf batch, int datagramBytes, InetSocketAddress target, Failures failures) {
+        int send(ByteBuf batch, int datagramBytes, InetSocketAddress target, Failures failures) {
+            int sentBytes = 0;
             for (int at = batch.readerIndex(); at < batch.writerIndex(); at += datagramBytes) {
                 try {
-                    if (channel.send(batch.nioBuffer(at, Math.min(datagramBytes, batch.writerIndex() - at)), target)
-                            == 0) failures.add(1, FULL);
+                    int bytes = channel.send(
+                            batch.nioBuffer(at, Math.min(datagramBytes, batch.writerIndex() - at)), target);
+                    if (bytes == 0) failures.add(1, FULL);
+                    sentBytes += bytes;
                 } catch (IOException | IllegalArgumentException e) {
                     failures.add(1, e.toString());
                 }
             }
+            return sentBytes;
         }
 
         @Override

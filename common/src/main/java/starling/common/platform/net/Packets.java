@@ -71,8 +71,8 @@ final class Packets {
         return bytes;
     }
 
-    /** Passes on each datagram of as many packets as fit, and returns whether more may be waiting. */
-    boolean receive(int socket, SocketAddresses addresses, KernelSocket.Sink sink) {
+    /** Passes on each datagram of as many packets as fit, and returns how many packets came, or -1 with errno set. */
+    int receive(int socket, SocketAddresses addresses, KernelSocket.Sink sink) {
         int received = Linux.recvmmsg(socket, headersAddress, count, 0, 0);
         for (int i = 0; i < received; i++) {
             int length = headers.getInt(i * HEADER_SIZE + RECEIVED_BYTES);
@@ -85,7 +85,11 @@ final class Packets {
                 sink.accept(bytes.setIndex(i * STRIDE + at, i * STRIDE + Math.min(length, at + step)), sender);
             }
         }
-        return received == count;
+        return received;
+    }
+
+    int capacity() {
+        return count;
     }
 
     /** Sends a range of {@link #bytes}, which the kernel cuts into datagrams if it is longer than one. Returns errno, or 0. */

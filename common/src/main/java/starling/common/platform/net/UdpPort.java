@@ -118,9 +118,9 @@ public final class UdpPort implements AutoCloseable {
     /** Sends the {@link #buffer} as datagrams of one size, but for the last. They are with the kernel when it returns. */
     public void send(ByteBuf batch, int datagramBytes, InetSocketAddress target) {
         if (closed.get()) return;
-        sent.add((batch.readableBytes() + datagramBytes - 1) / datagramBytes);
-        sentBytes.add(batch.readableBytes());
-        transmit(batch, datagramBytes, target);
+        int bytes = transmit(batch, datagramBytes, target);
+        sent.add((bytes + datagramBytes - 1) / datagramBytes);
+        sentBytes.add(bytes);
     }
 
     /** The same for one message without samples, which neither end counts. */
@@ -128,11 +128,11 @@ public final class UdpPort implements AutoCloseable {
         if (!closed.get()) transmit(message, message.readableBytes(), target);
     }
 
-    private void transmit(ByteBuf batch, int datagramBytes, InetSocketAddress target) {
+    private int transmit(ByteBuf batch, int datagramBytes, InetSocketAddress target) {
         long stamp = use.tryReadLock();
-        if (stamp == 0) return;
+        if (stamp == 0) return 0;
         try {
-            kernel.send(batch, datagramBytes, target, failures);
+            return kernel.send(batch, datagramBytes, target, failures);
         } finally {
             use.unlockRead(stamp);
         }
