@@ -21,6 +21,9 @@ final class BlockOrder {
     private boolean started;
     private int next;
 
+    /** Bit i is set if the block i + 1 before the next has come. */
+    private long seen;
+
     BlockOrder(int blockBytes, Reassembler reassembler) {
         this.reassembler = reassembler;
         Arrays.setAll(ring, i -> new BlockHeader(blockBytes));
@@ -28,9 +31,15 @@ final class BlockOrder {
 
     void add(BlockHeader block) {
         int ahead = block.number() - next;
-        if (started ? ahead < -RESTART : Integer.compareUnsigned(block.number(), YOUNG) >= 0) {
+        // Nor is one of a sender's first blocks that has come before.
+        boolean restarted = ahead < -RESTART
+                || (ahead < 0
+                        && Integer.compareUnsigned(block.number(), RESTART) < 0
+                        && (seen >>> (-ahead - 1) & 1) != 0);
+        if (started ? restarted : Integer.compareUnsigned(block.number(), YOUNG) >= 0) {
             flush();
             next = block.number();
+            seen = 0;
             reassembler.restartAt(block.number() >= 0 && block.number() < YOUNG ? 0 : block.packetsBegun());
         } else if (ahead < 0) {
             return;
@@ -57,6 +66,7 @@ final class BlockOrder {
         if (held[place])
             reassembler.add(block.block, BlockHeader.BYTES, block.used(), block.continuedBytes(), block.packetsBegun());
         else reassembler.skip();
+        seen = seen << 1 | (held[place] ? 1 : 0);
         held[place] = false;
     }
 }

@@ -125,6 +125,7 @@ public final class LinkQuality {
     /** The same with the goodput over that much air time. */
     public synchronized void writeTo(ObjectNode json, double airSeconds) {
         writeTo(json);
+        json.put("good_bits", goodBits);
         if (blocks > 0 && airSeconds > 0) json.put("goodput_bps", goodBits / airSeconds);
     }
 

@@ -2,6 +2,7 @@ package starling.testbed.demo;
 
 import static java.util.Objects.requireNonNull;
 
+import com.fasterxml.jackson.databind.node.ObjectNode;
 import java.net.InetSocketAddress;
 import java.util.LinkedHashMap;
 import java.util.List;
@@ -10,6 +11,7 @@ import java.util.concurrent.ConcurrentHashMap;
 import java.util.function.BiFunction;
 import java.util.function.Consumer;
 import java.util.function.LongConsumer;
+import java.util.function.Supplier;
 import java.util.stream.Collectors;
 import starling.common.cell.Cell;
 import starling.common.cell.Station;
@@ -20,6 +22,7 @@ import starling.common.node.Devices;
 import starling.common.node.Node;
 import starling.common.node.NodeMetrics;
 import starling.common.platform.http.HttpPort;
+import starling.common.platform.report.EarlierRuns;
 import starling.common.platform.report.Report;
 import starling.common.platform.runtime.Crew;
 import starling.common.platform.runtime.StopSignal;
@@ -64,7 +67,7 @@ public final class LocalCell {
                         Map.Entry::getKey, entry -> entry.getValue().page()));
     }
 
-    private void writeNodesTo(Report report) {
+    public void writeNodesTo(Report report) {
         for (Station station : Station.allOf(cell))
             reporters.getOrDefault(station, unused -> {}).accept(report);
     }
@@ -114,9 +117,9 @@ public final class LocalCell {
         return report;
     }
 
-    /** After a restart, the report has the counts of the station's last run. */
     private void runStation(Station station, Device first, List<InetSocketAddress> servers) {
         Device device = first;
+        EarlierRuns earlier = EarlierRuns.NONE;
         try {
             for (long frame : restarts.stream()
                     .filter(restart -> restart.station().equals(station))
@@ -124,25 +127,32 @@ public final class LocalCell {
                     .sorted()
                     .toList()) {
                 if (!air.switchOffAt(station, frame)) break;
-                runNode(station, device, servers);
+                earlier = earlier.and(runNode(station, device, servers, earlier));
                 device = air.switchOnAt(station, frame + Restart.FRAMES_OFF);
             }
-            runNode(station, device, servers);
+            runNode(station, device, servers, earlier);
         } finally {
             device.close();
         }
     }
 
-    private void runNode(Station station, Device bare, List<InetSocketAddress> servers) {
+    /** Returns the entry of this run alone. */
+    private ObjectNode runNode(Station station, Device bare, List<InetSocketAddress> servers, EarlierRuns earlier) {
         Device device = faults.apply(station, SelfSetup.around(bare, cell, station));
+        Supplier<ObjectNode> entry;
         try (Node node =
                 station.isUe() ? new UeAgent(cell, station.index()) : new RadioNode(cell, station.index(), servers)) {
             requireNonNull(metrics.get(station)).watch(node, device);
-            reporters.put(station, report -> {
+            entry = () -> {
+                Report report = new Report();
                 node.writeTo(report);
                 Devices.writeCounters(device, cell, station, report);
-            });
+                return station.entryIn(report, cell);
+            };
+            reporters.put(
+                    station, report -> Report.overlay(earlier.addedTo(entry.get()), station.entryIn(report, cell)));
             if (device.start()) node.run(device, ended);
         }
+        return entry.get();
     }
 }

@@ -59,6 +59,7 @@ public final class ScheduledLinkEnd extends LinkEnd {
     private int peerNote = NO_NOTE;
     private long peerNoteSlot;
     private int failures;
+    private long earlierStreamBytes;
 
     /** Without a payload, it sends the test pattern at {@code patternBitsPerSecond}, which may be infinite. */
     public ScheduledLinkEnd(
@@ -121,9 +122,9 @@ public final class ScheduledLinkEnd extends LinkEnd {
         return out.queuedBytes();
     }
 
-    /** The bytes of both streams so far. */
+    /** The bytes of both streams so far, in all sessions. */
     public synchronized long streamBytes() {
-        return in.next() + out.acknowledged();
+        return earlierStreamBytes + in.next() + out.acknowledged();
     }
 
     /** Whether any block waits for its acknowledgement. */
@@ -261,6 +262,7 @@ public final class ScheduledLinkEnd extends LinkEnd {
     }
 
     private int restart() {
+        earlierStreamBytes = streamBytes();
         harq.clear();
         out.restart();
         receiptSent = 0;
@@ -285,6 +287,11 @@ public final class ScheduledLinkEnd extends LinkEnd {
 
     public synchronized long retransmissions() {
         return harq.retransmissions();
+    }
+
+    /** Packets that have left the queue, and that the other end has yet to confirm. */
+    public synchronized int packetsInFlight() {
+        return out.packetsInFlight();
     }
 
     /** Packets that were on their way when the other end restarted. */

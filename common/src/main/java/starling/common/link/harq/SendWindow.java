@@ -103,15 +103,18 @@ final class SendWindow {
 
     /** For a receiver that has restarted. It may have delivered what is unacknowledged, so that is not sent again. */
     void restart() {
-        if (segmenter != null) {
-            packetsAbandoned += segmenter.packetsBegun() - packetsBefore + (boundary > acknowledged ? 1 : 0);
-            segmenter.restart();
-        }
+        packetsAbandoned += packetsInFlight();
+        if (segmenter != null) segmenter.restart();
         again.removeBelow(end);
         acknowledged = 0;
         end = 0;
         boundary = 0;
         packetsBefore = 0;
+    }
+
+    /** Begun, and not acknowledged to their end. */
+    int packetsInFlight() {
+        return segmenter == null ? 0 : segmenter.packetsBegun() - packetsBefore + (boundary > acknowledged ? 1 : 0);
     }
 
     long packetsAbandoned() {

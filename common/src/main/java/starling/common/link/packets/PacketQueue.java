@@ -103,7 +103,7 @@ public final class PacketQueue {
         return size;
     }
 
-    synchronized int queuedPackets() {
+    public synchronized int queuedPackets() {
         return packets;
     }
 

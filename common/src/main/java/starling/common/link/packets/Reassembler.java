@@ -1,5 +1,6 @@
 package starling.common.link.packets;
 
+import java.util.OptionalLong;
 import java.util.concurrent.atomic.AtomicLong;
 
 /** Joins blocks' bytes into packets, delivers those whose CRC holds, and counts the rest. One thread at a time. */
@@ -15,6 +16,7 @@ public final class Reassembler {
     private final AtomicLong lost = new AtomicLong();
     private final AtomicLong refused = new AtomicLong();
     private volatile Sink sink = (bytes, at, length) -> false;
+    private volatile long firstPacket = -1;
     private boolean inStep;
     private int filled;
     private int next;
@@ -29,7 +31,8 @@ public final class Reassembler {
 
     /** For a sender that has started again, or was running before this receiver. */
     public void restartAt(int packetNumber) {
-        if (inStep && filled > 0) lost.incrementAndGet();
+        if (filled > 0) lost.incrementAndGet();
+        filled = 0;
         inStep = false;
         next = packetNumber;
     }
@@ -43,6 +46,7 @@ public final class Reassembler {
     public void add(byte[] block, int at, int count, int continued, int packetsBegun) {
         int done = 0;
         if (!inStep) {
+            if (firstPacket < 0) firstPacket = Integer.toUnsignedLong(next);
             lost.addAndGet(Math.max(0, packetsBegun - next));
             next = packetsBegun;
             filled = 0;
@@ -70,6 +74,11 @@ public final class Reassembler {
         } else {
             refused.incrementAndGet();
         }
+    }
+
+    /** The sender's number for the first packet that has been counted here; empty before the first block. */
+    public OptionalLong firstPacket() {
+        return firstPacket < 0 ? OptionalLong.empty() : OptionalLong.of(firstPacket);
     }
 
     public long delivered() {

@@ -107,12 +107,21 @@ public final class PayloadEnd implements AutoCloseable {
     }
 
     public void writeTo(Report report) {
-        if (ports.sends())
-            write(report, sentDirection, sentCounts())
+        if (ports.sends()) {
+            ObjectNode json = write(report, sentDirection, sentCounts())
+                    .put("queued", link.queue().queuedPackets())
                     .put("queued_bytes", link.queue().queuedBytes());
+            if (link instanceof ScheduledLinkEnd scheduled) json.put("in_flight", scheduled.packetsInFlight());
+        }
         if (ports.receives())
             write(report, receivedDirection, receivedCounts())
                     .put("delivered_bytes", link.reassembler().deliveredBytes());
+        // Only a UE is followed through its restarts, and under a scheduler each session numbers its packets afresh.
+        if (ports.receives() && link instanceof FixedLinkEnd && receivedDirection.equals("downlink"))
+            link.reassembler()
+                    .firstPacket()
+                    .ifPresent(number ->
+                            report.ue(ue).withObjectProperty(receivedDirection).put("first_packet", number));
     }
 
     private ObjectNode write(Report report, String direction, Map<String, LongSupplier> counts) {

@@ -6,6 +6,7 @@ import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.ObjectMapper;
 import com.fasterxml.jackson.databind.node.ArrayNode;
 import com.fasterxml.jackson.databind.node.ObjectNode;
+import java.util.Map;
 import java.util.Optional;
 
 /** The JSON that {@code --report} writes. Each part of a run adds the fields that it measured. */
@@ -49,6 +50,14 @@ public final class Report {
 
     public ObjectNode radio(String name) {
         return entry("radios", name);
+    }
+
+    /** Writes the fields of {@code from} into {@code to}, and keeps those that only {@code to} has, at any depth. */
+    public static void overlay(JsonNode from, ObjectNode to) {
+        for (Map.Entry<String, JsonNode> field : from.properties()) {
+            if (field.getValue().isObject()) overlay(field.getValue(), to.withObjectProperty(field.getKey()));
+            else to.set(field.getKey(), field.getValue());
+        }
     }
 
     private ObjectNode entry(String list, String name) {
