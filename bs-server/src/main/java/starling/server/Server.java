@@ -258,6 +258,11 @@ public final class Server implements AutoCloseable {
         return fronthaul.address();
     }
 
+    /** For a simulation that knows when a radio comes back: the others cannot then close its first slot without it. */
+    public void expectFrom(Cell.Radio radio, long slot) {
+        assembler.expectFrom(radio, cell.frames().onWire(slot));
+    }
+
     public Links links() {
         return links;
     }

@@ -38,7 +38,6 @@ import starling.common.phy.frame.Ofdm;
 import starling.common.phy.nr.PuschFormat;
 import starling.common.phy.nr.PuschModulator;
 import starling.common.platform.InputException;
-import starling.common.platform.report.Report;
 import starling.common.platform.runtime.StopSignal;
 import starling.server.Server;
 import starling.server.decode.CaptureDecoder;
@@ -113,9 +112,7 @@ class NrFilesTest {
                         cell,
                         new SimulatedAir(cell, 9),
                         List.of(restart),
-                        (station, device) -> station.isUe() || station.equals(restart.station())
-                                ? device
-                                : new Yielding(device, 7L * cell.numerology().frameSamples(), server, earlierDatagrams))
+                        (station, device) -> station.equals(restart.station()) ? new Slow(device) : device)
                 .run(server, new StopSignal(), frames -> {})
                 .root();
         NrCells.assertErrorFree(report);
@@ -125,36 +122,20 @@ class NrFilesTest {
                 .isEqualTo(earlierDatagrams + 3 * 40 * 2 * Frames.NR_SYMBOLS);
     }
 
-    /** The server learns of a radio's return only from its first slot, so the others must not close that slot before. */
-    private static final class Yielding extends ForwardingDevice {
-        private final long returnTime;
-        private final Server server;
-        private final int earlierDatagrams;
+    /** Holds back its first slot, so that the others have long sent theirs. */
+    private static final class Slow extends ForwardingDevice {
+        private boolean started;
 
-        Yielding(Device device, long returnTime, Server server, int earlierDatagrams) {
+        Slow(Device device) {
             super(device);
-            this.returnTime = returnTime;
-            this.server = server;
-            this.earlierDatagrams = earlierDatagrams;
         }
 
         @Override
         public Reception receive(long time, Signal[] samples) {
             Reception reception = super.receive(time, samples);
-            long start = System.nanoTime();
-            while (time == returnTime && accepted() <= earlierDatagrams) {
-                assertThat(System.nanoTime() - start)
-                        .as("the wait for the radio's return")
-                        .isLessThan(60_000_000_000L);
-                LockSupport.parkNanos(1_000_000);
-            }
+            if (!started) LockSupport.parkNanos(200_000_000);
+            started = true;
             return reception;
-        }
-
-        private long accepted() {
-            Report report = new Report();
-            server.writeTo(report);
-            return report.root().at("/datagrams/accepted").asLong();
         }
     }
 

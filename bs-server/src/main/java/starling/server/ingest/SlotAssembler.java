@@ -50,6 +50,8 @@ public final class SlotAssembler {
         }
     }
 
+    private record Return(Cell.Radio radio, int wireSlot) {}
+
     private final Frames frames;
     private final Waits waits;
     private final SlotCounts counts;
@@ -62,6 +64,7 @@ public final class SlotAssembler {
     private final List<Slot> open = new ArrayList<>(POOL_SLOTS);
     private final Deque<Slot> ready = new ArrayDeque<>(POOL_SLOTS + 1);
     private final List<Slot> taken = new ArrayList<>(POOL_SLOTS);
+    private final List<Return> returns = new ArrayList<>();
     private final Throttle overloadWarning = new Throttle();
     private final Throttle jumpWarning = new Throttle();
     private final Backlog backlog = new Backlog();
@@ -193,10 +196,26 @@ public final class SlotAssembler {
     /** Opens a slot for a radio that will wait for it. */
     public void expectPaced(Cell.Radio radio, int wireSlot, long nowNanos) {
         synchronized (this) {
-            for (int i = 0; i < radio.antennas(); i++) attendance.expect(radio.firstAntenna() + i);
+            expect(radio);
             if (clocks.isNear(wireSlot)) slotFor(wireSlot, true, nowNanos);
         }
         announce();
+    }
+
+    /** Waits for a radio again from a slot that is yet to open. */
+    public synchronized void expectFrom(Cell.Radio radio, int wireSlot) {
+        returns.add(new Return(radio, wireSlot));
+    }
+
+    private void expectReturns(int wireSlot) {
+        for (int i = returns.size() - 1; i >= 0; i--) {
+            if (frames.distance(returns.get(i).wireSlot(), wireSlot) >= 0)
+                expect(returns.remove(i).radio());
+        }
+    }
+
+    private void expect(Cell.Radio radio) {
+        for (int i = 0; i < radio.antennas(); i++) attendance.expect(radio.firstAntenna() + i);
     }
 
     /** A radio has sent all of a slot, so what has not come is lost. */
@@ -264,6 +283,7 @@ public final class SlotAssembler {
         if (free.isEmpty() && !ready.isEmpty()) dropOldestReady();
         Slot slot = free.poll();
         if (slot == null) return null;
+        expectReturns(wireSlot);
         slot.open(wireSlot, run, nowNanos);
         open.add(slot);
         recent.set(wireSlot % RECENT_SLOTS, slot);

@@ -82,12 +82,10 @@ public final class LocalCell {
     /** Runs until the air ends or a stop is requested, then closes the server. {@code progress} gets frame counts. */
     public Report run(Server server, StopSignal stop, LongConsumer progress) {
         Crew crew = new Crew(ended);
-        List<InetSocketAddress> servers =
-                cell.fronthaul().servers().size() > 1 ? cell.fronthaul().servers() : List.of(server.address());
         try (server) {
             for (Station station : Station.allOf(cell)) {
                 Device device = air.join(station).orElseThrow();
-                crew.add(station.name(cell), () -> runStation(station, device, servers));
+                crew.add(station.name(cell), () -> runStation(station, device, server));
             }
             crew.start();
             server.diagnosis()
@@ -117,7 +115,7 @@ public final class LocalCell {
         return report;
     }
 
-    private void runStation(Station station, Device first, List<InetSocketAddress> servers) {
+    private void runStation(Station station, Device first, Server server) {
         Device device = first;
         EarlierRuns earlier = EarlierRuns.NONE;
         try {
@@ -127,18 +125,26 @@ public final class LocalCell {
                     .sorted()
                     .toList()) {
                 if (!air.switchOffAt(station, frame)) break;
-                earlier = earlier.and(runNode(station, device, servers, earlier));
+                earlier = earlier.and(runNode(station, device, server, earlier));
                 device = air.switchOnAt(station, frame + Restart.FRAMES_OFF);
             }
-            runNode(station, device, servers, earlier);
+            runNode(station, device, server, earlier);
         } finally {
             device.close();
         }
     }
 
+    /** The air stands still until the radio listens, so the server knows of its return in time, and runs repeat. */
+    private void announce(Station radio, Device device, Server server) {
+        long slotSamples = cell.numerology().slotSamples();
+        server.expectFrom(cell.radios().get(radio.index()), (device.now() + slotSamples - 1) / slotSamples);
+    }
+
     /** Returns the entry of this run alone. */
-    private ObjectNode runNode(Station station, Device bare, List<InetSocketAddress> servers, EarlierRuns earlier) {
+    private ObjectNode runNode(Station station, Device bare, Server server, EarlierRuns earlier) {
         Device device = faults.apply(station, SelfSetup.around(bare, cell, station));
+        List<InetSocketAddress> servers =
+                cell.fronthaul().servers().size() > 1 ? cell.fronthaul().servers() : List.of(server.address());
         Supplier<ObjectNode> entry;
         try (Node node =
                 station.isUe() ? new UeAgent(cell, station.index()) : new RadioNode(cell, station.index(), servers)) {
@@ -151,7 +157,10 @@ public final class LocalCell {
             };
             reporters.put(
                     station, report -> Report.overlay(earlier.addedTo(entry.get()), station.entryIn(report, cell)));
-            if (device.start()) node.run(device, ended);
+            if (device.start()) {
+                if (!station.isUe() && bare.now() > 0) announce(station, device, server);
+                node.run(device, ended);
+            }
         }
         return entry.get();
     }
