@@ -1,7 +1,6 @@
 package starling.testbed;
 
 import static org.assertj.core.api.Assertions.assertThat;
-import static org.assertj.core.api.Assertions.within;
 
 import com.fasterxml.jackson.databind.JsonNode;
 import java.io.IOException;
@@ -50,30 +49,30 @@ class RestartCountsTest {
     private final AtomicInteger downlinkSent = new AtomicInteger();
     private volatile Consumer<Report> source;
 
-    /** Keeps the test in air time: in each of the UE's frames it reads the report, and before a restart it fills both queues. */
+    /** Keeps the test in air time: in each of the UE's frames it reads the report, and before a restart it sends a burst. */
     private final class Driver extends ForwardingDevice {
-        private final Cell cell;
+        private final SimulatedAir air;
         private final List<Long> restarts;
         private final DatagramSocket socket;
         private long frame = -1;
 
-        Driver(Device device, Cell cell, List<Long> restarts, DatagramSocket socket) {
+        Driver(Device device, SimulatedAir air, List<Long> restarts, DatagramSocket socket) {
             super(device);
-            this.cell = cell;
+            this.air = air;
             this.restarts = restarts;
             this.socket = socket;
         }
 
         @Override
         public Reception receive(long time, Signal[] samples) {
-            long now = time / cell.numerology().frameSamples();
+            long now = air.frames();
             try {
                 if (now > frame && now < FRAMES) {
                     frame = now;
                     reports.add(report());
                     int packets = restarts.contains(now + 2) ? 150 : now < FRAMES - 12 ? 2 : 0;
                     send(packets, uplinkPort, uplinkSent, "uplink");
-                    send(packets / 2, downlinkPort, downlinkSent, "downlink");
+                    send(Math.min(20, packets / 2), downlinkPort, downlinkSent, "downlink");
                 }
             } catch (IOException e) {
                 throw new UncheckedIOException(e);
@@ -128,11 +127,12 @@ class RestartCountsTest {
             List<Long> frames = List.of(firstRestart, 32L);
             List<Restart> restarts = new ArrayList<>(List.of(Restart.parse("r2@24", cell)));
             frames.forEach(frame -> restarts.add(new Restart(Station.ue(0), frame)));
+            SimulatedAir air = new SimulatedAir(cell, FRAMES);
             LocalCell local = new LocalCell(
                     cell,
-                    new SimulatedAir(cell, FRAMES),
+                    air,
                     restarts,
-                    (station, device) -> station.isUe() ? new Driver(device, cell, frames, socket) : device);
+                    (station, device) -> station.isUe() ? new Driver(device, air, frames, socket) : device);
             Server server = Fixtures.start(cell, new RecordOptions());
             source = report -> {
                 server.writeTo(report);
@@ -160,8 +160,8 @@ class RestartCountsTest {
                         / downlink.get("blocks").asLong());
         assertThat(downlink.get("good_bits").asDouble()
                         / downlink.get("goodput_bps").asDouble())
-                .as("the time that the goodput is over")
-                .isCloseTo(0.01 * (FRAMES - 6), within(0.08));
+                .as("the time that the goodput is over: more than the last run, and without the gaps")
+                .isBetween(0.01 * (FRAMES - 37 + 1), 0.01 * (FRAMES - 10 + 1));
     }
 
     private static void assertRising(String path, JsonNode json, Map<String, Long> highest) {

@@ -9,7 +9,7 @@ final class BlockOrder {
     /** A block is lost once one this much later has come. A power of two, so that the ring survives the numbers' wrap. */
     private static final int PATIENCE = 16;
 
-    /** A block this far behind is not late: its sender has restarted. */
+    /** A block this far behind, or behind at all after as many silent slots, is not late: its sender has restarted. */
     private static final int RESTART = 4 * PATIENCE;
 
     /** A first block below this number, about a second's, is taken to follow blocks that this receiver has lost. */
@@ -20,26 +20,25 @@ final class BlockOrder {
     private final boolean[] held = new boolean[PATIENCE];
     private boolean started;
     private int next;
-
-    /** Bit i is set if the block i + 1 before the next has come. */
-    private long seen;
+    private int silentSlots;
 
     BlockOrder(int blockBytes, Reassembler reassembler) {
         this.reassembler = reassembler;
         Arrays.setAll(ring, i -> new BlockHeader(blockBytes));
     }
 
+    /** Call it once a slot, where a sender may restart before it is {@link #RESTART} blocks along. */
+    void tick() {
+        silentSlots = Math.min(RESTART, silentSlots + 1);
+    }
+
     void add(BlockHeader block) {
         int ahead = block.number() - next;
-        // Nor is one of a sender's first blocks that has come before.
-        boolean restarted = ahead < -RESTART
-                || (ahead < 0
-                        && Integer.compareUnsigned(block.number(), RESTART) < 0
-                        && (seen >>> (-ahead - 1) & 1) != 0);
+        boolean restarted = ahead < (silentSlots == RESTART ? 0 : -RESTART);
+        silentSlots = 0;
         if (started ? restarted : Integer.compareUnsigned(block.number(), YOUNG) >= 0) {
             flush();
             next = block.number();
-            seen = 0;
             reassembler.restartAt(block.number() >= 0 && block.number() < YOUNG ? 0 : block.packetsBegun());
         } else if (ahead < 0) {
             return;
@@ -66,7 +65,6 @@ final class BlockOrder {
         if (held[place])
             reassembler.add(block.block, BlockHeader.BYTES, block.used(), block.continuedBytes(), block.packetsBegun());
         else reassembler.skip();
-        seen = seen << 1 | (held[place] ? 1 : 0);
         held[place] = false;
     }
 }

@@ -53,6 +53,7 @@ public final class FixedLinkEnd extends LinkEnd {
     @Override
     public synchronized void setPeerHeard(boolean heard) {
         peerHeard = heard;
+        if (order != null) order.tick();
     }
 
     @Override

@@ -13,21 +13,16 @@ import java.util.regex.Pattern;
  * is a count, unless its name ends in a unit or names a state. Measurements and states are those of the present run.
  */
 public final class EarlierRuns {
-    public static final EarlierRuns NONE = new EarlierRuns(JsonNodeFactory.instance.objectNode(), 0);
+    public static final EarlierRuns NONE = new EarlierRuns(JsonNodeFactory.instance.objectNode());
 
     private static final Pattern NO_COUNT =
             Pattern.compile(".*_(frame|us|hz|db|dbfs|m)|queued|queued_bytes|in_flight|first_packet|process");
     private static final List<String> DIRECTIONS = List.of("uplink", "downlink");
-    private static final double FRAME_SECONDS = 0.01;
 
     private final ObjectNode totals;
 
-    /** The frame from which the first run took its goodput. */
-    private final long firstFrame;
-
-    private EarlierRuns(ObjectNode totals, long firstFrame) {
+    private EarlierRuns(ObjectNode totals) {
         this.totals = totals;
-        this.firstFrame = firstFrame;
     }
 
     public static boolean isCount(String name, JsonNode value) {
@@ -44,9 +39,7 @@ public final class EarlierRuns {
             if (packets.has("in_flight"))
                 add(packets, "abandoned", packets.path("in_flight").asLong());
         }
-        boolean wasServed = totals.at("/downlink/goodput_bps").isNumber();
-        return new EarlierRuns(
-                sum, wasServed ? firstFrame : entry.path("locked_at_frame").asLong());
+        return new EarlierRuns(sum);
     }
 
     /** The present run's entry with the earlier counts, and with its rates taken over all runs. */
@@ -57,7 +50,7 @@ public final class EarlierRuns {
             ObjectNode link = sum.withObjectProperty("downlink");
             JsonNode present = entry.path("downlink");
             mergeRates(earlier, present, link);
-            mergeGoodput(earlier, present, link, entry.path("locked_at_frame").asLong());
+            mergeGoodput(earlier, present, link);
             mergeLosses(earlier, present, link);
             if (!link.has("last_bad_frame") && earlier.has("last_bad_frame"))
                 link.set("last_bad_frame", earlier.get("last_bad_frame"));
@@ -107,17 +100,15 @@ public final class EarlierRuns {
             link.put(name, link.path(part).asDouble() / link.path(whole).asLong());
     }
 
-    /** A run takes its goodput from its lock on. The sum is over the time since the first lock, as the uplink's has the gaps too. */
-    private void mergeGoodput(JsonNode earlier, JsonNode present, ObjectNode link, long lockFrame) {
-        if (!earlier.has("goodput_bps")) return;
-        double seconds = present.path("good_bits").asDouble()
-                / present.path("goodput_bps").asDouble();
-        link.put(
-                "goodput_bps",
-                seconds > 0
-                        ? link.path("good_bits").asDouble()
-                                / (seconds + Math.max(0, lockFrame - firstFrame) * FRAME_SECONDS)
-                        : earlier.get("goodput_bps").asDouble());
+    /** Over the time in which any run was served. */
+    private static void mergeGoodput(JsonNode earlier, JsonNode present, ObjectNode link) {
+        double seconds = servedSeconds(earlier) + servedSeconds(present);
+        if (seconds > 0) link.put("goodput_bps", link.path("good_bits").asDouble() / seconds);
+    }
+
+    private static double servedSeconds(JsonNode link) {
+        double rate = link.path("goodput_bps").asDouble();
+        return rate > 0 ? link.path("good_bits").asDouble() / rate : 0;
     }
 
     /**
