@@ -2,7 +2,7 @@ package starling.radio;
 
 import java.util.Collections;
 import java.util.List;
-import java.util.Random;
+import java.util.SplittableRandom;
 import starling.common.cell.Cell;
 import starling.common.phy.dsp.Complex;
 import starling.common.phy.dsp.Phases;
@@ -32,12 +32,9 @@ final class Beacon {
     }
 
     /** A DFT over each group of four antennas. The groups' own phases keep a line of antennas from forming narrow lobes. */
-    static Complex weight(int beam, int antenna) {
-        Random groups = new Random(Pss.BEAMS);
-        double turns = 0;
-        for (int i = 0; i < antenna / Pss.BEAMS * Pss.BEAMS + beam + 1; i++) turns = groups.nextDouble();
-        return Complex.polar(
-                1, 2 * Math.PI * ((antenna < Pss.BEAMS ? 0 : turns) + (double) (beam * antenna) / Pss.BEAMS));
+    private static Complex weight(int beam, int antenna) {
+        double groupTurns = new SplittableRandom(antenna - antenna % Pss.BEAMS + beam).nextDouble();
+        return Complex.polar(1, 2 * Math.PI * (groupTurns + (double) (beam * antenna) / Pss.BEAMS));
     }
 
     /** Writes it alike for all antennas. The samples start with the slot. */
