@@ -20,6 +20,10 @@ final class ControlCode {
     private static final int CHECK_POLYNOMIAL = 0x1021;
     /** How far a message of some tens of bits stays from capacity, at 1% errors. */
     private static final double GAP_DB = 4;
+    /** Fading rarely gives an LLR more. */
+    private static final float MOST_OVER_MEAN = 4;
+
+    private static final int LIMITING_ROUNDS = 4;
     /** By the newest bit and the state before it: a bit for each stream. */
     private static final int[] OUTPUTS =
             IntStream.range(0, 2 * STATES).map(ControlCode::outputs).toArray();
@@ -96,8 +100,24 @@ final class ControlCode {
         message.rewind();
         followBestBranches();
         if (check(messageBits + CHECK_BITS) == 0) return true;
+        limitOutliers();
         findBestPath();
         return check(messageBits + CHECK_BITS) == 0;
+    }
+
+    /** A tone gives a few bits such confidence that the best path would follow them against all the others. */
+    private void limitOutliers() {
+        float most = Float.POSITIVE_INFINITY;
+        for (int round = 0; round < LIMITING_ROUNDS; round++) {
+            float sum = 0;
+            int sent = 0;
+            for (float llr : mother) {
+                sum += Math.min(most, Math.abs(llr));
+                if (llr != 0) sent++;
+            }
+            most = MOST_OVER_MEAN * sum / Math.max(1, sent);
+        }
+        for (int i = 0; i < mother.length; i++) mother[i] = Math.max(-most, Math.min(most, mother[i]));
     }
 
     private float agreement(int step, int outputs) {

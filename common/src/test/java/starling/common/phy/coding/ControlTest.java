@@ -68,6 +68,8 @@ class ControlTest {
                 .usingRecursiveComparison()
                 .comparingOnlyFields("commanded", "earlierSteps", "louderDb", "acks", "senders", "choices", "ranging")
                 .isEqualTo(sent);
+        symbol.set(40, symbol.at(40).plus(new Complex(-25, 20)));
+        assertThat(heard.read(new Signal[] {symbol})).as("under a tone").isTrue();
         assertThat(new Broadcast(new ControlPlan(8, plan.numerology(), 24, 24, 0, 1)).read(new Signal[] {symbol}))
                 .as("another cell's")
                 .isFalse();
