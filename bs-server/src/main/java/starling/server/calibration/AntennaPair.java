@@ -1,9 +1,5 @@
 package starling.server.calibration;
 
-import static starling.common.phy.frame.PilotPattern.PILOT_SPACING;
-
-import starling.common.phy.dsp.Complex;
-import starling.common.phy.dsp.Phases;
 import starling.common.phy.dsp.Signal;
 
 /**
@@ -22,10 +18,6 @@ record AntennaPair(int first, int second, Signal products, double dcIndex, Level
 
     /** The energy of one direction's pilots, and the share of it that is expected to be noise. */
     record Level(double energy, double noiseEnergy) {
-        static Level of(Soundings.Reception sounding) {
-            return new Level(sounding.pilots.energy(), sounding.noise * sounding.pilots.length());
-        }
-
         double signalEnergy() {
             return Math.max(0, energy - noiseEnergy);
         }
@@ -33,29 +25,6 @@ record AntennaPair(int first, int second, Signal products, double dcIndex, Level
         double snr() {
             return signalEnergy() / noiseEnergy;
         }
-    }
-
-    /** Each sounding is on a comb of its own. */
-    static AntennaPair of(
-            int first,
-            int second,
-            Soundings.Reception forward,
-            int forwardComb,
-            Soundings.Reception backward,
-            int backwardComb,
-            int rounds) {
-        Signal products = new Signal(forward.pilots.length());
-        forward.pilots.timesConjugate(backward.pilots, products);
-        double toForwardComb = Phases.slope(1, backward.pilots) / PILOT_SPACING * (forwardComb - backwardComb);
-        Phases.rotate(products, Complex.polar(1, -toForwardComb), 0, 0);
-        return new AntennaPair(
-                first,
-                second,
-                products,
-                (products.length() * PILOT_SPACING / 2.0 - forwardComb) / PILOT_SPACING,
-                Level.of(forward),
-                Level.of(backward),
-                rounds);
     }
 
     /** On one pilot of the averages. */

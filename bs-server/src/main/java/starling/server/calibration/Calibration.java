@@ -1,5 +1,7 @@
 package starling.server.calibration;
 
+import static starling.common.phy.frame.PilotPattern.PILOT_SPACING;
+
 import starling.common.phy.dsp.Complex;
 import starling.common.phy.dsp.Phases;
 import starling.common.phy.dsp.Signal;
@@ -40,6 +42,16 @@ public final class Calibration {
         points.clear();
         points.add(Complex.ONE);
         Phases.rotate(points, gains[antenna], step * slopes[antenna], points.length() >> 1);
+    }
+
+    /** Multiplies a comb that starts at subcarrier {@code comb} by {@code turn} c_sender / c_listener. */
+    void applyRatio(int sender, int listener, Complex turn, int comb, Signal pilots) {
+        Complex ratio = gains[sender].times(gains[listener].conjugate()).times(1 / gains[listener].power());
+        Phases.rotate(
+                pilots,
+                turn.times(ratio),
+                PILOT_SPACING * (slopes[sender] - slopes[listener]),
+                pilots.length() / 2.0 - (double) comb / PILOT_SPACING);
     }
 
     boolean includes(int antenna) {

@@ -2,7 +2,6 @@ package starling.server.calibration;
 
 import com.fasterxml.jackson.databind.node.ArrayNode;
 import com.fasterxml.jackson.databind.node.ObjectNode;
-import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
 import java.util.Optional;
@@ -27,11 +26,19 @@ public final class Calibrator {
     private static final double WANTED_SNR = 3000;
 
     private static final int LONGEST_AVERAGE_FRAMES = 32;
+    /** Nulling fits up to a third of the soundings to themselves, which flatters its residual. */
+    private static final double NULLING_ADVANTAGE_DB = 2;
+
+    private static final double DROWNED_DB = -9;
+    private static final double HOLDING_ADVANTAGE_DB = 6;
+    private static final int LONGEST_HOLD_FRAMES = 100;
 
     private final Cell cell;
     private final int antennas;
     private final int roundFrames;
     private final Soundings soundings;
+    private final Receptions averages;
+    private final NulledSoundings nulled;
     private final Object fitLock = new Object();
     private final Throttle warning = new Throttle();
 
@@ -51,6 +58,8 @@ public final class Calibrator {
         antennas = cell.slot().isCalibrating() ? cell.antennas() : 0;
         roundFrames = cell.calibrationPlan().roundFrames();
         soundings = new Soundings(cell, antennas);
+        averages = soundings.newReceptions();
+        nulled = new NulledSoundings(soundings, cell.calibrationPlan(), antennas, cell.numerology());
     }
 
     /** Takes a checked message of a calibration turn, on an ingest thread. */
@@ -86,7 +95,10 @@ public final class Calibrator {
 
     /** For the background thread. */
     public void refresh() {
-        if (!paced) fit();
+        if (paced) return;
+        synchronized (fitLock) {
+            fit();
+        }
     }
 
     /** The last fit, if there has been one. */
@@ -105,21 +117,17 @@ public final class Calibrator {
 
     private void fit() {
         long now = frame;
-        List<AntennaPair> pairs = new ArrayList<>();
-        for (int i = 0; i < antennas; i++) {
-            for (int j = 0; j < i; j++) {
-                AntennaPair pair = soundings.pair(i, j, now);
-                if (pair != null && pair.isUseful()) pairs.add(pair);
-            }
-        }
-        noteLevels(pairs);
-        int calibrated = 0;
-        if (pairs.stream().anyMatch(AntennaPair::hearEachOther)) {
-            Calibration fitted = ReciprocitySolver.solve(antennas, pairs, cell.numerology());
+        soundings.copyAverages(now, averages);
+        RobustFit plain = RobustFit.of(averages, cell.numerology());
+        chooseAveraging(plain.pairs());
+        RobustFit best = nulled.fit(now).filter(other -> isBetter(other, plain)).orElse(plain);
+        noteLevels(best.pairs());
+        if (holdsAgainst(best, now)) return;
+        best.calibration().ifPresent(fitted -> {
             current = fitted;
             fittedFrame = now;
-            calibrated = fitted.quality().antennas();
-        }
+        });
+        int calibrated = best.antennas();
         if (calibrated < antennas
                 && now - firstSoundingFrame > (long) PATIENCE_ROUNDS * roundFrames
                 && warning.isDue()) {
@@ -131,18 +139,35 @@ public final class Calibrator {
         }
     }
 
+    private static boolean isBetter(RobustFit nulled, RobustFit plain) {
+        return nulled.antennas() >= plain.antennas() && nulled.residualDb() < plain.residualDb() - NULLING_ADVANTAGE_DB;
+    }
+
+    /** Chains drift slowly, so a recent good fit serves better than one from soundings that are drowned. */
+    private boolean holdsAgainst(RobustFit fit, long now) {
+        Calibration known = current;
+        return known != null
+                && now - fittedFrame < LONGEST_HOLD_FRAMES
+                && fit.residualDb() > Math.max(DROWNED_DB, known.quality().residualDb() + HOLDING_ADVANTAGE_DB);
+    }
+
     private void noteLevels(List<AntennaPair> pairs) {
-        double[] snrByAntenna = new double[antennas];
         double[][] byRadios = new double[cell.radios().size()][cell.radios().size()];
+        for (AntennaPair pair : pairs) {
+            double[] row = byRadios[soundings.radioOf(pair.first())];
+            int column = soundings.radioOf(pair.second());
+            if (pair.hearEachOther()) row[column] = Math.max(row[column], pair.snr() / pair.rounds());
+        }
+        radioSnrs = byRadios;
+    }
+
+    private void chooseAveraging(List<AntennaPair> pairs) {
+        double[] snrByAntenna = new double[antennas];
         for (AntennaPair pair : pairs) {
             double snr = pair.snr() / pair.rounds();
             snrByAntenna[pair.first()] += snr * pair.products().length();
             snrByAntenna[pair.second()] += snr * pair.products().length();
-            double[] row = byRadios[soundings.radioOf(pair.first())];
-            int column = soundings.radioOf(pair.second());
-            if (pair.hearEachOther()) row[column] = Math.max(row[column], snr);
         }
-        radioSnrs = byRadios;
         int longest = Math.max(2, LONGEST_AVERAGE_FRAMES / roundFrames);
         soundings.averageOver(Arrays.stream(snrByAntenna)
                 .mapToInt(snr -> (int) Math.min(longest, Math.ceil(WANTED_SNR / snr)))

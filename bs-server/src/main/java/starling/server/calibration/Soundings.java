@@ -4,7 +4,9 @@ import static starling.common.phy.frame.PilotPattern.PILOT_SPACING;
 
 import java.util.Arrays;
 import java.util.BitSet;
-import org.jspecify.annotations.Nullable;
+import java.util.Collections;
+import java.util.Map;
+import java.util.TreeMap;
 import starling.common.cell.Cell;
 import starling.common.fronthaul.UPlaneMessage;
 import starling.common.fronthaul.WireGrid;
@@ -13,6 +15,7 @@ import starling.common.phy.dsp.Phases;
 import starling.common.phy.dsp.Signal;
 import starling.common.phy.frame.CalibrationPlan;
 import starling.common.phy.frame.PilotSequence;
+import starling.server.calibration.Receptions.Reception;
 
 /**
  * What each antenna hears of each other one, averaged over as many rounds as it needs. A step anywhere in the array, as
@@ -24,21 +27,14 @@ final class Soundings {
     /** Noise alone passes this many times its variance once in e^25 tries. */
     private static final double STEP_OVER_NOISE = 25;
     /** Rounding to integers, so that no sounding is free of noise. */
-    private static final double LEAST_NOISE = 1.0 / 6;
+    static final float LEAST_NOISE = 1f / 6;
 
     private static final long NEVER = Long.MIN_VALUE / 2;
 
-    /** One antenna as another hears it: a value for each PRB, and the variance of its noise. */
-    static final class Reception {
-        final Signal pilots;
-        double noise;
-        private long frame = NEVER;
-        private int rounds;
-        private int epoch;
-
-        Reception(int length) {
-            pilots = new Signal(length);
-        }
+    /** When an average last grew, and since which step. */
+    private static final class Age {
+        long frame = NEVER;
+        int epoch;
     }
 
     private final CalibrationPlan plan;
@@ -50,12 +46,15 @@ final class Soundings {
     private final WireGrid scratch;
     private final Signal symbol;
     private final Signal[] combs;
-    /** By listener and sounding of the frame: the slot that it is sending in parts, and the PRBs that have come. */
+    private final float[] noise;
+    /** By listener and sounding: the slot that it is sending in parts, the PRBs that have come, and when all had. */
     private final int[] gathering;
 
     private final BitSet[] gathered;
+    private final long[] wholeInFrame;
+    private final Receptions averages;
     /** By sender and listener. */
-    private final Reception[][] soundings;
+    private final Age[][] ages;
 
     private int[] depths;
     private int epoch;
@@ -73,20 +72,25 @@ final class Soundings {
         }
         pilot = PilotSequence.of(cell.id(), cell.numerology().subcarriers());
         rows = new WireGrid(
-                antennas,
-                CalibrationPlan.SOUNDINGS_PER_FRAME,
-                prbs,
-                cell.fronthaul().iq());
+                antennas, plan.soundings().size(), prbs, cell.fronthaul().iq());
         scratch = WireGrid.scratch(prbs);
         symbol = new Signal(cell.numerology().subcarriers());
         combs = Signal.array(PILOT_SPACING, prbs);
-        gathering = new int[antennas * CalibrationPlan.SOUNDINGS_PER_FRAME];
+        noise = new float[prbs];
+        gathering = new int[antennas * plan.soundings().size()];
+        wholeInFrame = new long[gathering.length];
+        Arrays.fill(wholeInFrame, NEVER);
         gathered = new BitSet[gathering.length];
         Arrays.setAll(gathered, symbolOfListener -> new BitSet(prbs));
-        soundings = new Reception[antennas][antennas];
-        for (Reception[] sender : soundings) Arrays.setAll(sender, listener -> new Reception(prbs));
+        ages = new Age[antennas][antennas];
+        for (Age[] sender : ages) Arrays.setAll(sender, listener -> new Age());
+        averages = newReceptions();
         depths = new int[antennas];
         Arrays.fill(depths, Integer.MAX_VALUE);
+    }
+
+    Receptions newReceptions() {
+        return new Receptions(ages.length, combOf, prbs);
     }
 
     int radioOf(int antenna) {
@@ -102,94 +106,132 @@ final class Soundings {
     synchronized void add(UPlaneMessage message, long frame) {
         CalibrationPlan.Sounding sounding = plan.soundingAt(message.wireSlot(), message.symbol());
         int listener = message.eaxc();
+        int index = plan.indexAt(message.wireSlot(), message.symbol());
         // A board cannot listen while it sends.
-        int inFrame = CalibrationPlan.inFrame(message.wireSlot(), message.symbol());
-        if (radioOf[listener] == sounding.radio() || !completes(listener, inFrame, message)) return;
-        rows.read(listener, inFrame, 1, symbol, scratch);
-        symbol.timesConjugate(pilot, symbol);
+        if (radioOf[listener] == sounding.radio() || !completes(listener, index, message, frame)) return;
+        read(listener, index, symbol);
         for (int comb = 0; comb < PILOT_SPACING; comb++) {
             for (int prb = 0; prb < prbs; prb++) {
                 combs[comb].re[prb] = symbol.re[prb * PILOT_SPACING + comb];
                 combs[comb].im[prb] = symbol.im[prb * PILOT_SPACING + comb];
             }
         }
-        double noise = Math.max(LEAST_NOISE, noiseOf(sounding.antennas()));
-        for (int comb = 0; comb < sounding.antennas(); comb++) {
-            int sender = sounding.firstAntenna() + comb;
-            average(soundings[sender][listener], combs[comb], noise, frame, Math.max(depths[sender], depths[listener]));
-        }
+        measureNoise(sounding.antennas());
+        for (int comb = 0; comb < sounding.antennas(); comb++)
+            average(sounding.firstAntenna() + comb, listener, combs[comb], frame);
     }
 
-    private boolean completes(int listener, int inFrame, UPlaneMessage message) {
-        int index = listener * CalibrationPlan.SOUNDINGS_PER_FRAME + inFrame;
-        BitSet come = gathered[index];
-        if (gathering[index] != message.wireSlot()) come.clear();
-        gathering[index] = message.wireSlot();
-        rows.store(listener, inFrame, message);
+    private int place(int listener, int sounding) {
+        return listener * plan.soundings().size() + sounding;
+    }
+
+    private void read(int listener, int sounding, Signal out) {
+        rows.read(listener, sounding, 1, out, scratch);
+        out.timesConjugate(pilot, out);
+    }
+
+    private boolean completes(int listener, int sounding, UPlaneMessage message, long frame) {
+        int place = place(listener, sounding);
+        BitSet come = gathered[place];
+        if (gathering[place] != message.wireSlot()) come.clear();
+        gathering[place] = message.wireSlot();
+        rows.store(listener, sounding, message);
         for (int section = 0; section < message.sections(); section++)
             come.set(message.startPrb(section), message.startPrb(section) + message.prbs(section));
-        if (come.cardinality() < prbs) return false;
-        come.clear();
-        return true;
+        boolean whole = come.cardinality() == prbs;
+        wholeInFrame[place] = whole ? frame : NEVER;
+        if (whole) come.clear();
+        return whole;
     }
 
-    /** From the empty combs, or failing that from what neighbouring pilots do not have in common. */
-    private double noiseOf(int usedCombs) {
-        double sum = 0;
-        if (usedCombs < PILOT_SPACING) {
-            for (int comb = usedCombs; comb < PILOT_SPACING; comb++) sum += combs[comb].energy();
-            return sum / ((PILOT_SPACING - usedCombs) * prbs);
+    /** By PRB: from the empty combs, or failing that from what neighbouring pilots do not have in common. */
+    private void measureNoise(int usedCombs) {
+        Arrays.fill(noise, 0);
+        for (int comb = usedCombs; comb < PILOT_SPACING; comb++) combs[comb].addPowerTo(noise);
+        for (int comb = 0; usedCombs == PILOT_SPACING && comb < PILOT_SPACING; comb++) addDifferences(combs[comb]);
+        int count = usedCombs < PILOT_SPACING ? PILOT_SPACING - usedCombs : 2 * PILOT_SPACING;
+        for (int prb = 0; prb < prbs; prb++) noise[prb] = Math.max(LEAST_NOISE, noise[prb] / count);
+    }
+
+    private void addDifferences(Signal comb) {
+        double slope = Phases.correlate(comb, comb, 1).angle();
+        float cos = (float) Math.cos(slope);
+        float sin = (float) Math.sin(slope);
+        for (int prb = 0; prb < prbs; prb++) {
+            int later = Math.max(1, prb);
+            float re = comb.re[later] - cos * comb.re[later - 1] + sin * comb.im[later - 1];
+            float im = comb.im[later] - cos * comb.im[later - 1] - sin * comb.re[later - 1];
+            noise[prb] += re * re + im * im;
         }
-        for (Signal comb : combs)
-            sum += comb.energy() / prbs - Phases.correlate(comb, comb, 1).magnitude() / (prbs - 1);
-        return sum / PILOT_SPACING;
     }
 
-    private void average(Reception mean, Signal latest, double noise, long frame, int depth) {
-        boolean continues = isFresh(mean, frame) && mean.epoch == epoch;
+    private void average(int sender, int listener, Signal latest, long frame) {
+        Reception mean = averages.of(sender, listener);
+        Age age = ages[sender][listener];
+        boolean continues = isFresh(age.frame, frame) && age.epoch == epoch;
         // A radio that comes back has new phases, also in what the others hear of it.
-        if (!isFresh(mean, frame) ? mean.frame != NEVER : continues && isStep(mean, latest, noise)) {
+        if (!isFresh(age.frame, frame) ? age.frame != NEVER : continues && isStep(mean, latest)) {
             epoch++;
             continues = false;
         }
-        mean.rounds = continues ? Math.min(depth - 1, mean.rounds) + 1 : 1;
-        mean.epoch = epoch;
-        mean.frame = frame;
+        mean.rounds = continues ? Math.min(Math.max(depths[sender], depths[listener]) - 1, mean.rounds) + 1 : 1;
+        age.epoch = epoch;
+        age.frame = frame;
         float weight = 1f / mean.rounds;
-        mean.noise = (1 - weight) * (1 - weight) * mean.noise + weight * weight * noise;
         for (int i = 0; i < prbs; i++) {
+            mean.noise[i] = (1 - weight) * (1 - weight) * mean.noise[i] + weight * weight * noise[i];
             mean.pilots.re[i] += weight * (latest.re[i] - mean.pilots.re[i]);
             mean.pilots.im[i] += weight * (latest.im[i] - mean.pilots.im[i]);
         }
     }
 
-    private boolean isStep(Reception mean, Signal latest, double noise) {
+    private boolean isStep(Reception mean, Signal latest) {
+        double bothNoises = meanOf(noise) + meanOf(mean.noise);
         double energy = mean.pilots.energy();
-        double signal = energy - prbs * mean.noise;
+        double signal = energy - prbs * meanOf(mean.noise);
         // A sender that was silent has started.
-        if (signal < prbs * mean.noise) return latest.energy() > prbs * (4 * noise + 4 * mean.noise);
+        if (signal < prbs * meanOf(mean.noise)) return latest.energy() > prbs * 4 * bothNoises;
         Complex change =
                 Phases.correlate(latest, mean.pilots, 0).times(1 / signal).minus(Complex.ONE);
-        return change.power() > LEAST_STEP + STEP_OVER_NOISE * (noise + mean.noise) * energy / (signal * signal);
+        return change.power() > LEAST_STEP + STEP_OVER_NOISE * bothNoises * energy / (signal * signal);
+    }
+
+    private static double meanOf(float[] values) {
+        double sum = 0;
+        for (float value : values) sum += value;
+        return sum / values.length;
     }
 
     /** One lost round is forgiven. */
-    private boolean isFresh(Reception heard, long frame) {
-        return frame - heard.frame <= 2L * plan.roundFrames();
+    private boolean isFresh(long heardFrame, long frame) {
+        return frame - heardFrame <= 2L * plan.roundFrames();
     }
 
-    /** Null unless both have been heard lately. */
-    synchronized @Nullable AntennaPair pair(int first, int second, long frame) {
-        Reception forward = soundings[first][second];
-        Reception backward = soundings[second][first];
-        if (!isFresh(forward, frame) || !isFresh(backward, frame)) return null;
-        return AntennaPair.of(
-                first,
-                second,
-                forward,
-                combOf[first],
-                backward,
-                combOf[second],
-                Math.min(forward.rounds, backward.rounds));
+    /** A sender at a time, so that no ingest thread waits long. */
+    void copyAverages(long frame, Receptions out) {
+        for (int sender = 0; sender < ages.length; sender++) copyAverages(sender, frame, out);
+    }
+
+    private synchronized void copyAverages(int sender, long frame, Receptions out) {
+        for (int listener = 0; listener < ages.length; listener++) {
+            averages.of(sender, listener).copyTo(out.of(sender, listener));
+            if (!isFresh(ages[sender][listener].frame, frame)) out.of(sender, listener).rounds = 0;
+        }
+    }
+
+    /** The symbols of the antennas that heard a sounding at one time, the one that most did. Returns their number. */
+    synchronized int readNewest(int sounding, long frame, Signal[] symbols, boolean[] listens) {
+        Map<Integer, Integer> listenersBySlot = new TreeMap<>();
+        for (int listener = 0; listener < listens.length; listener++) {
+            listens[listener] = isFresh(wholeInFrame[place(listener, sounding)], frame);
+            if (listens[listener]) listenersBySlot.merge(gathering[place(listener, sounding)], 1, Integer::sum);
+        }
+        if (listenersBySlot.isEmpty()) return 0;
+        Map.Entry<Integer, Integer> most = Collections.max(listenersBySlot.entrySet(), Map.Entry.comparingByValue());
+        for (int listener = 0; listener < listens.length; listener++) {
+            listens[listener] &= gathering[place(listener, sounding)] == most.getKey();
+            if (listens[listener]) read(listener, sounding, symbols[listener]);
+        }
+        return most.getValue();
     }
 }

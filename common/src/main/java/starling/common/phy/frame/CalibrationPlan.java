@@ -57,11 +57,13 @@ public final class CalibrationPlan {
         return (Frames.STARLING.inFrame(slot) * Frames.STARLING.symbolsPerSlot() + position - FIRST_SYMBOL) / 2;
     }
 
+    /** The place in {@link #soundings} of the one that a symbol has. */
+    public int indexAt(long slot, int position) {
+        return (Frames.STARLING.wireFrame(slot) * SOUNDINGS_PER_FRAME + inFrame(slot, position)) % soundings.size();
+    }
+
     public Sounding soundingAt(long slot, int position) {
-        int inFrame = inFrame(slot, position);
-        return soundings.get(
-                (Frames.STARLING.onWire(slot) / Frames.STARLING.slotsPerFrame() * SOUNDINGS_PER_FRAME + inFrame)
-                        % soundings.size());
+        return soundings.get(indexAt(slot, position));
     }
 
     public List<Sounding> soundings() {
