@@ -16,6 +16,7 @@ public final class ChannelStatistics {
     private final double[][] snr;
     private final DelayWindow[] windows;
     private final Map<Integer, DcPilot> dcPilots;
+    private final Map<Integer, JammedPilots> jammedPilots;
     private final OptionalDouble fixedSnrDb;
     private final double meanNoise;
     private final boolean interfered;
@@ -36,7 +37,7 @@ public final class ChannelStatistics {
             DelayWindow[] windows,
             OptionalDouble fixedSnrDb,
             Map<Integer, Movement> movements) {
-        this(noise, snr, windows, Map.of(), fixedSnrDb, new boolean[0][], false, movements);
+        this(noise, snr, windows, Map.of(), Map.of(), fixedSnrDb, new boolean[0][], false, movements);
     }
 
     /** Noise is a variance in wire units by antenna, NaN for one never heard; SNR is by antenna and port. */
@@ -45,6 +46,7 @@ public final class ChannelStatistics {
             double[][] snr,
             DelayWindow[] windows,
             Map<Integer, DcPilot> dcPilots,
+            Map<Integer, JammedPilots> jammedPilots,
             OptionalDouble fixedSnrDb,
             boolean[][] serving,
             boolean interfered,
@@ -57,6 +59,7 @@ public final class ChannelStatistics {
         this.snr = snr;
         this.windows = windows;
         this.dcPilots = dcPilots;
+        this.jammedPilots = jammedPilots;
         this.fixedSnrDb = fixedSnrDb;
     }
 
@@ -81,7 +84,7 @@ public final class ChannelStatistics {
             for (double[] antenna : guessedSnr) antenna[port] = GUESSED_SNR;
         }
         return Optional.of(new ChannelStatistics(
-                noise, guessedSnr, guessedWindows, dcPilots, fixedSnrDb, serving, interfered, movements));
+                noise, guessedSnr, guessedWindows, dcPilots, jammedPilots, fixedSnrDb, serving, interfered, movements));
     }
 
     int antennas() {
@@ -136,12 +139,16 @@ public final class ChannelStatistics {
     }
 
     /** Whether the noise was measured under interference, and leaves it out. */
-    boolean isInterfered() {
+    public boolean isInterfered() {
         return interfered;
     }
 
     Optional<DcPilot> dcPilot(int port) {
         return Optional.ofNullable(dcPilots.get(port));
+    }
+
+    Optional<JammedPilots> jammedPilots(int port) {
+        return Optional.ofNullable(jammedPilots.get(port));
     }
 
     /** Whether a carrier or a DC offset spoils one of the port's pilots, which is then rebuilt from its neighbours. */

@@ -20,15 +20,19 @@ import starling.common.phy.dsp.Signal;
  */
 record DcPilot(int index, List<Complex> weights) {
     static final List<Integer> LAGS = List.of(-2, -1, 1, 2);
-    private static final int REACH = 2;
+    static final int REACH = 2;
     private static final int TRAINING_REACH = 14;
     private static final int MOST_ANTENNAS = 16;
     private static final int LEAST_EXAMPLES = 4 * LAGS.size();
 
+    static int indexIn(int pilots, int combOffset) {
+        return (int) Math.round((pilots * PILOT_SPACING / 2.0 - combOffset) / PILOT_SPACING);
+    }
+
     /** Empty unless the comb's pilot nearest to DC fits its neighbours far worse than the others do. */
     static Optional<DcPilot> find(List<Signal> antennas, double[] noise, int combOffset) {
         int length = antennas.get(0).length();
-        int index = (int) Math.round((length * PILOT_SPACING / 2.0 - combOffset) / PILOT_SPACING);
+        int index = indexIn(length, combOffset);
         if (!standsOut(antennas, noise, index)) return Optional.empty();
         int[] clean = IntStream.rangeClosed(index - TRAINING_REACH, index + TRAINING_REACH)
                 .filter(i -> i >= REACH && i < length - REACH && Math.abs(i - index) > REACH)

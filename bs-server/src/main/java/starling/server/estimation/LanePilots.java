@@ -106,6 +106,19 @@ public final class LanePilots implements Pilots {
         }
     }
 
+    /** Call it once the interference has been measured on them. Returns whether there were any. */
+    public boolean rebuildJammed() {
+        boolean any = false;
+        for (int port = 0; port < ports; port++) {
+            JammedPilots jammed = tuning().jammedPilots[port];
+            for (int row = 0; jammed != null && row < rows(); row++)
+                jammed.rebuild(data, at(row, port), data, at(row, port) + plane);
+            any |= jammed != null;
+        }
+        if (any) measurePowers();
+        return any;
+    }
+
     /** After the pilots have been changed. */
     public void measurePowers() {
         for (int row = 0; row < rows(); row++) {

@@ -2,9 +2,7 @@ package starling.server.estimation;
 
 import static starling.common.phy.frame.PilotPattern.PILOT_SPACING;
 
-import java.util.ArrayList;
 import java.util.Arrays;
-import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
@@ -38,6 +36,7 @@ final class PilotAnalyser {
     private final WindowSearch search;
     private final NoiseFloor floor;
     private final WindowSearch stretchSearch;
+    private final Optional<ToneSearch> tones;
 
     /** By antenna and comb; the combs after the last port's are empty. */
     private final Signal[][] leastSquares;
@@ -56,6 +55,7 @@ final class PilotAnalyser {
         search = new WindowSearch(
                 numerology, wholeBand ? numerology.prbs() : Math.min(PILOT_SPACING, numerology.prbs()));
         floor = new NoiseFloor(plan.antennas(), ports, numerology.prbs());
+        tones = plan.rejectsInterference() ? Optional.of(new ToneSearch(numerology)) : Optional.empty();
         int stretch = Math.min(NoiseFloor.STRETCH_PRBS, numerology.prbs());
         stretchSearch = new WindowSearch(
                 new Numerology(
@@ -77,8 +77,11 @@ final class PilotAnalyser {
         }
         for (int antenna : antennas) separateCombs(grid, antenna);
         noiseMeter.measure(leastSquares, antennas, noise);
-        Map<Integer, DcPilot> dcPilots = rebuildDcPilots(antennas, noise);
-        if (!dcPilots.isEmpty()) noiseMeter.measure(leastSquares, antennas, noise);
+        SpoiledPilots spoiled = new SpoiledPilots(plan.pilots(), tones);
+        boolean rebuilt = false;
+        for (int port = 0; port < ports; port++)
+            rebuilt |= spoiled.rebuild(port, combsOf(port, antennas), select(noise, antennas));
+        if (rebuilt) noiseMeter.measure(leastSquares, antennas, noise);
         for (int antenna : antennas) {
             for (int port = 0; port < ports; port++) {
                 Signal comb = leastSquares[antenna][port];
@@ -88,14 +91,24 @@ final class PilotAnalyser {
         DelayWindow[] windows = new DelayWindow[ports];
         boolean interfered = plan.rejectsInterference() && measureUnderInterference(antennas, noise, snr, windows);
         if (!interfered) findWindows(antennas, noise, snr, false, windows);
+        for (int port = 0; port < ports; port++) {
+            double sum = 0;
+            for (int antenna : antennas) sum += snr[antenna][port];
+            spoiled.confirm(
+                    port,
+                    select(noise, antennas),
+                    windows[port],
+                    ChannelStatistics.toDesignSnrDb(sum / antennas.length));
+        }
         return new ChannelStatistics(
                 noise,
                 snr,
                 windows,
-                dcPilots,
+                spoiled.atDc,
+                spoiled.jammed,
                 settings.designSnrDb(),
                 plan.isCellFree() ? AccessPoints.select(plan, antennas, snr) : new boolean[0][],
-                interfered,
+                interfered || !spoiled.jammed.isEmpty(),
                 Map.of());
     }
 
@@ -126,21 +139,14 @@ final class PilotAnalyser {
         }
     }
 
-    /** By port, for those that need it. */
-    private Map<Integer, DcPilot> rebuildDcPilots(int[] antennas, double[] noise) {
-        Map<Integer, DcPilot> found = new HashMap<>();
-        double[] variances =
-                Arrays.stream(antennas).mapToDouble(antenna -> noise[antenna]).toArray();
-        for (int port = 0; port < ports; port++) {
-            List<Signal> combs = new ArrayList<>();
-            for (int antenna : antennas) combs.add(leastSquares[antenna][port]);
-            DcPilot spoiled =
-                    DcPilot.find(combs, variances, plan.pilots().offsetOf(port)).orElse(null);
-            if (spoiled == null) continue;
-            combs.forEach(spoiled::rebuild);
-            found.put(port, spoiled);
-        }
-        return found;
+    private List<Signal> combsOf(int port, int[] antennas) {
+        return Arrays.stream(antennas)
+                .mapToObj(antenna -> leastSquares[antenna][port])
+                .toList();
+    }
+
+    private static double[] select(double[] values, int[] antennas) {
+        return Arrays.stream(antennas).mapToDouble(antenna -> values[antenna]).toArray();
     }
 
     private void separateCombs(WireGrid grid, int antenna) {

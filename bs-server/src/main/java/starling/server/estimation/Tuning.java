@@ -26,6 +26,9 @@ public class Tuning {
     /** By port: what rebuilds the centred pilot at DC, where that is needed. */
     final @Nullable DcPilot[] dcPilots;
 
+    /** By port: the same for those that a tone hits. */
+    final @Nullable JammedPilots[] jammedPilots;
+
     /** How many of a PRB's terms hold every port's estimate: a polynomial's coefficients, or all twelve values. */
     public final int terms;
 
@@ -40,6 +43,7 @@ public class Tuning {
             double[] centres,
             LaneFilter[][] filters,
             @Nullable DcPilot[] dcPilots,
+            @Nullable JammedPilots[] jammedPilots,
             int terms,
             float[] estimateErrors) {
         this.statistics = statistics;
@@ -50,6 +54,7 @@ public class Tuning {
         this.rotations = rotations;
         this.filters = filters;
         this.dcPilots = dcPilots;
+        this.jammedPilots = jammedPilots;
         this.terms = terms;
         this.centres = centres;
         this.estimateErrors = estimateErrors;
@@ -67,6 +72,7 @@ public class Tuning {
                 new double[0],
                 new LaneFilter[0][],
                 new DcPilot[0],
+                new JammedPilots[0],
                 terms,
                 new float[0]);
     }

@@ -57,6 +57,7 @@ final class TuningDesigner {
         double[] centres = new double[ports];
         LaneFilter[][] portFilters = new LaneFilter[ports][0];
         @Nullable DcPilot[] dcPilots = new DcPilot[ports];
+        @Nullable JammedPilots[] jammedPilots = new JammedPilots[ports];
         for (int port = 0; port < ports; port++) {
             boolean centred = vectorised != null && (vectorised.usesWindow() || followsDelay);
             PhaseKey phase = new PhaseKey(
@@ -68,6 +69,10 @@ final class TuningDesigner {
                     .dcPilot(port)
                     .map(dc -> dc.turned(angle(phase, PILOT_SPACING)))
                     .orElse(null);
+            jammedPilots[port] = statistics
+                    .jammedPilots(port)
+                    .map(jammed -> jammed.turned(angle(phase, PILOT_SPACING)))
+                    .orElse(null);
             if (vectorised != null) portFilters[port] = filters(vectorised, statistics, port, terms);
         }
         return new Tuning(
@@ -77,6 +82,7 @@ final class TuningDesigner {
                 centres,
                 portFilters,
                 dcPilots,
+                jammedPilots,
                 terms,
                 errors.of(statistics));
     }

@@ -24,12 +24,16 @@ public final class Interference {
     private static final float CHANGE = 4.5f;
     /** A factor from other samples leaves a little more than 1. */
     private static final float STILL_WHITE = 1.7f;
+    /** A tone on a pilot shows in the differences of so many PRBs. */
+    private static final int TONE_PRBS = 2 * NoiseFloor.REACH + 1;
+
+    private static final float TONE_OVER_SKIRT = 10;
 
     public final Whitener whitener;
 
     private final boolean enabled;
     private final int prbs;
-
+    private final int ports;
     private final int tiles;
     private final LanePilots pilots;
     private final Residuals residuals;
@@ -52,7 +56,7 @@ public final class Interference {
 
     public Interference(RejectionPlan plan, LanePilots pilots, Team team, int members) {
         enabled = plan.enabled();
-
+        ports = plan.ports();
         this.pilots = pilots;
         this.team = team;
         prbs = plan.numerology().prbs();
@@ -139,6 +143,20 @@ public final class Interference {
 
     public boolean isPresent() {
         return present;
+    }
+
+    /** Whether it is too wide or too strong for the pilots that it hits to have been rebuilt from their neighbours. */
+    public boolean spoilsPilots() {
+        if (!present || !pilots.tuning().statistics().isInterfered()) return present;
+        float ue = 0;
+        for (int port = 0; port < ports; port++) ue += pilots.meanPower(port) / ports;
+        int wide = 0;
+        int strong = 0;
+        for (float level : levels) {
+            if (level > peakLevel / TONE_OVER_SKIRT) wide++;
+            if (level > ue / TONE_OVER_SKIRT) strong++;
+        }
+        return Math.max(wide, strong) > Math.max(TONE_PRBS, prbs / 8);
     }
 
     public boolean reaches(int tile) {

@@ -146,13 +146,14 @@ public final class UplinkPipeline implements UplinkReceiver {
         presence.measure(pilots);
         clock().start();
         interference.measure();
+        if (pilots.rebuildJammed()) presence.measure(pilots);
         clock().lap(Stage.REJECT);
     }
 
     private void decode() {
         senders.select(pilots.slot().senders());
         if (senders.count() > 0) detectTiles();
-        if (cleansPilots && interference.isPresent()) {
+        if (cleansPilots && interference.spoilsPilots()) {
             team.run(cleanTask, LaneTile.tilesFor(pilots.count()));
             pilots.measurePowers();
             presence.measure(pilots);
