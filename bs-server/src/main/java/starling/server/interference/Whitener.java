@@ -119,4 +119,25 @@ public final class Whitener {
             }
         }
     }
+
+    /** The same for a tile of one symbol. */
+    public void clean(LaneTile symbol) {
+        float[] factor = cleaningFactors[symbol.index()];
+        for (int block = 0; block < AntennaBlocks.count(rows); block++) {
+            for (int term = 0; term < PRB; term++) {
+                int from = symbol.at(first(block), 0, term);
+                if (term % 2 == 0)
+                    RejectionKernels.forward(
+                            factor,
+                            at(block),
+                            size(block),
+                            symbol.data,
+                            from,
+                            symbol.rowStride,
+                            LANES,
+                            symbol.termStride);
+                RejectionKernels.backward(factor, at(block), size(block), symbol.data, from, symbol.rowStride, LANES);
+            }
+        }
+    }
 }

@@ -19,6 +19,13 @@ final class Alignment {
 
     private static final int SILENT_SLOTS = 36;
     private static final int UNANSWERED_GRANTS = 48;
+    /** Under this SNR on an antenna, one slot's pilots may not show that the UE is there. */
+    private static final double FAINT_DB = 6;
+
+    private static final int UNANSWERED_GRANTS_IF_FAINT = 144;
+    /** From a command until a UE that is not faint has shown its pilots. */
+    private static final int SHOWING_SLOTS = 8;
+
     private static final int LEAST_MEASUREMENTS = 4;
     private static final int AVERAGED = 16;
     private static final int SLOTS_BETWEEN_COMMANDS = 72;
@@ -33,6 +40,8 @@ final class Alignment {
 
     private long heardSlot;
     private int unanswered;
+    private long connectedSlot;
+    private boolean hasAnswered;
     private int measurements;
     private double snrDb;
     private double lateSteps;
@@ -67,6 +76,7 @@ final class Alignment {
     void found(double delaySamples, double rangingSnrDb) {
         if (!needsRanging()) return;
         rangingsHeard++;
+        snrDb = rangingSnrDb;
         command((int) Math.round(delaySamples / plan.stepSamples()), TARGET_SNR_DB - rangingSnrDb);
     }
 
@@ -90,14 +100,22 @@ final class Alignment {
     void connect(long slot) {
         if (!connected) connections++;
         connected = true;
+        connectedSlot = slot;
         heardSlot = slot;
         unanswered = 0;
+        hasAnswered = false;
+    }
+
+    /** A faint UE is served whether its pilots show or not, and only its control messages tell that it is there. */
+    boolean isFaint(long slot) {
+        return connected && snrDb < FAINT_DB && slot > connectedSlot + SHOWING_SLOTS;
     }
 
     /** Returns whether this is the end of its connection. */
     boolean attend(long slot, boolean pilotsHeard) {
-        if (pilotsHeard) heardSlot = Math.max(heardSlot, slot);
-        if (!connected || (slot - heardSlot <= SILENT_SLOTS && unanswered <= UNANSWERED_GRANTS)) return false;
+        if (pilotsHeard || isFaint(slot)) heardSlot = Math.max(heardSlot, slot);
+        int patience = isFaint(slot) && hasAnswered ? UNANSWERED_GRANTS_IF_FAINT : UNANSWERED_GRANTS;
+        if (!connected || (slot - heardSlot <= SILENT_SLOTS && unanswered <= patience)) return false;
         connected = false;
         commandDue = false;
         return true;
@@ -105,6 +123,7 @@ final class Alignment {
 
     void answered(boolean wordHeard, int newestNote) {
         unanswered = wordHeard ? 0 : unanswered + 1;
+        hasAnswered |= wordHeard;
         note = newestNote;
     }
 

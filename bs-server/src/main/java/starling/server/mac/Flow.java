@@ -8,7 +8,8 @@ final class Flow {
     static final int RING = 128;
 
     private static final double AVERAGED_SLOTS = 100;
-    private static final double LEAST_AVERAGE_BYTES = 1;
+    /** Far under the few bytes of the slowest block, or a weak UE would not get its share of the slots. */
+    private static final double LEAST_AVERAGE_BYTES = 0.05;
 
     final LinkAdaptation adaptation;
     /** For the slot that is being planned. */

@@ -133,7 +133,7 @@ public final class Mac {
             if (rehearsing) alignment.connect(slot);
             else if (Broadcast.has(pilots.slot().senders(), ue)) ues[ue].received(pipeline.block(ue));
             if (alignment.attend(slot, Broadcast.has(heard, ue))) disconnect(ue);
-            if (!alignment.isConnected() || !Broadcast.has(heard, ue)) continue;
+            if (!alignment.isConnected() || !(Broadcast.has(heard, ue) || alignment.isFaint(slot))) continue;
             present |= 1 << ue;
             if ((slot + ue) % MEASUREMENT_PERIOD != 0) continue;
             alignment.measured(

@@ -2,12 +2,15 @@ package starling.server.mac;
 
 import java.util.Arrays;
 import java.util.stream.IntStream;
-import starling.common.fronthaul.WireGrid;
 import starling.common.phy.dsp.Decibels;
 import starling.common.phy.dsp.Fft;
 import starling.common.phy.dsp.Signal;
 import starling.common.phy.frame.Numerology;
+import starling.common.phy.frame.PilotPattern;
 import starling.server.estimation.LanePilots;
+import starling.server.interference.Interference;
+import starling.server.tile.LaneTile;
+import starling.server.tile.Transposer;
 
 /** Finds a UE's ranging sequence in a slot's first U symbol, up to half a symbol early or late. One thread an instance. */
 final class RangingMeter {
@@ -25,7 +28,8 @@ final class RangingMeter {
     private final Signal bins;
     private final float[] profile;
     private final Fft fft;
-    private final WireGrid scratch;
+    private final Transposer transposer;
+    private final LaneTile tile;
     private int antennas;
     private double delaySamples;
     private double snrDb;
@@ -42,16 +46,33 @@ final class RangingMeter {
         bins = new Signal(numerology.fftSize());
         profile = new float[numerology.fftSize()];
         fft = Fft.ofSize(numerology.fftSize());
-        scratch = WireGrid.scratch(numerology.prbs());
+        transposer = new Transposer(numerology.prbs());
+        tile = LaneTile.byColumn(plan.antennas(), 1, PilotPattern.PILOT_SPACING);
     }
 
-    /** It takes other antennas in each slot, since in a spread array only some hear a UE. */
-    void load(LanePilots pilots) {
-        antennas = Math.min(MOST_ANTENNAS, pilots.rows());
-        for (int i = 0; i < antennas; i++) {
-            int antenna =
-                    pilots.antenna((i * pilots.rows() / antennas + pilots.slot().number()) % pilots.rows());
-            pilots.slot().grid().read(antenna, symbol, pilots.tuning().whitening(antenna), received[i], scratch);
+    /** It takes other antennas in each slot, since in a spread array only some hear a UE. All help to null interferers. */
+    void load(LanePilots pilots, Interference interference) {
+        int rows = pilots.rows();
+        antennas = Math.min(MOST_ANTENNAS, rows);
+        for (int index = 0; index < LaneTile.tilesFor(pilots.count()); index++) {
+            tile.place(rows, index, pilots.count());
+            for (int row = 0; row < rows; row++) {
+                int antenna = pilots.antenna(row);
+                transposer.unpack(
+                        pilots.slot().grid(),
+                        antenna,
+                        symbol,
+                        index,
+                        pilots.tuning().whitening(antenna),
+                        tile,
+                        row,
+                        0);
+            }
+            if (interference.reaches(index)) interference.whitener.clean(tile);
+            for (int i = 0; i < antennas; i++) {
+                tile.read((i * rows / antennas + pilots.slot().number()) % rows, 0, product.re, product.im);
+                product.copyTo(0, received[i], tile.firstSubcarrier(), tile.subcarriers());
+            }
         }
     }
 

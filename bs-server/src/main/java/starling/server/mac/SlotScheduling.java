@@ -34,7 +34,7 @@ public final class SlotScheduling {
     /** Once the links have had the slot's blocks. Their time since the decoder's last lap counts as scheduling too. */
     public void learn() {
         int invited = mac.invitedIn(dataSlot);
-        if (invited != 0) meter.load(uplink.pilots());
+        if (invited != 0) meter.load(uplink.pilots(), uplink.interference());
         for (int ue = 0; invited >> ue != 0; ue++) {
             if (Broadcast.has(invited, ue) && meter.find(ue)) mac.found(ue, meter);
         }

@@ -29,6 +29,9 @@ final class UeState {
     private long streamBytes;
     private long activeUntil;
     private boolean active;
+    /** Whether it is so weak that nobody may send beside it when it is polled. */
+    private boolean takesWholeSlot;
+
     private long firstTriesAcked;
     private int failures;
     private long uplinkRepeats;
@@ -99,10 +102,12 @@ final class UeState {
 
     /** By how many slots a grant is overdue; negative if it is not. */
     long overdue(long slot, int activePeriod, int idlePeriod) {
-        return slot - uplink.lastSlot() - (active ? activePeriod : idlePeriod);
+        int period = takesWholeSlot ? ControlPlan.LONGEST_POLL : activePeriod;
+        return slot - uplink.lastSlot() - (active ? period : idlePeriod);
     }
 
     void grant(long slot, float foreseenSinr) {
+        takesWholeSlot = !uplink.adaptation.isEnough(foreseenSinr);
         grantedBytes += uplink.serve(slot, foreseenSinr);
         grantedBy[Flow.place(slot)] = grantedBytes;
     }
