@@ -7,18 +7,26 @@ import com.fasterxml.jackson.databind.JsonNode;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.Arrays;
 import java.util.BitSet;
 import java.util.Collections;
 import java.util.List;
+import java.util.Random;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.Timeout;
-import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 import org.junit.jupiter.params.provider.ValueSource;
 import starling.common.cell.Cell;
 import starling.common.cell.CellFiles;
-import starling.server.decode.CaptureDecoder;
+import starling.common.fronthaul.UPlaneMessage;
+import starling.common.fronthaul.WireGrid;
+import starling.common.fronthaul.capture.CaptureReader;
+import starling.common.phy.dsp.Complex;
+import starling.common.phy.dsp.Decibels;
+import starling.common.phy.dsp.Signal;
+import starling.server.ingest.Slot;
 
 /** A 16 x 4 uplink at uncoded 16-QAM beside other transmitters. */
 @Timeout(120)
@@ -101,17 +109,53 @@ class InterferenceTest {
         assertThat(Fixtures.each(report, "downlink", "goodput_bps")).allMatch(bps -> bps > 0.5e6);
     }
 
+    /** The capture is from a transmitter outside the project. The interferer is added to its subcarriers here. */
     @ParameterizedTest
-    @CsvSource({"jam-wide.pcap, 0", "jam-tone.pcap, 0.002"})
-    void capturesOfAnotherTransmitterDecode(String capture, double mostBer, @TempDir Path folder) throws IOException {
-        Path cases = Fixtures.outsideData("../cases");
-        CaptureDecoder.decode(
-                CellFiles.load(cases.resolve("jam.yaml").toString(), List.of()), cases.resolve(capture), folder);
-        for (String ue : List.of("u0", "u1")) {
-            BitSet errors = BitSet.valueOf(Files.readAllBytes(folder.resolve("bits-" + ue + ".bin")));
-            byte[] sent = Files.readAllBytes(cases.resolve("jam-bits-" + ue + ".bin"));
-            errors.xor(BitSet.valueOf(sent));
-            assertThat(errors.cardinality() / (8.0 * sent.length)).isLessThanOrEqualTo(mostBer);
+    @CsvSource({"0, 1200, 10", "301, 1, 25", "306, 1, 25"})
+    void capturesOfAnotherTransmitterDecode(int firstSubcarrier, int subcarriers, double powerDb) throws IOException {
+        Path folder = Fixtures.outsideData("captures/paper");
+        for (String rejection : List.of("auto", "off")) {
+            Cell cell =
+                    CellFiles.load(folder.resolve("cell.yaml").toString(), List.of("uplink.interference=" + rejection));
+            Slot slot = firstSlotOf(folder.resolve("uplink.pcap"), cell);
+            jam(slot, cell, firstSubcarrier, subcarriers, powerDb);
+            byte[] got = Fixtures.decode(cell, slot).uplink().bits(2);
+            BitSet errors = BitSet.valueOf(got);
+            errors.xor(BitSet.valueOf(Arrays.copyOf(Files.readAllBytes(folder.resolve("bits-u2.bin")), got.length)));
+            assertThat(errors.isEmpty()).as("no error with " + rejection).isEqualTo(rejection.equals("auto"));
+        }
+    }
+
+    private static Slot firstSlotOf(Path capture, Cell cell) {
+        Slot slot = Fixtures.slot(cell);
+        UPlaneMessage message = new UPlaneMessage(
+                cell.frames(), cell.fronthaul().iq(), cell.numerology().prbs());
+        List<Integer> numbers = new ArrayList<>();
+        CaptureReader.read(capture, datagram -> {
+            assertThat(message.parse(datagram)).isNull();
+            numbers.add(message.wireSlot());
+            if (message.wireSlot() == numbers.get(0))
+                slot.grid().store(message.eaxc(), cell.slot().uplinkIndex(message.symbol()), message);
+        });
+        assertThat(cell.frames().inFrame(numbers.get(0))).isEqualTo(slot.number());
+        return slot;
+    }
+
+    /** Symbols of random phase from one direction, against the capture's UEs, which have an amplitude of 1000. */
+    private static void jam(Slot slot, Cell cell, int first, int count, double powerDb) {
+        Random random = new Random(1);
+        Signal sent = new Signal(cell.numerology().subcarriers());
+        Signal heard = new Signal(sent.length());
+        WireGrid scratch = WireGrid.scratch(cell.numerology().prbs());
+        double[] angles = random.doubles(cell.antennas(), 0, 2 * Math.PI).toArray();
+        for (int symbol = 0; symbol < cell.slot().uplinkSymbols(); symbol++) {
+            for (int k = first; k < first + count; k++)
+                sent.set(k, Complex.polar(1000 * Math.sqrt(Decibels.toPower(powerDb)), 7 * random.nextDouble()));
+            for (int antenna = 0; antenna < angles.length; antenna++) {
+                slot.grid().read(antenna, symbol, 1, heard, scratch);
+                heard.addScaled(sent, Complex.polar(1, angles[antenna]));
+                slot.grid().write(antenna, symbol, heard, 1, scratch);
+            }
         }
     }
 }
