@@ -1,16 +1,18 @@
-// A pretend B210: its clock, its front end and the air that it is on. It outlives a libuhd handle that failed.
+// A pretend USRP: its clock, its front end and the air that it is on. It outlives a libuhd handle that failed.
 #pragma once
 
 #include <deque>
 #include <memory>
 #include <mutex>
+#include <utility>
 
 #include "air_link.hpp"
 #include "clock.hpp"
 #include "frontend.hpp"
+#include "generator.hpp"
 #include "shared_air.hpp"
 
-// Times are the board's own, in ticks.
+// A burst, or a piece of one. Times are the board's own, in ticks.
 struct Burst {
     int64_t start;
     int64_t end;
@@ -20,7 +22,14 @@ struct Burst {
 class Board {
 public:
     explicit Board(const uhd::device_addr_t& arguments)
-        : lab(arguments), live(lab.has("live")), clock(lab), frontend(lab) {}
+        : lab(arguments), model(*Model::of(arguments)), live(lab.has("live")), clock(lab, model), frontend(lab, model) {
+        if (lab.has("generator")) generator_.emplace(lab);
+    }
+
+    void reset() {
+        failed = silent = started_ = false;
+        std::fill_n(frontend.tracks_dc, MAX_CHANNELS, true);
+    }
 
     double rate() const { return clock.tick_rate / decimation; }
 
@@ -44,7 +53,8 @@ public:
             position.reset();
             set_time(0);
             bursts_.clear();
-            if (live && !air_) air_ = std::make_unique<SharedAir>(lab);
+            sent_until_.reset();
+            if (live && !air_) air_ = std::make_unique<SharedAir>(lab, channels);
         } else if (!air_) {
             auto link = std::make_unique<AirLink>(lab.number("air_port", 0), lab.has("ue"), lab.arguments["station"],
                                                   channels, lab.number("fft_size", 0));
@@ -54,9 +64,11 @@ public:
         }
     }
 
+    // Faults are timed from the first stream that is read beyond its first few samples.
     void start(int64_t ticks) {
-        position = ticks;
-        if (!first_start_) first_start_ = ticks;
+        position = ticks + model.start_latency(decimation, !std::exchange(started_, true));
+        if (lab.has("erratic_start")) *position += (starts_ += 3);
+        if (delivered_ < TRIAL_SAMPLES) first_start_ = position;
     }
 
     // True once, when the fault's time has come.
@@ -66,27 +78,38 @@ public:
         return true;
     }
 
-    // False if the burst is late, which it also is behind one that ends after its start.
-    bool transmit(int64_t start, const std::vector<uint32_t> (&pairs)[MAX_CHANNELS]) {
-        if (start < now() + (live ? ticks_in(USB_MILLISECONDS) : 0)) return false;
-        if (!bursts_.empty() && start < bursts_.back().end) return false;
-        Burst& burst = bursts_.emplace_back(Burst{start, start + int64_t(pairs[0].size()) * decimation, {}});
-        burst.emitted.reset(channels, pairs[0].size());
-        frontend.emit(pairs, std::lround(lab.number("delay_ns", 6000) * 1e-9 * rate()), rate(), burst.emitted);
+    // Whether samples for this time that are handed over now come too late.
+    bool misses(int64_t ticks) { return ticks < now() + (live ? ticks_in(USB_MILLISECONDS) : 0); }
+
+    // After a burst, the FPGA needs a few ticks before it looks at the next one's time.
+    bool can_start_burst(int64_t start) {
+        return !misses(start) && (!sent_until_ || start >= *sent_until_ + (decimation == 1 ? 2 : decimation));
+    }
+
+    size_t delay_samples() const { return std::lround(lab.number("delay_ns", 6000) * 1e-9 * rate()); }
+
+    // Sends the first of the samples, so far into the burst that began at the start.
+    void transmit(int64_t start, int64_t into_burst, const std::vector<uint32_t> (&pairs)[MAX_CHANNELS], size_t count) {
+        int64_t from = start + into_burst * decimation;
+        sent_until_ = from + int64_t(count) * decimation;
+        Burst& burst = bursts_.emplace_back(Burst{from, *sent_until_, {}});
+        burst.emitted.reset(channels, count);
+        frontend.emit(pairs, into_burst, rate(), burst.emitted);
         if (air_) radiate(burst);
-        return true;
     }
 
     // Reads on from the position. False if the air has not got there in time.
     bool receive(void* const* pairs, size_t count, double timeout_seconds) {
         heard_.reset(channels, count);
         if (air_ && !hear_air(timeout_seconds)) return false;
+        if (generator_) generator_->play(clock.seconds_since_edge(*position), rate(), frontend.rx.carrier_hz, heard_);
         for (size_t i = 0; i < channels; i++) {
             if (frontend.rx.antenna[i] != "TX/RX") silence(heard_[i], count);
         }
         hear_rx2_during_bursts();
         frontend.rx.mixer.turn(heard_, 2 * M_PI * frontend.rx.mixer_hz / rate(), samples_since_start(*position));
-        for (size_t i = 0; i < channels; i++) frontend.convert(heard_[i], i, count, static_cast<uint32_t*>(pairs[i]));
+        for (size_t i = 0; i < channels; i++) frontend.convert(heard_[i], i, count, rate(), static_cast<uint32_t*>(pairs[i]));
+        delivered_ += count;
         *position += count * decimation;
         return true;
     }
@@ -97,6 +120,7 @@ public:
     // libuhd lets one thread stream while another reads the time.
     std::mutex lock;
     Lab lab;
+    const Model& model;
     const bool live;
     Clock clock;
     Frontend frontend;
@@ -109,6 +133,7 @@ public:
 private:
     // As large as Unix time is, and the same for every board.
     static constexpr int64_t AIR_EPOCH_SECONDS = 1800000001;
+    static constexpr size_t TRIAL_SAMPLES = 16;
     static constexpr int MARGIN = Resampler::MARGIN;
 
     static void silence(Span samples, size_t count) {
@@ -163,7 +188,11 @@ private:
 
     std::unique_ptr<Air> air_;
     std::deque<Burst> bursts_;
-    std::optional<int64_t> first_start_;
+    std::optional<Generator> generator_;
+    std::optional<int64_t> first_start_, sent_until_;
+    bool started_ = false;
+    int64_t starts_ = 0;
+    size_t delivered_ = 0;
     Planes heard_, padded_, radiated_;
     Oscillator tx_crystal_, rx_crystal_;
 };

@@ -1,29 +1,17 @@
-// A board's synthesisers and its tick counter, which follows the host's clock.
+// A board's tick counter, which follows the host's clock.
 #pragma once
 
 #include <chrono>
 #include <cmath>
 #include <optional>
 
-#include "lab.hpp"
-
-// The AD9361's baseband PLL: 40 MHz times a fraction over 2088960, between 672 and 1430 MHz, divided by a power of two.
-inline double synthesised_clock(double hertz) {
-    double divider = std::exp2(std::ceil(std::log2(672e6 / hertz)));
-    return std::round(hertz * divider / 40e6 * 2088960) / 2088960 * 40e6 / divider;
-}
-
-// Its RF PLLs: 80 MHz times a fraction over 8388593, rounded down, between 6 and 12 GHz.
-inline double synthesised_carrier(double hertz) {
-    double divider = std::exp2(std::max(1.0, std::ceil(std::log2(6e9 / hertz))));
-    return std::floor(hertz * divider / 80e6 * 8388593) / 8388593 * 80e6 / divider;
-}
+#include "model.hpp"
 
 // True ticks are those of an exact board that was started in 1970. They need a long double.
 class Clock {
 public:
-    explicit Clock(const Lab& lab)
-        : tick_rate(synthesised_clock(lab.number("master_clock_rate", 16e6))),
+    Clock(const Lab& lab, const Model& model)
+        : tick_rate(model.tick_rate(lab)),
           slow(lab.number("slow", 1)),
           error(1e-6 * lab.number("ppm", lab.has("ue") && lab.has("live") ? 1.5 : 0)),
           host_error_(lab.number("host_error_ms", 0) / 1000),
@@ -37,6 +25,9 @@ public:
     }
 
     long double to_true(int64_t ticks) const { return origin_ + (ticks - offset - origin_) / (1 + error); }
+
+    // The tick rate is not a whole number, so the edges move through the ticks.
+    long double seconds_since_edge(int64_t ticks) const { return std::fmod(to_true(ticks) / tick_rate - pps_phase_, 1.0L); }
 
     void set(int64_t ticks) {
         pending_.reset();

@@ -8,7 +8,7 @@
 #include <uhd/types/device_addr.hpp>
 
 inline void rule(bool kept, const std::string& text) {
-    if (!kept) throw uhd::runtime_error("B210 rule broken: " + text);
+    if (!kept) throw uhd::runtime_error("USRP rule broken: " + text);
 }
 
 class Lab {

@@ -10,7 +10,7 @@
 
 using Gain = std::complex<float>;
 
-constexpr size_t MAX_CHANNELS = 2;
+constexpr size_t MAX_CHANNELS = 4;
 
 // One channel, with real and imaginary parts apart.
 struct Span {

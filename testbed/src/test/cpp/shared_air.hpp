@@ -16,11 +16,11 @@
 
 class SharedAir : public Air {
 public:
-    explicit SharedAir(const Lab& lab) {
+    SharedAir(const Lab& lab, size_t channels) {
         int file = open((Lab::folder() / "air").c_str(), O_RDWR | O_CREAT | O_CLOEXEC, 0600);
         rule(file >= 0 && flock(file, LOCK_EX) == 0 && ftruncate(file, sizeof(Memory)) == 0, "no file for the air");
         memory_ = static_cast<Memory*>(mmap(nullptr, sizeof(Memory), PROT_READ | PROT_WRITE, MAP_SHARED, file, 0));
-        if (memory_ != MAP_FAILED) join(lab);
+        if (memory_ != MAP_FAILED) join(lab, channels);
         flock(file, LOCK_UN);
         close(file);
         rule(own_ != nullptr, "the air is full");
@@ -31,7 +31,7 @@ public:
     void transmit(int64_t time, Planes& samples) override {
         each_block(time, samples.length, [&](int64_t block, size_t in_block, size_t in_samples, size_t count) {
             auto& values = own_->values[block % BLOCKS];
-            if (own_->tags[block % BLOCKS] != block) std::memset(values, 0, sizeof values);
+            if (own_->tags[block % BLOCKS] != block) std::memset(values, 0, samples.channels * sizeof values[0]);
             for (size_t i = 0; i < samples.channels; i++) {
                 add_scaled(samples[i] + in_samples, 1, Span{values[i][0], values[i][1]} + in_block, count);
             }
@@ -48,7 +48,7 @@ public:
                 if (other.tags[block % BLOCKS] != block) return;
                 auto& values = other.values[block % BLOCKS];
                 for (size_t i = 0; i < samples.channels; i++) {
-                    for (size_t j = 0; j < MAX_CHANNELS; j++) {
+                    for (size_t j = 0; j < other.channels; j++) {
                         Span sent = Span{values[j][0], values[j][1]} + in_block;
                         add_scaled(sent, paths_[index][i][j], samples[i] + in_samples, count);
                     }
@@ -66,6 +66,7 @@ private:
 
     struct Station {
         char serial[64];
+        size_t channels;
         bool is_ue;
         bool unheard;
         float amplitude;
@@ -81,16 +82,18 @@ private:
     using Paths = std::array<std::array<Gain, MAX_CHANNELS>, MAX_CHANNELS>;
 
     // A board that comes back takes its old place.
-    void join(const Lab& lab) {
+    void join(const Lab& lab, size_t channels) {
         size_t index = 0;
         while (index < memory_->count && lab.serial != memory_->stations[index].serial) index++;
         if (index == MAX_STATIONS) return;
         own_ = &memory_->stations[index];
         lab.serial.copy(own_->serial, sizeof own_->serial - 1);
+        own_->channels = channels;
         own_->is_ue = lab.has("ue");
         own_->unheard = lab.has("unheard");
         own_->amplitude = std::pow(10, -lab.number("loss_db", 0) / 20);
-        std::memset(own_->values, 0, sizeof own_->values);  // Takes the page faults before streaming.
+        // Takes the page faults before streaming.
+        for (auto& block : own_->values) std::memset(block, 0, channels * sizeof block[0]);
         if (index == memory_->count) memory_->count++;
     }
 

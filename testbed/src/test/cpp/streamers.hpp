@@ -1,4 +1,4 @@
-// The pretend B210's sample streams, with the errors that the real ones report.
+// The pretend USRP's sample streams, with the errors that the real ones report.
 #pragma once
 
 #include <thread>
@@ -21,8 +21,8 @@ public:
     explicit RxStreamer(std::shared_ptr<Board> board)
         : board_(std::move(board)),
           channels_(board_->channels),
-          buffer_ticks_(int64_t(board_->lab.number("num_recv_frames", 16)) / channels_ * PACKET_SAMPLES
-                        * board_->decimation),
+          buffer_ticks_(int64_t(board_->lab.number("num_recv_frames", board_->model.is_b210() ? 16 : 1024)) / channels_
+                        * PACKET_SAMPLES * board_->decimation),
           outruns_usb_(board_->lab.suffers("usb2") && board_->rate() * channels_ > USB2_SAMPLES_PER_SECOND) {}
 
     size_t get_num_channels() const override { return channels_; }
@@ -32,7 +32,12 @@ public:
     void issue_stream_cmd(const uhd::stream_cmd_t& command) override {
         Guard guard(board_->lock);
         require_usb(*board_);
-        streaming_ = command.stream_mode == uhd::stream_cmd_t::STREAM_MODE_START_CONTINUOUS;
+        bool starts = command.stream_mode == uhd::stream_cmd_t::STREAM_MODE_START_CONTINUOUS;
+        if (!starts && streaming_ && board_->live) {
+            left_from_ = *board_->position;
+            left_until_ = std::min(board_->now(), left_from_ + buffer_ticks_);
+        }
+        streaming_ = starts;
         if (!streaming_) return;
         rule(channels_ == 1 || !command.stream_now, "two channels need a timed start");
         int64_t time = command.stream_now ? board_->now() : command.time_spec.to_ticks(board_->clock.tick_rate);
@@ -47,6 +52,7 @@ public:
         metadata.reset();
         strike();
         require_usb(*board_);
+        if (left_until_ - left_from_ >= board_->decimation) return hand_out_leftovers(buffers, count, metadata);
         if (std::exchange(late_, false)) return fail(metadata, metadata.ERROR_CODE_LATE_COMMAND);
         if (!streaming_ || board_->silent) {
             if (board_->live) pause(guard, timeout);
@@ -57,11 +63,12 @@ public:
         }
         if (full_at_) count = std::min<size_t>(count, (*full_at_ - *board_->position) / board_->decimation);
         if (full_at_ && count == 0) {
-            start(board_->now() + board_->ticks_in(10) + board_->lab.has("odd_restart"));
+            start(board_->now() + board_->ticks_in(10 + std::exchange(skipped_ms_, 0)));
             return fail(metadata, metadata.ERROR_CODE_OVERFLOW);
         }
         metadata.time_spec = uhd::time_spec_t::from_ticks(*board_->position, board_->clock.tick_rate);
-        void* pairs[MAX_CHANNELS] = {buffers[0], buffers[channels_ - 1]};
+        void* pairs[MAX_CHANNELS] = {};
+        for (size_t i = 0; i < channels_; i++) pairs[i] = buffers[i];
         if ((board_->live && !await(guard, count, timeout)) || !board_->receive(pairs, count, timeout)) {
             return fail(metadata, metadata.ERROR_CODE_TIMEOUT);
         }
@@ -78,9 +85,19 @@ private:
 
     void start(int64_t ticks) {
         board_->start(ticks);
-        start_ = ticks;
+        start_ = *board_->position;
         full_at_.reset();
-        if (outruns_usb_) full_at_ = ticks + buffer_ticks_;
+        if (outruns_usb_) full_at_ = start_ + buffer_ticks_;
+    }
+
+    // What a stream had sent before it was stopped still arrives. Nobody wants it, so only its time is modelled.
+    size_t hand_out_leftovers(const buffs_type& buffers, size_t count, uhd::rx_metadata_t& metadata) {
+        count = std::min<size_t>(count, (left_until_ - left_from_) / board_->decimation);
+        for (size_t i = 0; i < channels_; i++) std::memset(buffers[i], 0, count * sizeof(uint32_t));
+        metadata.has_time_spec = true;
+        metadata.time_spec = uhd::time_spec_t::from_ticks(left_from_, board_->clock.tick_rate);
+        left_from_ += count * board_->decimation;
+        return count;
     }
 
     void strike() {
@@ -90,11 +107,14 @@ private:
             board_->failed = true;
             *board_->position += board_->ticks_in(30);
         }
+        if (board_->strikes("time_reset_at")) *board_->position = 0;
         auto now = std::chrono::steady_clock::now();
         if (now < next_look_) return;
         next_look_ = now + std::chrono::milliseconds(50);
         // In libuhd a buffer's destructor throws, which nobody can catch.
         if (board_->lab.suffers("absent")) std::terminate();
+        std::filesystem::path skip = Lab::folder() / (board_->lab.serial + ".skip_ms");
+        if (std::ifstream(skip) >> skipped_ms_ && std::filesystem::remove(skip)) full_at_ = board_->position;
     }
 
     // Samples arrive in whole packets. False if these take longer than the timeout.
@@ -123,6 +143,8 @@ private:
     int64_t buffer_ticks_;
     bool outruns_usb_;
     int64_t start_ = 0;
+    int64_t left_from_ = 0, left_until_ = 0;
+    double skipped_ms_ = 0;
     std::optional<int64_t> full_at_;
     std::chrono::steady_clock::time_point next_look_;
     bool streaming_ = false;
@@ -142,18 +164,19 @@ public:
     size_t send(const buffs_type& buffers, size_t count, const uhd::tx_metadata_t& metadata, double) override {
         Guard guard(board_->lock);
         require_usb(*board_);
-        rule(metadata.start_of_burst != open_.has_value(), "a burst must end before the next starts");
+        rule(metadata.start_of_burst != start_.has_value(), "a burst must end before the next starts");
         if (metadata.start_of_burst) {
             rule(metadata.has_time_spec, "a burst needs a time");
-            open_ = metadata.time_spec.to_ticks(board_->clock.tick_rate);
-            for (auto& channel : pairs_) channel.clear();
+            begin(metadata.time_spec.to_ticks(board_->clock.tick_rate));
+        } else if (!dropping_ && board_->misses(*start_ + sent_ * board_->decimation)) {
+            drop(Event::EVENT_CODE_UNDERFLOW);
         }
         size_t taken = board_->strikes("stall_send_at") ? count / 2 : count;
-        for (size_t i = 0; i < channels_; i++) {
-            auto* pairs = static_cast<const uint32_t*>(buffers[i]);
-            pairs_[i].insert(pairs_[i].end(), pairs, pairs + taken);
+        if (!dropping_ && taken > 0) pass_on(buffers, taken);
+        if (metadata.end_of_burst && taken == count) {
+            if (!dropping_) report(Event::EVENT_CODE_BURST_ACK);
+            start_.reset();
         }
-        if (metadata.end_of_burst && taken == count) finish();
         return taken;
     }
 
@@ -171,25 +194,50 @@ public:
 private:
     static constexpr int LATE_BURSTS = 3;
 
-    void finish() {
+    void begin(int64_t ticks) {
+        start_ = ticks;
+        sent_ = 0;
+        dropping_ = false;
+        for (auto& channel : pairs_) channel.assign(board_->delay_samples(), 0);
         if (board_->strikes("late_at")) delayed_ = LATE_BURSTS;
-        Event event{};
         if (delayed_ > 0) {
             delayed_--;
-            event.event_code = Event::EVENT_CODE_TIME_ERROR;
+            drop(Event::EVENT_CODE_TIME_ERROR);
         } else if (board_->strikes("underflow_at")) {
-            event.event_code = Event::EVENT_CODE_UNDERFLOW;
-        } else {
-            event.event_code =
-                board_->transmit(*open_, pairs_) ? Event::EVENT_CODE_BURST_ACK : Event::EVENT_CODE_TIME_ERROR;
+            drop(Event::EVENT_CODE_UNDERFLOW);
+        } else if (!board_->can_start_burst(ticks)) {
+            drop(Event::EVENT_CODE_TIME_ERROR);
         }
+    }
+
+    // Samples leave late, so those that are still on their way when the burst lets go of the antenna never do.
+    void pass_on(const buffs_type& buffers, size_t count) {
+        for (size_t i = 0; i < channels_; i++) {
+            auto* pairs = static_cast<const uint32_t*>(buffers[i]);
+            pairs_[i].insert(pairs_[i].end(), pairs, pairs + count);
+        }
+        board_->transmit(*start_, sent_, pairs_, count);
+        for (size_t i = 0; i < channels_; i++) pairs_[i].erase(pairs_[i].begin(), pairs_[i].begin() + count);
+        sent_ += count;
+    }
+
+    // Nothing more of the burst is sent.
+    void drop(Event::event_code_t code) {
+        dropping_ = true;
+        report(code);
+    }
+
+    void report(Event::event_code_t code) {
+        Event event{};
+        event.event_code = code;
         for (event.channel = 0; event.channel < channels_; event.channel++) events_.push_back(event);
-        open_.reset();
     }
 
     std::shared_ptr<Board> board_;
     size_t channels_;
-    std::optional<int64_t> open_;
+    std::optional<int64_t> start_;
+    int64_t sent_ = 0;
+    bool dropping_ = false;
     std::vector<uint32_t> pairs_[MAX_CHANNELS];
     std::deque<Event> events_;
     int delayed_ = 0;

@@ -1,11 +1,13 @@
 package starling.deploy;
 
+import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.junit.jupiter.api.Assumptions.assumeTrue;
 
 import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.ObjectMapper;
 import java.io.IOException;
+import java.io.PrintStream;
 import java.io.PrintWriter;
 import java.io.StringWriter;
 import java.nio.file.Files;
@@ -26,6 +28,7 @@ class BringUpDrill {
     private static final Path ROOT = Path.of(System.getProperty("starling.root"));
     private static final String BOARD = "uhd:type=fake_b210,live=1,slow=16,open_ms=0,delay_ns=10400,serial=";
     private static final String NO_SLOTS = "fronthaul no slot reached a server";
+    private static final Path PRINTED = Path.of("check.txt");
     private static final int PATIENCE_SECONDS = 120;
 
     @Test
@@ -84,6 +87,7 @@ class BringUpDrill {
                 "firmware r0: .* Run uhd_images_downloader",
                 "reference r1: it does not lock",
                 NO_SLOTS);
+        DocumentedOutput.assertShown("fail  reference", Files.readString(PRINTED));
 
         misconfigured.destroy();
         plant("r0.absent", "r1.no_pps");
@@ -94,6 +98,7 @@ class BringUpDrill {
         fix("r0.absent", "r1.no_pps");
         start("ue", "u0");
         List<String> healthy = expect();
+        DocumentedOutput.assertShown("ok    board", Files.readString(PRINTED));
         assertThat(healthy).noneMatch(row -> row.startsWith("skip"));
         assertThat(healthy)
                 .anyMatch(row -> row.matches("ok delay .*u0.*: 10\\.[345]\\d us.*"))
@@ -114,9 +119,7 @@ class BringUpDrill {
     private static List<String> expect(String... failures) throws IOException {
         Instant limit = Instant.now().plusSeconds(PATIENCE_SECONDS);
         while (true) {
-            int status = Starling.run(
-                    new PrintWriter(new StringWriter()),
-                    "check --config cell.yaml --wait 1 --seconds 1 --report check.json".split(" "));
+            int status = check();
             List<String> rows = new ArrayList<>();
             for (JsonNode row :
                     new ObjectMapper().readTree(Path.of("check.json").toFile()).required("findings")) {
@@ -136,6 +139,18 @@ class BringUpDrill {
             assertThat(Instant.now())
                     .as("the wait for %s, with %s", List.of(failures), failed)
                     .isBefore(limit);
+        }
+    }
+
+    private static int check() throws IOException {
+        PrintStream console = System.out;
+        try (PrintStream text = new PrintStream(PRINTED.toFile(), UTF_8)) {
+            System.setOut(text);
+            return Starling.run(
+                    new PrintWriter(new StringWriter()),
+                    "check --config cell.yaml --wait 1 --seconds 1 --report check.json".split(" "));
+        } finally {
+            System.setOut(console);
         }
     }
 

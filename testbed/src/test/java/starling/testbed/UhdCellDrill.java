@@ -5,6 +5,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import com.fasterxml.jackson.databind.JsonNode;
 import java.io.IOException;
 import java.util.ArrayList;
+import java.util.Collections;
 import java.util.List;
 import java.util.Map;
 import java.util.concurrent.locks.LockSupport;
@@ -47,11 +48,41 @@ class UhdCellDrill {
         UhdSandbox.run(UhdCellDrill.class, "cell", Map.of());
     }
 
+    @Test
+    void burstsThatFollowEachOtherAtOnceAreAllSent() throws Exception {
+        UhdSandbox.run(UhdCellDrill.class, "withoutGaps", Map.of());
+    }
+
+    /** The first slot runs into the beacon, without which no UE locks. In the second, UEs send 18 slots on end. */
+    static void withoutGaps() throws IOException {
+        for (String slot : List.of("PU--RDD", "PUUUUUU")) {
+            Report locked = new Report();
+            Report last = new Report();
+            run(cell(2, 1, Map.of(), "ues.*.uplink=qpsk cell.slot=" + slot), Map.of(20, locked, 30, last));
+            System.out.println(last);
+            for (JsonNode station : List.of(last.radio("r0"), last.radio("r1"), last.ue("u0")))
+                assertFaults(station, 0, 0, 0);
+            assertThat(last.ue("u0").required("locks").asInt()).isEqualTo(1);
+            JsonNode before = locked.ue("u0").required("uplink");
+            JsonNode after = last.ue("u0").required("uplink");
+            long slotBits =
+                    144 * 2 * slot.chars().filter(letter -> letter == 'U').count();
+            long bits =
+                    after.required("bits").asLong() - before.required("bits").asLong();
+            assertThat(bits / slotBits).as("slots of %s in ten frames", slot).isBetween(179L, 181L);
+            assertThat(after.required("bit_errors").asLong()
+                            - before.required("bit_errors").asLong())
+                    .isLessThan(bits / 1000);
+        }
+    }
+
     static void cell() throws IOException {
         Report before = new Report();
         Report recovered = new Report();
         Report last = new Report();
-        run(Map.of(FIRST_FAULT_FRAME, before, RECOVERED_FRAME, recovered, LAST_FRAME, last));
+        run(
+                cell(RADIOS, UES, FAULTS, ""),
+                Map.of(FIRST_FAULT_FRAME, before, RECOVERED_FRAME, recovered, LAST_FRAME, last));
         System.out.println(last);
         for (int ue = 0; ue < UES; ue++) {
             for (String direction : List.of("uplink", "downlink")) {
@@ -89,24 +120,29 @@ class UhdCellDrill {
                 .containsExactly(overflows, lateBursts, reopenings, 0L);
     }
 
-    private static String stations(String prefix, int count, String arguments) {
+    private static String stations(String prefix, int count, String arguments, Map<String, String> faults) {
         List<String> stations = new ArrayList<>();
         for (int i = 0; i < count; i++) {
             String name = prefix + i;
             stations.add(
                     "{device: 'uhd:type=fake_b210,lock_step=1,air_port=44100,fft_size=%d,serial=%s,station=%s%s%s'}"
-                            .formatted(FFT_SIZE, name, name, arguments, FAULTS.getOrDefault(name, "")));
+                            .formatted(FFT_SIZE, name, name, arguments, faults.getOrDefault(name, "")));
         }
         return stations.toString();
     }
 
-    private static void run(Map<Integer, Report> reportsAtFrames) throws IOException {
-        Cell cell = Fixtures.cell(
+    private static Cell cell(int radios, int ues, Map<String, String> faults, String overrides) {
+        return Fixtures.cell(
                         Fixtures.band(FFT_SIZE, 144),
-                        "radios=" + stations("r", RADIOS, "") + " ues=" + stations("u", UES, ",ue=1"),
+                        "radios=" + stations("r", radios, "", faults) + " ues=" + stations("u", ues, ",ue=1", faults),
                         "ues.*.uplink=qam16 ues.*.downlink=qam16 downlink.precoder=stlc-bd air.snr-db=30",
-                        "cell.sync=air downlink.lead-slots=12 rf.tx-lead-slots=8 rf.frequency-hz=3.3e9 rf.tx-gain-db=70")
+                        "cell.sync=air downlink.lead-slots=12 rf.tx-lead-slots=8 rf.frequency-hz=3.3e9 rf.tx-gain-db=70",
+                        overrides)
                 .onLoopback(0);
+    }
+
+    private static void run(Cell cell, Map<Integer, Report> reportsAtFrames) throws IOException {
+        int lastFrame = Collections.max(reportsAtFrames.keySet());
         StopSignal stop = new StopSignal();
         Crew crew = new Crew(stop);
         try (AirService air = new AirService(cell, new SimulatedAir(cell, 0));
@@ -121,7 +157,7 @@ class UhdCellDrill {
                             Device device = Devices.open(cell, station, stop).orElseThrow()) {
                         device.start();
                         node.run(
-                                new Watched(device, frame -> {
+                                new Watched(device, lastFrame, frame -> {
                                     Report report = reportsAtFrames.get(frame);
                                     if (report == null) return;
                                     synchronized (report) {
@@ -144,11 +180,13 @@ class UhdCellDrill {
     private static final class Watched extends ForwardingDevice {
 
         private final IntConsumer onFrame;
+        private final int lastFrame;
         private final long start;
         private int frame;
 
-        Watched(Device device, IntConsumer onFrame) {
+        Watched(Device device, int lastFrame, IntConsumer onFrame) {
             super(device);
+            this.lastFrame = lastFrame;
             this.onFrame = onFrame;
             start = device.now();
         }
@@ -156,7 +194,7 @@ class UhdCellDrill {
         @Override
         public Reception receive(long time, Signal[] samples) {
             while (time >= start + (frame + 1L) * FFT_SIZE * 150) onFrame.accept(++frame);
-            return frame > LAST_FRAME + 1 ? Reception.ENDED : device.receive(time, samples);
+            return frame > lastFrame + 1 ? Reception.ENDED : device.receive(time, samples);
         }
     }
 }

@@ -12,6 +12,17 @@ class UhdDeviceDrill {
         UhdSandbox.run(UhdScenarios.class, scenario, Map.of());
     }
 
+    @ParameterizedTest
+    @ValueSource(strings = {"everySize", "backToBack", "dcTracking", "models", "turns"})
+    void boardsAreRunAsTheirFpgasAndDriversNeed(String scenario) throws Exception {
+        UhdSandbox.run(UhdBoardScenarios.class, scenario, Map.of());
+    }
+
+    @Test
+    void anNrSenderOnThePpsDecodesAlsoAfterADay() throws Exception {
+        UhdSandbox.run(UhdPpsScenario.class, "generator", Map.of());
+    }
+
     @Test
     void aMissingLibraryNamesItsPackage() throws Exception {
         UhdSandbox.run(UhdScenarios.class, "missingLibrary", Map.of("STARLING_LIBUHD", "libuhd-absent.so"));

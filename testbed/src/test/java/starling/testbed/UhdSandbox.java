@@ -20,9 +20,16 @@ public final class UhdSandbox {
     /** Calls the class's static method in the sandbox, and fails with its output if it throws. */
     public static void run(Class<?> owner, String method, Map<String, String> environment) throws Exception {
         requireTools();
-        List<String> command = new ArrayList<>();
-        command.addAll(List.of(
-                ROOT.resolve("testbed/src/test/sandbox").toString(),
+        List<String> command = java(owner, method);
+        command.add(0, ROOT.resolve("testbed/src/test/sandbox").toString());
+        ProcessBuilder child = new ProcessBuilder(command);
+        child.environment().putAll(environment);
+        succeed(child, method);
+    }
+
+    /** The command that calls the method in a JVM of its own. */
+    static List<String> java(Class<?> owner, String method) {
+        return new ArrayList<>(List.of(
                 Path.of(System.getProperty("java.home"), "bin", "java").toString(),
                 "@" + ROOT.resolve("deploy/jvm.options"),
                 "-Dstarling.root=" + ROOT,
@@ -31,9 +38,6 @@ public final class UhdSandbox {
                 UhdSandbox.class.getName(),
                 owner.getName(),
                 method));
-        ProcessBuilder child = new ProcessBuilder(command);
-        child.environment().putAll(environment);
-        succeed(child, method);
     }
 
     private static void requireTools() throws Exception {

@@ -16,6 +16,7 @@ import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CountDownLatch;
 import java.util.concurrent.locks.LockSupport;
 import java.util.stream.IntStream;
+import starling.common.cell.Cell;
 import starling.common.cell.Station;
 import starling.common.device.Device;
 import starling.common.device.Device.Reception;
@@ -31,35 +32,41 @@ import starling.common.platform.runtime.Threads;
 final class UhdScenarios {
     private static final int RATE = 3_840_000;
     private static final int MILLISECOND = RATE / 1000;
-    private static final double SIXTEEN_BITS_DB = -70;
+    static final double SIXTEEN_BITS_DB = -70;
 
     private UhdScenarios() {}
 
-    private static UhdDevice unopened(String serial, String arguments, String overrides) {
-        return new UhdDevice(
-                Fixtures.cell(
-                        Fixtures.band(256, 144),
-                        "radios=[{device: 'uhd:type=fake_b210,delay_ns=0,serial=%s,%s'}] ues=[{}]"
-                                .formatted(serial, arguments),
-                        "downlink.lead-slots=8 rf.tx-lead-slots=4 rf.frequency-hz=3.3e9 rf.tx-gain-db=70",
-                        "rf.rx-gain-db=66 rf.reference=internal",
-                        overrides),
-                Station.radio(0));
+    /** A later argument replaces an earlier one. */
+    static Cell cell(String serial, String arguments, String overrides) {
+        return Fixtures.cell(
+                Fixtures.band(256, 144),
+                "radios=[{device: 'uhd:type=fake_b210,delay_ns=0,serial=%s,%s'}] ues=[{}]".formatted(serial, arguments),
+                "downlink.lead-slots=8 rf.tx-lead-slots=4 rf.frequency-hz=3.3e9 rf.tx-gain-db=70",
+                "rf.rx-gain-db=66 rf.reference=internal",
+                overrides);
     }
 
-    private static UhdDevice open(String arguments, String overrides) {
+    static UhdDevice unopened(String serial, String arguments, String overrides) {
+        return new UhdDevice(cell(serial, arguments, overrides), Station.radio(0));
+    }
+
+    static UhdDevice open(String arguments, String overrides) {
         UhdDevice device = unopened("A1", arguments, overrides);
         assertThat(device.start()).isTrue();
         return device;
     }
 
-    private static Path faultFile(String name) {
+    static Path faultFile(String name) {
         return Path.of(System.getenv("FAKE_B210_LAB"), name);
     }
 
     private static Signal[] noise(int length) {
+        return noise(2, length);
+    }
+
+    static Signal[] noise(int antennas, int length) {
         SplittableRandom random = new SplittableRandom(length);
-        Signal[] signals = Signal.array(2, length);
+        Signal[] signals = Signal.array(antennas, length);
         for (Signal signal : signals) {
             for (int n = 0; n < length; n++) {
                 signal.re[n] = (float) random.nextDouble(-0.2, 0.2);
@@ -84,7 +91,7 @@ final class UhdScenarios {
         assertThat(loopErrorDb(device, 1000, 1)).isLessThan(SIXTEEN_BITS_DB);
     }
 
-    private static Map<String, Long> faults(Device device) {
+    static Map<String, Long> faults(Device device) {
         Map<String, Long> counted = new HashMap<>(device.counters());
         counted.values().removeIf(count -> count == 0);
         return counted;
@@ -123,9 +130,11 @@ final class UhdScenarios {
             device.transmit(time, sent);
             device.transmit(time + 110, sent);
             device.receive(time, heard);
-            assertThat(Arrays.copyOfRange(heard[0].re, 100, 124)).containsOnly(0);
-            assertThat(Arrays.copyOfRange(heard[0].re, 124, 210))
-                    .containsExactly(Arrays.copyOfRange(sent[0].re, 14, 100), within(2e-5f));
+            assertThat(Arrays.copyOfRange(heard[0].re, 100, 126))
+                    .as("the tail, and the gap that the FPGA needs")
+                    .containsOnly(0);
+            assertThat(Arrays.copyOfRange(heard[0].re, 126, 210))
+                    .containsExactly(Arrays.copyOfRange(sent[0].re, 16, 100), within(2e-5f));
             assertThat(faults(device)).isEqualTo(Map.of("cut_bursts", 1L));
         }
     }
@@ -161,18 +170,18 @@ final class UhdScenarios {
 
     static void faults() {
         anOverflowIsAGapOfKnownLength();
-        aStreamThatResumesBetweenSamplesIsStartedAgain();
         burstsThatFailAreCountedAndEnded();
         aBoardThatFailsIsOpenedAgain("usb_error_at=1");
         aBoardThatFailsIsOpenedAgain("silent_at=1");
+        aBoardWhoseTimeJumpsBackIsOpenedAgain();
         levelsAreWatched();
         try (Device device = open("loop,late_start", "")) {
-            assertThat(device.receive(device.now(), Signal.array(2, 1))).isEqualTo(Reception.GAP);
             assertLoops(device);
-            assertThat(faults(device)).containsEntry("late_starts", 1L).doesNotContainKey("reopenings");
+            assertThat(faults(device)).isEqualTo(Map.of("late_starts", 1L));
         }
     }
 
+    /** libuhd resumes 10 ms later between two samples, and the start on a sample takes another 5 ms. */
     private static void anOverflowIsAGapOfKnownLength() {
         try (Device device = open("loop,overflow_at=1", "")) {
             waitMilliseconds(device, 1);
@@ -180,20 +189,20 @@ final class UhdScenarios {
             Signal[] samples = noise(100);
             assertThat(device.receive(time, samples)).isEqualTo(Reception.GAP);
             assertThat(samples[0].energy()).isZero();
-            assertThat(device.now()).isEqualTo(time + 10 * MILLISECOND);
+            long lost = device.now() - time;
+            assertThat(lost).isBetween(15L * MILLISECOND, 15L * MILLISECOND + 20);
             assertThat(device.receive(device.now(), samples)).isEqualTo(Reception.WHOLE);
             assertLoops(device);
-            assertThat(faults(device)).isEqualTo(Map.of("overflows", 1L, "lost_samples", 10L * MILLISECOND));
+            assertThat(faults(device)).isEqualTo(Map.of("overflows", 1L, "lost_samples", lost));
         }
     }
 
-    private static void aStreamThatResumesBetweenSamplesIsStartedAgain() {
-        try (Device device = open("loop,overflow_at=1,odd_restart", "")) {
+    private static void aBoardWhoseTimeJumpsBackIsOpenedAgain() {
+        try (Device device = open("loop,time_reset_at=1", "")) {
             waitMilliseconds(device, 1);
-            long time = device.now();
-            assertThat(device.receive(time, noise(100))).isEqualTo(Reception.GAP);
-            assertThat(device.now() - time).isCloseTo(15L * MILLISECOND, within(2L));
+            assertThat(device.receive(device.now(), noise(100))).isEqualTo(Reception.GAP);
             assertLoops(device);
+            assertThat(faults(device)).containsEntry("reopenings", 1L);
         }
     }
 
@@ -328,7 +337,8 @@ final class UhdScenarios {
                 unopened("B4", "no_firmware", ""), new Trouble(Trouble.Kind.FIRMWARE, "uhd_images_downloader"),
                 unopened("B5", "no_fpga", ""), new Trouble(Trouble.Kind.FIRMWARE, "uhd_images_downloader"),
                 unopened("B6", "sensor_error", ""), new Trouble(Trouble.Kind.OTHER, "cannot read lo_locked"),
-                unopened("B7", "master_clock_rate=61.44e6", ""), new Trouble(Trouble.Kind.OTHER, "clock is too fast"));
+                unopened("B7", "master_clock_rate=61.44e6", ""), new Trouble(Trouble.Kind.OTHER, "clock is too fast"),
+                unopened("B8", "erratic_start", ""), new Trouble(Trouble.Kind.OTHER, "between two samples"));
         // One at a time, as a node has them: libuhd's table of handles and its last error are not safe for threads.
         expected.forEach((device, trouble) -> {
             Thread opener = Threads.daemon("start", device::start);
@@ -352,7 +362,7 @@ final class UhdScenarios {
         }
     }
 
-    private static void assertTrouble(Device device, Trouble.Kind kind, String advice) {
+    static void assertTrouble(Device device, Trouble.Kind kind, String advice) {
         for (int i = 0; i < 6000 && device.trouble().isEmpty(); i++) LockSupport.parkNanos(10_000_000);
         Trouble trouble = device.trouble().orElseThrow();
         assertThat(trouble.message()).contains(advice);
@@ -364,7 +374,7 @@ final class UhdScenarios {
         assertRefused("", "", "libuhd-absent.so: cannot open shared object file");
     }
 
-    private static void assertRefused(String arguments, String overrides, String advice) {
+    static void assertRefused(String arguments, String overrides, String advice) {
         assertThatThrownBy(() -> open(arguments, overrides))
                 .isInstanceOf(InputException.class)
                 .hasMessageContaining(advice);

@@ -201,6 +201,7 @@ public record Cell(
     /**
      * What real devices need.
      *
+     * @param ppsOffsetNs how long after the PPS edge the radios start a frame; empty if they only count samples
      * @param txAdvanceNs how much earlier nodes start their bursts, to cancel the device's TX-to-RX delay; empty to measure it
      * @param txLeadSlots how many slots before its time a burst is handed to the device
      * @param overTheAir whether UEs synchronise to a beacon, rather than share the radios' clock and carrier
@@ -210,6 +211,7 @@ public record Cell(
             Gains radioGains,
             Gains ueGains,
             Reference reference,
+            OptionalDouble ppsOffsetNs,
             OptionalDouble txAdvanceNs,
             int txLeadSlots,
             boolean overTheAir) {

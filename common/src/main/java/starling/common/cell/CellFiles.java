@@ -29,7 +29,7 @@ public final class CellFiles {
         return load(fileOrPreset, overrides, warning -> {});
     }
 
-    /** The same, with a warning for the keys that have no effect. */
+    /** The same, with a warning for the keys that have no effect, and for a slot with too little guard. */
     static Cell load(String fileOrPreset, List<String> overrides, Consumer<String> warnings) {
         Path file = Path.of(fileOrPreset);
         if (!Files.isRegularFile(file) && PRESETS.contains(Spelling.key(fileOrPreset))) {
@@ -78,6 +78,7 @@ public final class CellFiles {
         root.rejectUnknownKeys();
         problems.throwIfAny();
         IdleKeys.warnings(cell, root).forEach(warnings);
+        SlotGuards.missing(cell).ifPresent(missing -> warnings.accept(missing.toString()));
         return cell;
     }
 

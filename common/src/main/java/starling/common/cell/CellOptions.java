@@ -30,7 +30,7 @@ public final class CellOptions {
         fallback = preset;
     }
 
-    /** Warns of the keys that have no effect. */
+    /** Warns of the keys that have no effect, and of a slot with too little guard. */
     public Cell cell() {
         return CellFiles.load(
                 requireNonNullElse(config, fallback),

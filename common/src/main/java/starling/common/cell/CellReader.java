@@ -239,22 +239,38 @@ final class CellReader {
                 .orElse(DeviceName.AIR);
     }
 
-    private static Cell.Rf rf(Section section, boolean realChains, boolean overTheAir, int leadSlots) {
+    private Cell.Rf rf(Section section, boolean realChains, boolean overTheAir, int leadSlots) {
         OptionalDouble transmitDb = section.optionalNumber("tx-gain-db", Unit.DECIBELS, 0, 89.75);
         OptionalDouble ueTransmitDb = section.optionalNumber("ue-tx-gain-db", Unit.DECIBELS, 0, 89.75);
         OptionalDouble receiveDb = section.numberOrAuto("rx-gain-db", Unit.DECIBELS, 0, 76);
         OptionalDouble ueReceiveDb = section.numberOrAuto("ue-rx-gain-db", Unit.DECIBELS, 0, 76);
         OptionalDouble advanceNs = section.numberOrAuto("tx-advance-ns", Unit.NANOSECONDS, 0, 50_000);
+        Cell.Reference reference = section.choice("reference", Cell.Reference.EXTERNAL);
         return new Cell.Rf(
                 section.optionalNumber("frequency-hz", Unit.HERTZ, 70e6, 6e9),
                 new Cell.Gains(transmitDb, receiveDb),
                 new Cell.Gains(
                         ueTransmitDb.isPresent() ? ueTransmitDb : transmitDb,
                         section.has("ue-rx-gain-db") ? ueReceiveDb : receiveDb),
-                section.choice("reference", Cell.Reference.EXTERNAL),
+                reference,
+                ppsOffsetNs(section, reference),
                 realChains ? advanceNs : OptionalDouble.of(advanceNs.orElse(0)),
                 section.integer("tx-lead-slots", leadSlots / 2, 0, 40),
                 overTheAir);
+    }
+
+    private OptionalDouble ppsOffsetNs(Section section, Cell.Reference reference) {
+        String timing = section.choice("frame-timing", "auto", List.of("auto", "pps", "free"));
+        OptionalDouble offsetNs =
+                section.optionalNumber("pps-offset-ns", Unit.NANOSECONDS, -Frames.FRAME_NANOS, Frames.FRAME_NANOS);
+        boolean hasPps = reference != Cell.Reference.INTERNAL;
+        boolean held = timing.equals("auto") ? offsetNs.isPresent() || (isNr && hasPps) : timing.equals("pps");
+        if (held && !hasPps) {
+            section.problem(
+                    timing.equals("pps") ? "frame-timing" : "pps-offset-ns",
+                    "needs a PPS; set rf.reference to external or gpsdo");
+        }
+        return held ? OptionalDouble.of(offsetNs.orElse(0)) : OptionalDouble.empty();
     }
 
     private static Cell.Fronthaul fronthaul(Section section) {

@@ -19,10 +19,10 @@ public record DeviceName(Kind kind, String argument) {
         String argument = colon < 0 ? "" : text.substring(colon + 1).strip();
         String kind = (colon < 0 ? text : text.substring(0, colon)).strip().toLowerCase(Locale.ROOT);
         if (kind.equals("air") && colon < 0) return AIR;
-        if (kind.equals("uhd") && argument.matches("(.*,)?\\s*serial=\\w+.*"))
+        if (kind.equals("uhd") && argument.matches("(.*,)?\\s*(serial|addr)=\\w+.*"))
             return new DeviceName(Kind.UHD, argument);
         if (kind.equals("sigmf") && !argument.isEmpty())
             return new DeviceName(Kind.SIGMF, folder.resolve(argument).toString());
-        throw new IllegalArgumentException("is not air, uhd:serial=NUMBER or sigmf:FILE");
+        throw new IllegalArgumentException("is not air, uhd:serial=NUMBER, uhd:addr=ADDRESS or sigmf:FILE");
     }
 }

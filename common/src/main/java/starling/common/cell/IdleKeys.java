@@ -146,7 +146,8 @@ final class IdleKeys {
                 "rf.ue-tx-gain-db",
                 "rf.rx-gain-db",
                 "rf.ue-rx-gain-db");
-        need(boards, "without a uhd: device", "rf.reference");
+        need(boards, "without a uhd: device", "rf.reference", "rf.frame-timing", "rf.pps-offset-ns");
+        need(cell.rf().ppsOffsetNs().isPresent(), "with 'frame-timing: free'", "rf.pps-offset-ns");
     }
 
     private void checkStages() {

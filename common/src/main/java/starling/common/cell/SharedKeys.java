@@ -83,6 +83,8 @@ public final class SharedKeys {
         SharedKeys keys = new SharedKeys(cell);
         keys.put("rf.frequency-hz", Math.round(cell.rf().carrierHz()));
         keys.put("rf.reference", cell.rf().reference());
+        keys.put("rf.frame-timing", cell.rf().ppsOffsetNs().isPresent() ? "pps" : "free");
+        keys.put("rf.pps-offset-ns", Math.round(cell.rf().ppsOffsetNs().orElse(0)));
         keys.put("rf.tx-lead-slots", cell.rf().txLeadSlots());
         return keys.values;
     }

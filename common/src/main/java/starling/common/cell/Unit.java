@@ -15,7 +15,7 @@ enum Unit {
     KILOBYTES(Map.of("kB", "1", "KiB", "1", "MB", "1024", "MiB", "1024")),
     METRES(Map.of("m", "1", "km", "1e3")),
     MILLISECONDS(Map.of("us", "1e-3", "ms", "1", "s", "1e3")),
-    NANOSECONDS(Map.of("ns", "1", "us", "1e3"));
+    NANOSECONDS(Map.of("ns", "1", "us", "1e3", "ms", "1e6"));
 
     private static final Pattern NUMBER =
             Pattern.compile("([-+]?(?:\\d+(?:\\.\\d*)?|\\.\\d+)(?:[eE][-+]?\\d{1,3})?)[\\s\\h]*(\\p{L}*)");

@@ -5,10 +5,23 @@ package starling.common.device;
  * some microseconds later. During a burst the receiver is off the antenna, and hears only what leaks across the board.
  */
 public interface Transceiver extends Device {
-    /** The receive gain until {@link #setReceiveGain} is called, unless the cell file gives one. */
-    double FIRST_RECEIVE_GAIN_DB = 60;
-
+    /** A B210's. */
     double MAX_RECEIVE_GAIN_DB = 76;
+
+    /** Until {@link #setReceiveGain} is called, the gain is this far under its most, unless the cell file gives one. */
+    double FIRST_RECEIVE_RESERVE_DB = 16;
+
+    double FIRST_RECEIVE_GAIN_DB = MAX_RECEIVE_GAIN_DB - FIRST_RECEIVE_RESERVE_DB;
+
+    /** In whole decibels. It is known once the device has started. */
+    default double maxReceiveGainDb() {
+        return MAX_RECEIVE_GAIN_DB;
+    }
+
+    /** Lets the receiver remove any constant by itself, until it is opened again. False if it has no such tracker. */
+    default boolean trackDc() {
+        return false;
+    }
 
     /** Sets every antenna's gain, in whole decibels. {@link #offsetReceiveGain} stays on top of it. */
     void setReceiveGain(double decibels);

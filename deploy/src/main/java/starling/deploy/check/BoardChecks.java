@@ -10,9 +10,10 @@ import java.util.stream.Stream;
 import starling.common.cell.Cell;
 import starling.common.device.Reading;
 import starling.common.device.Trouble;
+import starling.common.device.uhd.BoardRules;
 import starling.deploy.finding.Finding;
 
-/** Whether each board is there, has its firmware, and gets its samples through USB. */
+/** Whether each board is there, has its firmware, and gets its samples through USB or the network. */
 final class BoardChecks {
     private static final String BOARD = "board";
     private static final String FIRMWARE = "firmware";
@@ -47,9 +48,12 @@ final class BoardChecks {
         if (node.trouble(Trouble.Kind.FIRMWARE).isPresent())
             return Finding.skip(BOARD, "a board without firmware cannot be looked for");
         if (node.events("reopenings") + node.own().rise("/process/restarts") > 0)
-            return Finding.fail(BOARD, "it failed and was opened again", "try another USB cable, or a power supply");
+            return Finding.fail(BOARD, "it failed and was opened again", "try another cable, or a power supply");
         if (isOpen(node)) return Finding.ok(BOARD, node.streams() ? "found and streaming" : "found");
-        return Finding.fail(BOARD, "not open yet", "raise --wait: warming up and loading the FPGA take seconds");
+        return Finding.fail(
+                BOARD,
+                "not open yet",
+                "raise --wait: warming up and loading the FPGA take seconds, and a host's boards open in turn");
     }
 
     /** Only an open board can say that it lacks its reference or PPS. */
@@ -79,6 +83,8 @@ final class BoardChecks {
         OptionalDouble version = node.reading(Reading.USB_VERSION);
         double needed = bytesPerSecond(node);
         String link = version.isPresent() ? "USB " + (int) version.getAsDouble() : "USB of an unknown version";
+        boolean onUsb = BoardRules.isOnUsb(watch.cell(), node.station());
+        if (!onUsb) link = "the network";
         String load = format(ROOT, "%s, for %.0f MB/s", link, needed / 1e6);
         if (version.orElse(3) < 3 && needed > USB_2_BYTES_PER_SECOND) {
             return Finding.fail(
@@ -91,8 +97,9 @@ final class BoardChecks {
             return Finding.fail(
                     USB,
                     load + ": " + overflows + " overflows",
-                    "give the node a core and a realtime-priority, and its board a USB controller of its own;"
-                            + " or use a smaller cell.fft-size");
+                    "give the node a core and a realtime-priority, and its board a "
+                            + (onUsb ? "USB controller" : "10 Gbit/s link")
+                            + " of its own; or use a smaller cell.fft-size");
         }
         long damaged = Stream.of("bad_packets", "lost_tx_packets")
                 .mapToLong(node::events)

@@ -3,6 +3,7 @@ package starling.deploy.doctor;
 import java.util.ArrayList;
 import java.util.List;
 import starling.common.cell.Cell;
+import starling.common.cell.SlotGuards;
 import starling.common.device.uhd.BoardRules;
 import starling.deploy.finding.Finding;
 
@@ -16,6 +17,8 @@ final class CellChecks {
         List<Finding> findings = new ArrayList<>();
         for (String problem : BoardRules.problems(cell))
             findings.add(Finding.fail(CHECK, problem, "change the cell file so, on every host"));
+        SlotGuards.missing(cell)
+                .ifPresent(missing -> findings.add(Finding.warn(CHECK, missing.problem(), missing.fix())));
         if (cell.slot().isCalibrating() && cell.radios().size() == 1) {
             findings.add(Finding.warn(
                     CHECK,

@@ -21,7 +21,7 @@ class DoctorTest {
             "ues.*.host=10.0.0.21",
             "rf.frequency-hz=3.3e9",
             "rf.tx-gain-db=10",
-            "cell.slot=PUURDD-");
+            "cell.slot=PU-RDD-");
 
     private FakeHost host;
 
@@ -59,7 +59,7 @@ class DoctorTest {
     // 16 antennas x 3 symbols x (4800 B + 4 messages x 82 B of headers) x 1800 slots a second is 3.54 Gbit/s.
     @ParameterizedTest
     @CsvSource({
-        "proc/sys/net/core/rmem_max, 212992, WARN buffers, rmem_max=14745600",
+        "proc/sys/net/core/rmem_max, 212992, WARN buffers, rmem_max=9830400",
         "sys/class/net/eth0/speed, 1000, FAIL link, 3.54 Gbit/s",
         "sys/class/net/eth0/speed, 5000, WARN link, bfp9",
         "sys/class/net/eth0/speed, -1, WARN link, unknown",
@@ -123,6 +123,11 @@ class DoctorTest {
                 faults("downlink.precoder=stlc-bd", "downlink.ues-per-slot=4", "server.workers=1"),
                 "FAIL cores",
                 "server.workers 2");
+    }
+
+    @Test
+    void aSlotWithoutGuardIsNamedWithOneThatHasIt() {
+        assertOnly(faults("cell.slot=PUURDD-"), "WARN cell-file", "set cell.slot to PU-RDD-");
     }
 
     @Test

@@ -1,6 +1,5 @@
 package starling.common.device.setup;
 
-import starling.common.device.Transceiver;
 import starling.common.phy.dsp.Decibels;
 
 /**
@@ -35,10 +34,9 @@ final class GainControl {
     private double calmPeakDbfs = Double.NEGATIVE_INFINITY;
 
     /** It starts no higher than the noise was measured at, because no signal has been seen yet. */
-    GainControl(double noisePower, double measuredAtDb) {
+    GainControl(double noisePower, double measuredAtDb, double mostDb) {
         inputNoiseDbfs = Decibels.of(Math.max(ROUNDING_NOISE / 10, noisePower - ROUNDING_NOISE)) - measuredAtDb;
-        wantedDb =
-                Math.max(0, Math.min(Transceiver.MAX_RECEIVE_GAIN_DB, Math.rint(WANTED_NOISE_DBFS - inputNoiseDbfs)));
+        wantedDb = Math.max(0, Math.min(mostDb, Math.rint(WANTED_NOISE_DBFS - inputNoiseDbfs)));
         gainDb = Math.min(wantedDb, measuredAtDb);
     }
 

@@ -56,7 +56,7 @@ final class ReceiveLevel {
         this.automatic = automatic;
         this.readings = readings;
         this.changes = changes;
-        control = new GainControl(noisePower, surveyedAtDb);
+        control = new GainControl(noisePower, surveyedAtDb, board.maxReceiveGainDb());
         use(automatic ? control.gainDb() : surveyedAtDb);
     }
 

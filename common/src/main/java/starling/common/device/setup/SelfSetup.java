@@ -22,6 +22,7 @@ import starling.common.device.Trouble;
 import starling.common.phy.dsp.Decibels;
 import starling.common.phy.dsp.Signal;
 import starling.common.phy.frame.Numerology;
+import starling.common.platform.runtime.Throttle;
 
 /**
  * Makes a board look ideal to its node: bursts are on the air at their time and without a carrier, and the gain suits
@@ -32,18 +33,29 @@ public final class SelfSetup implements Device {
     /** Other base stations use 5 to 10 us for a B210. */
     private static final double GUESSED_DELAY_NS = 6000;
 
+    /** An offset that the tracker has yet to remove would mislead the server's first tuning. */
+    private static final int DC_SETTLING_FRAMES = 3;
+
+    private static final Trouble LOSSES = new Trouble(
+            Trouble.Kind.OTHER,
+            "it cannot set itself up, because its samples keep having gaps. Use a smaller cell.fft-size, or a faster"
+                    + " link to the board, such as USB 3");
+
     private final Transceiver board;
     private final String name;
     private final Numerology numerology;
     private final int antennas;
     private final OptionalDouble fixedAdvanceNs;
     private final OptionalDouble fixedGainDb;
+    private final boolean measuresDc;
+    private final Throttle notice = new Throttle();
     private final OwnBursts bursts = new OwnBursts();
     private final Map<Reading, Double> readings = new ConcurrentHashMap<>();
     private final AtomicLong gainChanges = new AtomicLong();
     /** One for each length of burst, because the caller may send its own samples again. */
     private final List<Signal[]> copies = new ArrayList<>();
 
+    private volatile boolean losing;
     private @Nullable ReceiveLevel level;
     private Correction correction;
     private int advanceSamples;
@@ -57,6 +69,7 @@ public final class SelfSetup implements Device {
         numerology = cell.numerology();
         antennas = station.antennas(cell);
         correction = Correction.none(antennas);
+        measuresDc = cell.rf().overTheAir();
         fixedAdvanceNs = cell.rf().txAdvanceNs();
         fixedGainDb = (station.isUe() ? cell.rf().ueGains() : cell.rf().radioGains()).receiveDb();
     }
@@ -76,15 +89,20 @@ public final class SelfSetup implements Device {
 
     private boolean survey(long from) {
         surveyedOpening = board.openings();
-        double gainDb = level == null ? fixedGainDb.orElse(Transceiver.FIRST_RECEIVE_GAIN_DB) : level.gainDb();
+        double gainDb = level == null
+                ? fixedGainDb.orElse(board.maxReceiveGainDb() - Transceiver.FIRST_RECEIVE_RESERVE_DB)
+                : level.gainDb();
         board.stopMixer();
         board.setBurstTail(0);
-        Survey survey = new Survey(board, numerology, antennas, from);
+        Survey survey = new Survey(board, numerology, antennas, from, this::noteLosses);
         if (backoffDb > 0) board.lowerTransmitGain(0);
         Survey.Result result = survey.run().orElse(null);
         if (backoffDb > 0) board.lowerTransmitGain(backoffDb);
         surveyEnd = survey.end();
         if (result == null) return false;
+        losing = false;
+        // Without the beacon's frames there is no silence, in which the node would measure the offset.
+        if (!measuresDc && board.trackDc()) surveyEnd += (long) DC_SETTLING_FRAMES * numerology.frameSamples();
         double nanosPerSample = 1e9 / numerology.sampleRateHz();
         result.delaySamples().ifPresent(delay -> readings.put(Reading.DELAY_NS, delay * nanosPerSample));
         result.leakagePower().ifPresent(power -> readings.put(Reading.TX_LEAKAGE_DBFS, Decibels.of(1e-12 + power)));
@@ -97,6 +115,11 @@ public final class SelfSetup implements Device {
                 name, board, fixedGainDb.isEmpty(), gainDb, result.noisePower(), readings, gainChanges);
         announce(result.delaySamples().isPresent());
         return true;
+    }
+
+    private void noteLosses() {
+        losing = true;
+        if (notice.isDue()) LOG.warn("Waiting for {}: {}", name, LOSSES.message());
     }
 
     private void announce(boolean heard) {
@@ -204,7 +227,7 @@ public final class SelfSetup implements Device {
 
     @Override
     public Optional<Trouble> trouble() {
-        return board.trouble();
+        return board.trouble().or(() -> losing ? Optional.of(LOSSES) : Optional.empty());
     }
 
     @Override

@@ -20,6 +20,9 @@ final class Survey {
     /** A carrier above this, 30 dB under full scale, is a wrong measurement. */
     private static final double LARGEST_LEAKAGE = 1e-3;
 
+    /** A gap or two are usual while the JVM is cold. */
+    private static final int TOLERATED_LOSSES = 10;
+
     /** Delay and leakage are empty if the board did not hear itself. */
     record Result(double noisePower, OptionalDouble delaySamples, OptionalDouble leakagePower, Correction correction) {}
 
@@ -27,11 +30,13 @@ final class Survey {
     private final Numerology numerology;
     private final int antennas;
     private final Signal[] nothing;
+    private final Runnable onLosses;
     private long time;
     private boolean ended;
 
-    /** {@code from} is the first sample that has not been received yet. */
-    Survey(Transceiver board, Numerology numerology, int antennas, long from) {
+    /** {@code from} is the first sample that has not been received yet. {@code onLosses} runs while gaps keep it from ending. */
+    Survey(Transceiver board, Numerology numerology, int antennas, long from, Runnable onLosses) {
+        this.onLosses = onLosses;
         this.board = board;
         this.numerology = numerology;
         this.antennas = antennas;
@@ -79,7 +84,8 @@ final class Survey {
     /** Sends a burst, and returns what was received during it. It tries again after a gap. */
     private Signal[] exchange(Signal[] burst) {
         Signal[] heard = Signal.array(antennas, burst[0].length());
-        while (!ended) {
+        for (int losses = 0; !ended; losses++) {
+            if (losses >= TOLERATED_LOSSES) onLosses.run();
             long at = Math.max(time, board.now())
                     + (board.isLockStep() ? numerology.fftSize() : (long) LEAD_SLOTS * numerology.slotSamples());
             board.transmit(at, burst);

@@ -14,14 +14,32 @@ final class Board implements AutoCloseable {
     final Receiver receiver;
     final Transmitter transmitter;
     final ClockWatch watch;
+    final PpsHold hold;
 
     /** Writes what it learns to {@code readings} as it goes, so that a failure leaves the earlier steps' results. */
-    Board(BoardSettings settings, Gains gains, Faults faults, Map<Reading, Double> readings, StopSignal closing) {
-        Usrp usrp = new Usrp(settings, closing);
+    Board(
+            BoardSettings settings,
+            Gains gains,
+            Faults faults,
+            Map<Reading, Double> readings,
+            Progress progress,
+            StopSignal closing) {
+        Usrp usrp = OpeningTurn.ON_THIS_HOST.take(settings.label(), closing, () -> {
+            progress.begin("looking for it and loading its FPGA");
+            return new Usrp(settings, closing);
+        });
         closers.push(usrp::close);
         try {
-            new UsbBus().generation(settings.serial()).ifPresent(usb -> noteUsb(settings, usb, readings));
+            progress.begin("setting its clock and tuning it");
+            if (settings.isOnUsb())
+                new UsbBus().generation(settings.serial()).ifPresent(usb -> noteUsb(settings, usb, readings));
             BoardClock clock = new BoardClock(usrp, settings);
+            hold = settings.ppsOffsetNs().isPresent()
+                    ? PpsHold.of(
+                            clock.timebase,
+                            settings.sampleRateHz(),
+                            settings.ppsOffsetNs().getAsDouble())
+                    : PpsHold.FREE;
             frontend = new Frontend(usrp, settings);
             receiver = new Receiver(settings, clock, faults);
             closers.push(receiver::close);
@@ -32,12 +50,14 @@ final class Board implements AutoCloseable {
             clock.lockToReference();
             if (clock.hasReference()) readings.put(Reading.REFERENCE_LOCKED, 1.0);
             frontend.tune(gains);
+            progress.begin("making its streams, which may wait for a PPS edge");
             receiver.attach(usrp);
             transmitter.attach(usrp);
             // Simulated time does not follow the host's.
             if (!settings.lockStep()) clock.setFromHost();
             clock.ppsOffsetMillis().ifPresent(offset -> readings.put(Reading.PPS_OFFSET_MS, offset));
-            receiver.start();
+            progress.begin("waiting for its first samples");
+            receiver.start(usrp);
             if (!settings.lockStep()) watch.start();
         } catch (BoardException e) {
             close();

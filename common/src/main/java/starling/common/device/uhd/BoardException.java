@@ -28,6 +28,10 @@ final class BoardException extends RuntimeException {
         return new BoardException(Trouble.Kind.OTHER, message, true);
     }
 
+    static BoardException closed() {
+        return new BoardException("it was closed");
+    }
+
     Trouble trouble() {
         return new Trouble(kind, String.valueOf(getMessage()));
     }

@@ -9,12 +9,12 @@ import starling.common.cell.Cell;
 import starling.common.cell.DeviceName;
 import starling.common.cell.Station;
 
-/** What a cell must keep to for B210s to run it. Nothing here needs libuhd or a board. */
+/**
+ * What a cell must keep to for its boards to run it. Nothing here needs libuhd or a board, so the limits are those that
+ * every B210 has. Other USRPs tell theirs when they are opened.
+ */
 public final class BoardRules {
     static final long TWO_CHANNEL_CLOCK_HZ = 30_720_000;
-
-    private static final double LOWEST_HZ = 70e6;
-    private static final double HIGHEST_HZ = 6e9;
 
     private final Cell cell;
     private final List<Station> boards;
@@ -36,6 +36,11 @@ public final class BoardRules {
         return List.copyOf(rules.problems);
     }
 
+    /** Whether the station's USRP is of the B200 series, and not a network radio. */
+    public static boolean isOnUsb(Cell cell, Station station) {
+        return BoardSettings.isOnUsb(cell, station);
+    }
+
     private void checkRadioFrequency() {
         Cell.Rf rf = cell.rf();
         refuse(
@@ -43,13 +48,10 @@ public final class BoardRules {
                         || BoardSettings.gains(cell, station).transmitDb().isEmpty(),
                 "a board transmits only when the cell file sets rf.frequency-hz and rf.tx-gain-db."
                         + " Use cables, or a frequency that you are licensed for");
-        refuse(
-                station -> rf.carrierHz() < LOWEST_HZ || rf.carrierHz() > HIGHEST_HZ,
-                "a B210 tunes from 70 MHz to 6 GHz; change rf.frequency-hz");
-        refuse(
+        refuseB210(
                 station -> BoardSettings.gains(cell, station).transmitDb().orElse(0) % 0.25 != 0,
                 "a B210's transmit gain moves by 0.25 dB; round rf.tx-gain-db and rf.ue-tx-gain-db");
-        refuse(
+        refuseB210(
                 station -> BoardSettings.gains(cell, station).receiveDb().orElse(0) % 1 != 0,
                 "a B210's receive gain moves by 1 dB; round rf.rx-gain-db and rf.ue-rx-gain-db");
         refuse(
@@ -57,6 +59,11 @@ public final class BoardRules {
                         && rf.reference() == Cell.Reference.INTERNAL
                         && cell.radios().size() > 1,
                 "several radios need a common 10 MHz and PPS; set rf.reference to external or gpsdo");
+        refuseB210(
+                station -> !station.isUe()
+                        && rf.ppsOffsetNs().isEmpty()
+                        && boards.stream().anyMatch(other -> !other.isUe() && !isOnUsb(cell, other)),
+                "a B210's clock drifts against that of the other radios' models; set rf.frame-timing to pps");
     }
 
     private void checkStreams() {
@@ -64,8 +71,8 @@ public final class BoardRules {
         refuse(
                 station -> station.isUe() && cell.isNr(),
                 "a UE's board runs on its own clock, and NR has no beacon for it to lock to; send from a signal generator on the radios' 10 MHz and PPS");
-        refuse(station -> station.antennas(cell) > 2, "a B210 has 2 antennas; list one radio for each board");
-        refuse(
+        refuseB210(station -> station.antennas(cell) > 2, "a B210 has 2 antennas; list one radio for each board");
+        refuseB210(
                 station -> station.antennas(cell) >= 2 && rate > TWO_CHANNEL_CLOCK_HZ,
                 "a B210 runs two antennas at 30.72 MS/s at most; set cell.fft-size to 2048 or less");
         refuse(
@@ -82,8 +89,8 @@ public final class BoardRules {
         refuse(
                 station -> boards.stream()
                         .anyMatch(other -> !other.equals(station)
-                                && argument(other, "serial").equals(argument(station, "serial"))),
-                "another radio or UE has the same serial; each needs a board of its own");
+                                && BoardSettings.identity(cell, other).equals(BoardSettings.identity(cell, station))),
+                "another radio or UE has the same serial or address; each needs a board of its own");
     }
 
     private Map<String, String> arguments(Station station) {
@@ -92,6 +99,10 @@ public final class BoardRules {
 
     private String argument(Station station, String key) {
         return arguments(station).getOrDefault(key, "");
+    }
+
+    private void refuseB210(Predicate<Station> wrong, String problem) {
+        refuse(wrong.and(station -> isOnUsb(cell, station)), problem);
     }
 
     private void refuse(Predicate<Station> wrong, String problem) {

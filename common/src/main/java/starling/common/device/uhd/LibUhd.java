@@ -10,6 +10,7 @@ import starling.common.platform.InputException;
 /** libuhd's C API, loaded on first use. Pointers and size_t are longs and bool is a byte, so no call allocates. */
 final class LibUhd {
     static final int NO_DEVICE = 11;
+    static final int NOT_IMPLEMENTED = 20;
 
     private static final String LIBRARY_VARIABLE = "STARLING_LIBUHD";
     private static final String NO_FILE = ": cannot open shared object file";
@@ -72,6 +73,26 @@ final class LibUhd {
 
     static native int uhd_get_last_error(long textOut, long capacity);
 
+    static native int uhd_usrp_find(String arguments, long stringsAddress);
+
+    static native int uhd_string_vector_make(long handleOut);
+
+    static native int uhd_string_vector_free(long handleAddress);
+
+    static native int uhd_string_vector_size(long strings, long countOut);
+
+    static native int uhd_string_vector_at(long strings, long index, long textOut, long capacity);
+
+    static native int uhd_meta_range_make(long handleOut);
+
+    static native int uhd_meta_range_free(long handleAddress);
+
+    static native int uhd_meta_range_start(long range, long valueOut);
+
+    static native int uhd_meta_range_stop(long range, long valueOut);
+
+    static native int uhd_meta_range_step(long range, long valueOut);
+
     static native int uhd_usrp_make(long handleOut, String arguments);
 
     static native int uhd_usrp_free(long handleAddress);
@@ -108,6 +129,12 @@ final class LibUhd {
 
     static native int uhd_usrp_get_rx_bandwidth(long usrp, long channel, long hertzOut);
 
+    static native int uhd_usrp_get_rx_bandwidth_range(long usrp, long channel, long range);
+
+    static native int uhd_usrp_get_rx_gain_range(long usrp, String stage, long channel, long range);
+
+    static native int uhd_usrp_set_rx_dc_offset_enabled(long usrp, byte tracking, long channel);
+
     static native int uhd_usrp_set_rx_freq(long usrp, long request, long channel, long resultOut);
 
     static native int uhd_usrp_get_rx_freq(long usrp, long channel, long hertzOut);
@@ -139,6 +166,10 @@ final class LibUhd {
     static native int uhd_usrp_set_tx_bandwidth(long usrp, double hertz, long channel);
 
     static native int uhd_usrp_get_tx_bandwidth(long usrp, long channel, long hertzOut);
+
+    static native int uhd_usrp_get_tx_bandwidth_range(long usrp, long channel, long range);
+
+    static native int uhd_usrp_get_tx_gain_range(long usrp, String stage, long channel, long range);
 
     static native int uhd_usrp_set_tx_freq(long usrp, long request, long channel, long resultOut);
 

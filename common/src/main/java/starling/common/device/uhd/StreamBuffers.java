@@ -4,7 +4,7 @@ import java.nio.IntBuffer;
 import java.util.Arrays;
 import starling.common.phy.dsp.Signal;
 
-/** What a streamer is made with, and its samples: 16-bit pairs as on the USB, one buffer a channel. */
+/** What a streamer is made with, and its samples: 16-bit pairs as on the wire, one buffer a channel. */
 final class StreamBuffers {
     static final int SAMPLES = 16_384;
 
@@ -16,10 +16,9 @@ final class StreamBuffers {
     private static final int OPTIONS = 16;
     private static final int CHANNEL_LIST = 24;
     private static final int CHANNEL_COUNT = 32;
-    private static final int LIST_AT = 40;
-    private static final int CPU_FORMAT_AT = 56;
-    private static final int WIRE_FORMAT_AT = 64;
-    private static final int OPTIONS_AT = 72;
+    private static final int CPU_FORMAT_AT = 40;
+    private static final int WIRE_FORMAT_AT = 48;
+    private static final int LIST_AT = 56;
 
     final Block arguments;
     final Block pointers;
@@ -31,12 +30,13 @@ final class StreamBuffers {
         samples = new Block(channels * CHANNEL_BYTES);
         words = samples.bytes.asIntBuffer();
         pointers = new Block(channels * Long.BYTES);
-        arguments = new Block(OPTIONS_AT + options.length() + 1);
+        int optionsAt = LIST_AT + channels * Long.BYTES;
+        arguments = new Block(optionsAt + options.length() + 1);
         arguments
                 .bytes
                 .putLong(CPU_FORMAT, arguments.putText(CPU_FORMAT_AT, "sc16"))
                 .putLong(WIRE_FORMAT, arguments.putText(WIRE_FORMAT_AT, "sc16"))
-                .putLong(OPTIONS, arguments.putText(OPTIONS_AT, options))
+                .putLong(OPTIONS, arguments.putText(optionsAt, options))
                 .putLong(CHANNEL_LIST, arguments.address + LIST_AT)
                 .putInt(CHANNEL_COUNT, channels);
         for (int channel = 0; channel < channels; channel++) {

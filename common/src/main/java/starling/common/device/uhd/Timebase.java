@@ -11,6 +11,10 @@ record Timebase(double tickRateHz, int ticksPerSample) {
         return seconds * wholeRate + Math.round(seconds * (tickRateHz - wholeRate) + fraction * tickRateHz);
     }
 
+    long ticksOf(long sample) {
+        return sample * ticksPerSample;
+    }
+
     long samples(long ticks) {
         return Math.floorDiv(ticks, ticksPerSample);
     }
@@ -19,15 +23,14 @@ record Timebase(double tickRateHz, int ticksPerSample) {
         return ticks % ticksPerSample == 0;
     }
 
-    long seconds(long sample) {
-        return (long) ((double) (sample * ticksPerSample) / tickRateHz);
+    long seconds(long ticks) {
+        return (long) ((double) ticks / tickRateHz);
     }
 
     /** May be a rounding error outside 0 to 1, which libuhd carries into the seconds. */
-    double fraction(long sample) {
-        long seconds = seconds(sample);
+    double fraction(long ticks) {
+        long seconds = seconds(ticks);
         long wholeRate = (long) tickRateHz;
-        return ((double) (sample * ticksPerSample - seconds * wholeRate) - seconds * (tickRateHz - wholeRate))
-                / tickRateHz;
+        return ((double) (ticks - seconds * wholeRate) - seconds * (tickRateHz - wholeRate)) / tickRateHz;
     }
 }

@@ -1,10 +1,12 @@
 package starling.common.device.uhd;
 
+import java.time.Duration;
 import java.util.EnumMap;
 import java.util.Map;
 import java.util.Optional;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.atomic.AtomicInteger;
+import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
@@ -20,18 +22,21 @@ import starling.common.platform.runtime.StopSignal;
 import starling.common.platform.runtime.Throttle;
 
 /**
- * A USRP B210. A board that is absent or fails is opened again, for as long as it takes, and its user sees a gap. The
+ * A USRP. A board that is absent or fails is opened again, for as long as it takes, and its user sees a gap. The
  * lock keeps {@link #close} from freeing handles that are in use.
  */
 public final class UhdDevice implements Transceiver {
     private static final Logger LOG = LoggerFactory.getLogger(UhdDevice.class);
     private static final long RETRY_NANOS = 500_000_000;
+    private static final Duration LONGEST_STEP = Duration.ofSeconds(30);
 
     private final BoardSettings settings;
     private final Faults faults;
     private final LevelWatch levels;
     private final OwnBursts bursts = new OwnBursts();
     private final Gains gains;
+    private final Consumer<Frontend> applyingGains;
+    private final Progress progress;
     private final RecentLeast marginNanos = new RecentLeast();
     private final Map<Reading, Double> readings = new ConcurrentHashMap<>(Map.of(Reading.STREAMING, 0.0));
     private final AtomicInteger openings = new AtomicInteger();
@@ -41,12 +46,17 @@ public final class UhdDevice implements Transceiver {
     private int tailSamples;
     private long now;
 
+    /** The time up to which samples may be waited for while a burst is open. */
+    private long burstOpenUntil;
+
     /** Throws {@link InputException}, saying what to do, for a cell that boards cannot run, or without libuhd. */
     public UhdDevice(Cell cell, Station station) {
         settings = BoardSettings.of(cell, station);
         faults = new Faults(settings.label());
         levels = new LevelWatch(settings, faults);
         gains = new Gains(settings);
+        applyingGains = frontend -> frontend.apply(gains);
+        progress = new Progress(settings.label(), LONGEST_STEP);
         LibUhd.require();
         if (!settings.lockStep()) SampleKernels.warmUp();
     }
@@ -56,7 +66,7 @@ public final class UhdDevice implements Transceiver {
     public synchronized boolean start() {
         if (board == null) open();
         if (board == null) return false;
-        now = Math.max(now, board.receiver.chunkStart());
+        now = Math.max(now, board.hold.toCell(board.receiver.chunkStart()));
         return true;
     }
 
@@ -64,18 +74,20 @@ public final class UhdDevice implements Transceiver {
         Throttle notice = new Throttle();
         while (!closing.isRequested()) {
             try {
-                board = new Board(settings, gains, faults, readings, closing);
+                board = new Board(settings, gains, faults, readings, progress, closing);
                 trouble = null;
                 readings.put(Reading.STREAMING, 1.0);
                 if (openings.getAndIncrement() == 0) return;
                 faults.add(Faults.Kind.REOPENINGS, 1);
-                faults.add(Faults.Kind.LOST_SAMPLES, Math.max(0, board.receiver.chunkStart() - now));
+                faults.add(Faults.Kind.LOST_SAMPLES, Math.max(0, board.hold.toCell(board.receiver.chunkStart()) - now));
                 return;
             } catch (BoardException e) {
                 if (closing.isRequested()) return;
                 if (e.isRefusal && openings() == 0) throw new InputException(settings.label() + ": " + e.getMessage());
                 boolean isNews = note(e);
                 if (notice.isDue() || isNews) LOG.warn("Waiting for {}: {}", settings.label(), e.getMessage());
+            } finally {
+                progress.end();
             }
             closing.await(RETRY_NANOS);
         }
@@ -116,16 +128,23 @@ public final class UhdDevice implements Transceiver {
 
     private Reception read(Board open, long time, Signal[] samples) {
         Receiver receiver = open.receiver;
-        long end = time + samples[0].length();
-        int copied = receiver.copyInto(time, samples);
+        int length = samples[0].length();
+        if (open.transmitter.isOpen() && time + length > burstOpenUntil) {
+            marginNanos.add(open.watch.nanosUntil(open.transmitter.sentUntil()));
+            open.transmitter.endBurst();
+        }
+        long start = open.hold.toBoard(time);
+        long end = start + length;
+        int copied = receiver.copyInto(start, samples);
         while (receiver.chunkEnd() < end) {
             if (closing.isRequested()) return Reception.ENDED;
             open.watch.throwIfFailed();
-            if (receiver.readTowards(end)) copied += receiver.copyInto(time, samples);
+            if (receiver.readTowards(end)) copied += receiver.copyInto(start, samples);
         }
-        now = Math.max(end, receiver.chunkStart());
-        if (copied < samples[0].length() || now > end) return Reception.GAP;
-        if (!bursts.overlap(time, samples[0].length())) levels.inspect(samples);
+        boolean passed = receiver.chunkStart() > end;
+        now = passed ? open.hold.toCell(receiver.chunkStart()) : time + length;
+        if (copied < length || passed) return Reception.GAP;
+        if (!bursts.overlap(time, length)) levels.inspect(samples);
         return Reception.WHOLE;
     }
 
@@ -139,9 +158,14 @@ public final class UhdDevice implements Transceiver {
     public synchronized void transmit(long time, Signal[] samples) {
         try {
             if (board != null) {
-                board.transmitter.send(time, samples, tailSamples);
+                long start = board.hold.toBoard(time);
+                board.transmitter.send(start, samples, tailSamples);
+                // A burst that continues this one is handed over in the next slot, perhaps from early in this to late
+                // in that.
+                burstOpenUntil = Math.min(
+                        time + samples[0].length(), now + settings.numerology().slotSamples() * 15L / 8);
                 bursts.add(time, time + samples[0].length() + 2L * tailSamples);
-                marginNanos.add(board.watch.nanosUntil(time));
+                marginNanos.add(board.watch.nanosUntil(start));
                 return;
             }
         } catch (BoardException e) {
@@ -157,16 +181,27 @@ public final class UhdDevice implements Transceiver {
 
     @Override
     public synchronized void setReceiveGain(double decibels) {
-        gains.commonReceive = Gains.reachable(decibels);
+        gains.setReceive(decibels);
         applyGains();
+    }
+
+    @Override
+    public synchronized double maxReceiveGainDb() {
+        return gains.mostReceive();
+    }
+
+    @Override
+    public synchronized boolean trackDc() {
+        adjust(frontend -> frontend.trackDc(true));
+        return true;
     }
 
     /** The gain moves in whole decibels. */
     @Override
     public synchronized double offsetReceiveGain(int antenna, double decibels) {
-        gains.receiveOffsets[antenna] = decibels;
+        double offset = gains.offsetReceive(antenna, decibels);
         applyGains();
-        return gains.receive(antenna) - gains.commonReceive;
+        return offset;
     }
 
     @Override
@@ -183,8 +218,12 @@ public final class UhdDevice implements Transceiver {
     }
 
     private void applyGains() {
+        adjust(applyingGains);
+    }
+
+    private void adjust(Consumer<Frontend> change) {
         try {
-            if (board != null) board.frontend.apply(gains);
+            if (board != null) change.accept(board.frontend);
         } catch (BoardException e) {
             abandon(e);
         }
@@ -211,7 +250,7 @@ public final class UhdDevice implements Transceiver {
 
     @Override
     public Optional<Trouble> trouble() {
-        return Optional.ofNullable(trouble);
+        return progress.trouble().or(() -> Optional.ofNullable(trouble));
     }
 
     @Override

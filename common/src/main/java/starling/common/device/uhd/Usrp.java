@@ -11,6 +11,7 @@ final class Usrp implements AutoCloseable {
 
     private final Block slot = Block.word();
     private final Block value = Block.word();
+    private final Block range = Block.word();
     private final Block text = new Block(1024);
     private final StopSignal closing;
     final long handle;
@@ -21,14 +22,15 @@ final class Usrp implements AutoCloseable {
 
     Usrp(BoardSettings settings, StopSignal closing) {
         this.closing = closing;
-        int status = LibUhd.uhd_usrp_make(slot.address, settings.arguments());
+        int status = LibUhd.uhd_usrp_make(slot.address, new Discovery().argumentsFor(settings));
         if (status == 0) {
             handle = slot.asLong();
             return;
         }
         LibUhd.uhd_get_last_error(text.address, text.size());
         String reason = text.asText().replaceAll("\\s+", " ");
-        if (status == LibUhd.NO_DEVICE) throw new UsbBus().whyNotFound(settings.serial());
+        if (status == LibUhd.NO_DEVICE)
+            throw settings.isOnUsb() ? new UsbBus().whyNotFound(settings.serial()) : Discovery.notOnNetwork();
         String problem = "libuhd cannot open it (error " + status + ": " + reason + ")";
         if (reason.contains("image") || reason.contains("compatibility number")) {
             throw new BoardException(Trouble.Kind.FIRMWARE, problem + ". Run uhd_images_downloader");
@@ -53,11 +55,25 @@ final class Usrp implements AutoCloseable {
         return value.asLong();
     }
 
+    Range range(String what, LongToIntFunction getter) {
+        LibUhd.uhd_meta_range_make(range.address);
+        try {
+            check("read " + what, getter.applyAsInt(range.asLong()));
+            return new Range(
+                    number(what, out -> LibUhd.uhd_meta_range_start(range.asLong(), out)),
+                    number(what, out -> LibUhd.uhd_meta_range_stop(range.asLong(), out)),
+                    number(what, out -> LibUhd.uhd_meta_range_step(range.asLong(), out)));
+        } finally {
+            LibUhd.uhd_meta_range_free(range.address);
+        }
+    }
+
     /** libuhd clips a setting without a word, so each is read back. */
-    void confirm(String what, double wanted, double tolerance, int setStatus, LongToIntFunction getter) {
+    double confirm(String what, double wanted, double tolerance, int setStatus, LongToIntFunction getter) {
         check("set " + what + " to " + wanted, setStatus);
         double actual = number(what, getter);
         if (!(Math.abs(actual - wanted) <= tolerance)) throw mismatch(what, wanted, actual);
+        return actual;
     }
 
     void confirm(String what, String wanted, int setStatus, TextGetter getter) {
@@ -88,8 +104,12 @@ final class Usrp implements AutoCloseable {
             boolean lastChance = System.nanoTime() - deadline > 0;
             if (condition.getAsBoolean()) return true;
             if (lastChance) return false;
-            if (closing.await(POLL_NANOS)) throw new BoardException("it was closed");
+            if (closing.await(POLL_NANOS)) throw BoardException.closed();
         }
+    }
+
+    void throwIfClosing() {
+        if (closing.isRequested()) throw BoardException.closed();
     }
 
     @Override

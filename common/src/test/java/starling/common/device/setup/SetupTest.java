@@ -8,6 +8,7 @@ import java.util.HashMap;
 import java.util.List;
 import java.util.Random;
 import java.util.concurrent.atomic.AtomicLong;
+import java.util.function.BooleanSupplier;
 import org.junit.jupiter.api.Test;
 import starling.common.cell.Cell;
 import starling.common.cell.CellFiles;
@@ -23,7 +24,7 @@ class SetupTest {
 
     @Test
     void theGainPutsTheNoiseJustAboveTheConverters() {
-        GainControl control = new GainControl(1e-4, 60);
+        GainControl control = new GainControl(1e-4, 60, 76);
 
         assertThat(control.gainDb()).isEqualTo(42);
         assertThat(control.noiseDbfs(42)).isCloseTo(-58, within(0.2));
@@ -31,7 +32,7 @@ class SetupTest {
 
     @Test
     void aQuietReceiverIsRaisedOnlyAfterACalm() {
-        GainControl control = new GainControl(1e-7, 60);
+        GainControl control = new GainControl(1e-7, 60, 76);
 
         assertThat(control.observe(-40, 1.9)).isFalse();
         assertThat(control.observe(-40, 2)).isTrue();
@@ -40,7 +41,7 @@ class SetupTest {
 
     @Test
     void aSenderThatComesAndGoesMovesTheGainEverMoreRarely() {
-        GainControl control = new GainControl(1e-4, 60);
+        GainControl control = new GainControl(1e-4, 60, 76);
         List<Integer> changes = new ArrayList<>();
         for (int second = 0; second < 3600; second++) {
             double inputDb = second % 30 == 0 ? -38 : -80;
@@ -79,12 +80,27 @@ class SetupTest {
         assertThat(device.now()).isGreaterThan(board.lastTime);
     }
 
+    @Test
+    void aSurveyThatKeepsLosingItsSamplesSaysSo() {
+        DeafBoard board = new DeafBoard();
+        Device device = SelfSetup.around(board, CELL, Station.radio(0));
+        List<Boolean> troubled = new ArrayList<>();
+        board.loses =
+                () -> troubled.size() < 20 && troubled.add(device.trouble().isPresent());
+
+        assertThat(device.start()).isTrue();
+
+        assertThat(troubled).startsWith(false, false).endsWith(true);
+        assertThat(device.trouble()).isEmpty();
+    }
+
     private static final class DeafBoard implements Transceiver {
         private final Random random = new Random(1);
         long lastTime;
         double lastEnergy;
         boolean muted;
         int openings = 1;
+        BooleanSupplier loses = () -> false;
 
         @Override
         public boolean isLockStep() {
@@ -102,7 +118,7 @@ class SetupTest {
                 for (int n = 0; n < signal.length(); n++)
                     signal.set(n, new Complex(0.01 + 1e-3 * random.nextGaussian(), 1e-3 * random.nextGaussian()));
             }
-            return Reception.WHOLE;
+            return loses.getAsBoolean() ? Reception.GAP : Reception.WHOLE;
         }
 
         @Override

@@ -47,6 +47,7 @@ class BoardSettingsTest {
             A2                    | A1                       | the same serial
             A1"                   | A1", antennas: 4         | a B210 has 2 antennas
             fft-size: 512         | fft-size: 4096           | 30.72 MS/s at most
+            serial=A2             | addr=192.168.10.2        | set rf.frame-timing to pps
             """)
     void refusesWhatABoardCannotOrMayNotDo(String from, String to, String advice) {
         assertThatThrownBy(() -> settings(CELL.replace(from, to), Station.radio(0)))
@@ -66,7 +67,48 @@ class BoardSettingsTest {
                         "u0 (USRP B1): a B210's transmit gain moves by 0.25 dB",
                         "r0 (USRP A2): a B210 has 2 antennas",
                         "r0 (USRP A2), r1 (USRP A2), u0 (USRP B1): a B210 runs two antennas at 30.72 MS/s at most",
-                        "r0 (USRP A2), r1 (USRP A2): another radio or UE has the same serial");
+                        "r0 (USRP A2), r1 (USRP A2): another radio or UE has the same serial or address");
+    }
+
+    @Test
+    void aNetworkRadioHasNoneOfAB210sArgumentsOrLimits() {
+        String text = CELL.replace("serial=A1\"", "addr=192.168.10.2\", antennas: 4")
+                .replace("serial=A2", "type=n3xx,serial=A2")
+                .replace("fft-size: 512", "fft-size: 4096")
+                .replace("B1, num_recv_frames=32\"", "B1\", antennas: 1");
+        BoardSettings radio = settings(text, Station.radio(0));
+        assertThat(radio.arguments()).isEqualTo("addr=192.168.10.2");
+        assertThat(radio.label()).isEqualTo("r0 (USRP 192.168.10.2)");
+    }
+
+    @Test
+    void onlyRadiosAreHeldToThePpsAndOnlyWhenAsked() {
+        assertThat(settings(CELL, Station.radio(0)).ppsOffsetNs()).isEmpty();
+        assertThat(settings(CELL.replace("rf: {", "rf: {frame-timing: pps, "), Station.radio(0))
+                        .ppsOffsetNs())
+                .hasValue(0);
+        String offset = CELL.replace("rf: {", "rf: {pps-offset-ns: -13 us, ");
+        assertThat(settings(offset, Station.radio(0)).ppsOffsetNs()).hasValue(-13_000);
+        assertThat(settings(offset, Station.ue(0)).ppsOffsetNs()).isEmpty();
+        assertThatThrownBy(() -> settings(offset.replace("rf: {", "rf: {reference: internal, "), Station.ue(0)))
+                .hasMessageContaining("pps-offset-ns")
+                .hasMessageContaining("needs a PPS");
+    }
+
+    @ParameterizedTest
+    @CsvSource({"30720000.023935355, 1", "30720000.023935355, 16", "23039999.87, 2", "184320000, 12"})
+    void heldFramesStayWithinHalfASampleOfThePps(double tickRateHz, int decimation) {
+        long rate = Math.round(tickRateHz / decimation);
+        PpsHold hold = PpsHold.of(new Timebase(tickRateHz, decimation), rate, 1e6);
+        for (long second = 1_800_000_000L; second < 1_800_200_000L; second += 7) {
+            long start = hold.toBoard(second * rate);
+            BigDecimal edge = new BigDecimal(tickRateHz).multiply(new BigDecimal(second));
+            double lateTicks = new BigDecimal((start - rate / 1000) * decimation)
+                    .subtract(edge)
+                    .doubleValue();
+            assertThat(Math.abs(lateTicks)).isLessThanOrEqualTo(0.501 * decimation);
+            assertThat(hold.toCell(start + 5)).isEqualTo(second * rate + 5);
+        }
     }
 
     @Test
@@ -83,12 +125,12 @@ class BoardSettingsTest {
         BigDecimal rate = new BigDecimal(timebase.tickRateHz());
         for (long sample = 27_648_000_000_000_001L, n = 0; n < 1000; n++, sample += 987_654_321) {
             BigDecimal seconds =
-                    new BigDecimal(timebase.seconds(sample)).add(new BigDecimal(timebase.fraction(sample)));
+                    new BigDecimal(timebase.seconds(2 * sample)).add(new BigDecimal(timebase.fraction(2 * sample)));
             assertThat(seconds.multiply(rate)
                             .subtract(new BigDecimal(2 * sample))
                             .doubleValue())
                     .isBetween(-0.01, 0.01);
-            assertThat(timebase.ticks(timebase.seconds(sample), timebase.fraction(sample)))
+            assertThat(timebase.ticks(timebase.seconds(2 * sample), timebase.fraction(2 * sample)))
                     .isEqualTo(2 * sample);
         }
     }
