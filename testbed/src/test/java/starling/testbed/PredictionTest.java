@@ -6,6 +6,7 @@ import static org.assertj.core.api.Assertions.within;
 import com.fasterxml.jackson.databind.JsonNode;
 import java.nio.file.Path;
 import java.util.Collections;
+import java.util.List;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.Timeout;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -56,6 +57,32 @@ class PredictionTest {
     })
     void itIsNeverWorseThanTheStaleEstimate(String settings, double leastGainDb) {
         assertThat(gainDb(MOVING + " " + settings, 12)).isGreaterThan(leastGainDb);
+    }
+
+    @Test
+    void beyondItsReachAScheduledCellCarriesWhatItDoesWithoutAndReportsTheSpeed() {
+        String fast = MOVING + " " + Fixtures.array(8, 4, 1)
+                + " downlink.lead-slots=40 air.doppler-hz=100 coding.scheme=ldpc mac.scheduler=fair";
+        JsonNode report = Fixtures.run(Fixtures.cell(fast), 14);
+        JsonNode stale = Fixtures.run(Fixtures.cell(fast, "downlink.prediction=off"), 14);
+        for (String field : List.of("goodput_bps", "evm_db"))
+            assertThat(Fixtures.each(report, "downlink", field)).isEqualTo(Fixtures.each(stale, "downlink", field));
+        for (JsonNode ue : report.path("ues")) {
+            assertThat(ue.required("doppler_hz").asDouble()).isCloseTo(100, within(20.0));
+            assertThat(ue.required("prediction_gain_db").asDouble()).isZero();
+        }
+    }
+
+    /** The offset turns the pilots but not the downlink's channel, so only the UE can take it out, with an R symbol. */
+    @Test
+    void aCarrierOffsetIsNotTakenForMotionAndAReferenceSymbolRemovesIt() {
+        String offsets = MOVING + " ues.0.frequency-offset-hz=90 ues.1.frequency-offset-hz=-30";
+        for (JsonNode ue : Fixtures.run(Fixtures.cell(offsets), 5).path("ues")) {
+            assertThat(ue.required("doppler_hz").asDouble()).isLessThan(3);
+            assertThat(ue.required("prediction_gain_db").asDouble()).isLessThan(3);
+        }
+        assertThat(evmDb(Fixtures.run(Fixtures.cell(offsets, "cell.slot=PU-RDD-"), 5)))
+                .isLessThan(-25);
     }
 
     @Test

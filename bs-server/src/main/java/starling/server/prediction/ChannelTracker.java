@@ -19,8 +19,6 @@ public final class ChannelTracker {
     private static final int LONGEST_GAP_SLOTS = 24;
     /** With more pilots in a slot, reading the history would take too much of the downlink's time, and it is halved. */
     private static final int MOST_PILOTS_FOR_ALL_TAPS = 40_000;
-    /** So that a sample is not overwritten while a slower worker reads it. */
-    private static final int SPARE_SAMPLES = 3;
 
     private static final long NONE = Long.MAX_VALUE;
 
@@ -30,21 +28,14 @@ public final class ChannelTracker {
 
     private final Frames frames;
     private final int mostTaps;
-    private final int depth;
     private final Probe[] betweenSamples;
-    /** By UE and kept sample: how many slots it is the mean of, and how far after its time they lie in all. */
-    private final int[][] averaged;
-
-    private final int[][] offsets;
     /** By UE: the last slot that went into a mean. */
     private final int[] averagedSlots;
 
     private final Motion[] motions;
     private final int[] firstPorts;
     private final long[] times = new long[Motion.RING];
-    private final boolean[][] present;
-    /** By port: the rows of each kept sample, by antenna. Made when they are first needed. */
-    private final float[][] kept;
+    private final KeptSamples[] kept;
     /** By UE: the first sample of the unbroken run that is kept. */
     private final long[] keptFrom;
 
@@ -55,6 +46,10 @@ public final class ChannelTracker {
     private int newestSlot;
     private int run;
     private int rows;
+    /** Whether a slot has come since the newest sample's. */
+    private boolean followed;
+
+    private int leaders;
 
     /** Every model's weights for one pattern of ages, which rarely changes. */
     private static final class Trial {
@@ -78,19 +73,21 @@ public final class ChannelTracker {
                 / (plan.antennas() * plan.pilots().ports() * plan.numerology().prbs() > MOST_PILOTS_FOR_ALL_TAPS
                         ? 2
                         : 1);
-        depth = mostTaps + SPARE_SAMPLES;
         betweenSamples = IntStream.range(0, motions.length)
                 .mapToObj(ue -> new Probe(plan, ue))
                 .toArray(Probe[]::new);
-        averaged = new int[motions.length][depth];
-        offsets = new int[motions.length][depth];
         averagedSlots = new int[motions.length];
-        present = new boolean[depth][plan.antennas()];
-        kept = new float[plan.pilots().ports()][0];
+        kept = IntStream.range(0, motions.length)
+                .mapToObj(ue -> new KeptSamples(plan.widthOf(ue), plan.antennas(), plane, mostTaps))
+                .toArray(KeptSamples[]::new);
         keptFrom = new long[motions.length];
         Arrays.fill(keptFrom, NONE);
         rowOf = new int[plan.antennas()];
         rotation = new float[2 * plane];
+    }
+
+    synchronized void addLeader() {
+        leaders++;
     }
 
     /** Call it for every slot, once its pilots are ready. */
@@ -108,20 +105,20 @@ public final class ChannelTracker {
         newestSlot = slot.number();
         run = slot.run();
         rows = slot.rows();
+        followed = false;
         findRows(pilots);
-        for (int antenna = 0; antenna < rowOf.length; antenna++)
-            present[(int) (sample % depth)][antenna] = rowOf[antenna] >= 0;
         for (int ue = 0; ue < motions.length; ue++) {
             motions[ue].add(sample, pilots, rowOf, continues);
             boolean keeps = plan.keeping() == PredictionPlan.Keeping.ALL
                     || (plan.keeping() == PredictionPlan.Keeping.MOVING
                             && (motions[ue].isMoving() || motions[ue].isNew()));
             keptFrom[ue] = keeps ? Math.min(keptFrom[ue], sample) : NONE;
-            averaged[ue][(int) (sample % depth)] = 0;
-            offsets[ue][(int) (sample % depth)] = 0;
-            if (keeps) keep(ue, motions[ue].probe(sample), pilots, 0);
-            if (keeps && motions[ue].isMoving() && (sample % 2 == 0 || !motions[ue].isSettled()))
-                judge(motions[ue], sample);
+            if (!keeps) continue;
+            boolean[] present = kept[ue].begin(sample, leaders).present;
+            for (int antenna = 0; antenna < rowOf.length; antenna++) present[antenna] = rowOf[antenna] >= 0;
+            keep(ue, motions[ue].probe(sample), pilots, 0);
+            if (motions[ue].isMoving()
+                    && (sample % 2 == 0 || !motions[ue].choice().isSettled())) judge(motions[ue], sample);
         }
     }
 
@@ -130,28 +127,27 @@ public final class ChannelTracker {
         for (int row = 0; row < pilots.rows(); row++) rowOf[pilots.antenna(row)] = row;
     }
 
-    private int startOf(long sample) {
-        return Simd.ORIGIN + (int) (sample % depth) * plan.antennas() * 2 * plane;
-    }
-
     /** The slots between two samples go into the first one's mean, which takes away most of its noise. */
     private void average(LanePilots pilots, int since) {
         for (int ue = 0; ue < motions.length; ue++) {
-            if (keptFrom[ue] == NONE) continue;
+            boolean measures = !followed && motions[ue].doppler().outrunsSamples();
+            if (keptFrom[ue] == NONE && !measures) continue;
             findRows(pilots);
             motions[ue].take(betweenSamples[ue], pilots, rowOf, samples - 1, since);
+            if (measures) motions[ue].addNextSlot(betweenSamples[ue], since);
+            if (keptFrom[ue] == NONE) continue;
             if (motions[ue].isStep(betweenSamples[ue], samples - 1, since)) averagedSlots[ue] = -1;
             else keep(ue, betweenSamples[ue], pilots, since);
         }
+        followed = true;
     }
 
     private void keep(int ue, Probe probe, LanePilots pilots, int since) {
-        long sample = samples - 1;
-        float share = 1f / ++averaged[ue][(int) (sample % depth)];
-        offsets[ue][(int) (sample % depth)] += since;
+        KeptSample mean = kept[ue].forWriting(samples - 1);
+        float share = 1f / ++mean.slots;
+        mean.offsetSlots += since;
         averagedSlots[ue] = pilots.slot().number();
         for (int i = 0, port = firstPorts[ue]; i < plan.widthOf(ue); i++, port++) {
-            if (kept[port].length == 0) kept[port] = new float[Simd.ORIGIN + depth * plan.antennas() * 2 * plane];
             probe.writeRotation(pilots, i, rotation);
             for (int row = 0; row < pilots.rows(); row++) {
                 int antenna = pilots.antenna(row);
@@ -163,8 +159,8 @@ public final class ChannelTracker {
                         rotation,
                         plane,
                         1 - share,
-                        kept[port],
-                        startOf(sample) + antenna * 2 * plane);
+                        mean.rows[i],
+                        Simd.ORIGIN + antenna * 2 * plane);
             }
         }
     }
@@ -204,14 +200,18 @@ public final class ChannelTracker {
         if (taps >= 2) motion.judge(known, taps, trial.weights);
     }
 
-    /** Readies a UE's history as a slot's pilots see it. Returns false if there is nothing to foresee with. */
+    /**
+     * Readies a UE's history as a slot's pilots see it, which no later slot changes until the history is released. Returns
+     * false if there is nothing to foresee with.
+     */
     synchronized boolean recall(int ue, LanePilots pilots, UeHistory history) {
         Motion motion = motions[ue];
-        history.model = motion.model();
-        if (keptFrom[ue] == NONE || (history.model == Motion.STALE && plan.keeping() != PredictionPlan.Keeping.ALL))
-            return false;
+        history.release();
+        history.model = motion.choice().model();
+        if (keptFrom[ue] == NONE
+                || (history.model == ModelChoice.STALE && plan.keeping() != PredictionPlan.Keeping.ALL)) return false;
         int sinceNewest = frames.distance(newestSlot, pilots.slot().number());
-        long oldest = Math.max(Math.max(motion.first(), keptFrom[ue]), samples - depth + 2);
+        long oldest = Math.max(Math.max(motion.first(), keptFrom[ue]), samples - mostTaps);
         long nearest = samples - 1;
         while (nearest >= oldest && sinceNewest + slotsBetween(nearest, samples - 1) < 0) nearest--;
         if (nearest < oldest) return false;
@@ -224,31 +224,25 @@ public final class ChannelTracker {
             motion.take(history.probe, pilots, rowOf, nearest, slotsLater);
             if (pilots.rows() == rows && motion.isStep(history.probe, nearest, slotsLater)) return false;
         }
-        history.samples = 1;
         history.overlap = false;
         for (long sample = nearest; sample >= oldest && history.samples < mostTaps; sample--) {
-            int slots = averaged[ue][(int) (sample % depth)];
+            KeptSample mean = kept[ue].get(sample);
             int age = WienerWeights.TICKS * (sinceNewest + slotsBetween(sample, samples - 1))
-                    - WienerWeights.TICKS * offsets[ue][(int) (sample % depth)] / slots;
-            boolean hasOwn = isAveraged && sample == nearest;
-            if ((hasOwn && slots == 1) || age > WienerWeights.TICKS * WienerWeights.MOST_AGE) continue;
-            history.overlap |= hasOwn;
-            history.averaged[history.samples] = slots;
-            history.ages[history.samples] = age;
-            history.turns[history.samples] = motion.laterTurn(sample);
-            history.starts[history.samples] = startOf(sample);
-            history.present[history.samples++] = present[(int) (sample % depth)];
+                    - WienerWeights.TICKS * mean.offsetSlots / mean.slots;
+            // A mean is no older than this slot if it is this slot alone, or if other leaders have added later ones.
+            if (age <= 0 || age > WienerWeights.TICKS * WienerWeights.MOST_AGE) continue;
+            history.overlap |= isAveraged && sample == nearest;
+            history.add(mean, age, motion.laterTurn(sample));
         }
-        for (int i = 0; i < history.kept.length; i++) history.kept[i] = kept[firstPorts[ue] + i];
         return true;
     }
 
-    /** NaN until it is known. A shift that all paths share counts as the UE's carrier offset where UEs remove that. */
+    /** NaN until it is known. A shift that all paths share counts as the UE's carrier offset, and is left out. */
     public synchronized double dopplerHz(int ue) {
-        return motions[ue].dopplerHz(frames.slotNanos() / 1e9);
+        return motions[ue].doppler().hertz();
     }
 
     public synchronized double gainDb(int ue) {
-        return motions[ue].gainDb();
+        return motions[ue].choice().gainDb();
     }
 }

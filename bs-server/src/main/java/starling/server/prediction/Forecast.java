@@ -23,6 +23,7 @@ public final class Forecast {
                 .mapToObj(ue -> new UeHistory(tracker, ue, pilots, predicted))
                 .toArray(UeHistory[]::new);
         recalled = new boolean[histories.length];
+        tracker.addLeader();
     }
 
     /** Call it for each served UE. Returns whether there is a history to foresee it with. */
@@ -41,10 +42,11 @@ public final class Forecast {
     /** Threads may call it for different UEs at once. */
     public void predict(int ue, Predictor predictor) {
         UeHistory history = histories[ue];
-        for (int i = 0; i < history.kept.length; i++) {
+        for (int i = 0; i < tracker.plan.widthOf(ue); i++) {
             if (recalled[ue]) history.select(i, aheadSlots);
             if (!recalled[ue] || !predictor.predict(history))
                 predicted.copyRows(pilots, history.firstPort() + i, 0, pilots.rows());
         }
+        history.release();
     }
 }

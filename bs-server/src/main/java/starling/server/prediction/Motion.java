@@ -1,43 +1,42 @@
 package starling.server.prediction;
 
 import java.util.Arrays;
-import starling.common.phy.dsp.Decibels;
 import starling.server.estimation.LanePilots;
 
-/**
- * How one UE's channel moves, from its probes. Each model is tried on the samples that were known a lead ago, and the
- * one that has lately foreseen best is used, if it beats the stale estimate. Samples are numbered as they come.
- */
+/** How one UE's channel moves, from its probes. Samples are numbered as they come. */
 final class Motion {
     /** The taps, and the samples within the longest lead. */
     static final int RING = 28;
 
-    static final int STALE = -1;
-
-    private static final int AVERAGED = 16;
     private static final int LEAST_SAMPLES = 4;
     /** At rest samples differ by their noise, however far apart. */
     private static final double MOVING_GROWTH = 1.6;
 
-    private static final double WORTHWHILE_ERROR = 0.8;
     private static final double STEP_OVER_USUAL = 5;
     private static final double LEAST_STEP = 0.01;
     private static final double POWER_STEP = 2.5;
+    private static final double WORTHWHILE_POWER = 1.5;
     private static final int LAGS = 3;
+    /** In wavelengths travelled during the lead. Further on, a model that seems to fit does so by chance. */
+    private static final double FARTHEST_FORESEEN = 0.65;
+    /** A quarter above the fastest model, for the error in the measured shift. */
+    private static final double FASTEST_FORESEEN_HZ = 155;
 
     private final Probe[] probes = new Probe[RING];
     /** The probes' inner products: real and imaginary parts. */
     private final float[][] gram = new float[RING][RING];
 
     private final float[][] gramIm = new float[RING][RING];
-    /** By lag in samples, from 1: the probes' mean squared distance over their power, and the slots between them. */
-    private final double[] distances = new double[LAGS + 1];
+    /** By lag in samples, from 1, since the last step. */
+    private final Coherence[] coherences = new Coherence[LAGS + 1];
 
-    private final double[] lagSlots = new double[LAGS + 1];
-    private final double[] errors = new double[WienerWeights.MODELS];
+    private final Probe inNewFrame;
+    private final Doppler doppler;
+    private final ModelChoice choice;
     private final int[] places = new int[WienerWeights.TAPS];
     private final long[] times;
     private final boolean aligns;
+    private final double reachHz;
 
     private final WienerWeights solver = new WienerWeights();
     private final PhaseFit phaseFit = new PhaseFit();
@@ -48,19 +47,21 @@ final class Motion {
     private final float[] sines = new float[RING];
     private final float[] scratch;
     private final float[] quadrature;
-    private double staleError;
-    private int best;
-    private int trials;
     private long first;
     private long end;
     private boolean moving;
-    private int model = STALE;
 
     /** {@code times} are by a sample's place. */
     Motion(PredictionPlan plan, int ue, long[] times) {
         this.times = times;
         aligns = plan.aligns();
         Arrays.setAll(probes, place -> new Probe(plan, ue));
+        Arrays.setAll(coherences, lag -> new Coherence());
+        double slotSeconds = plan.numerology().frames().slotNanos() / 1e9;
+        reachHz = Math.min(FASTEST_FORESEEN_HZ, FARTHEST_FORESEEN / (plan.leadSlots() * slotSeconds));
+        doppler = new Doppler(aligns, slotSeconds);
+        inNewFrame = new Probe(plan, ue);
+        choice = new ModelChoice(gram, gramIm, aligns);
         scratch = new float[probes[0].values.length];
         quadrature = scratch.clone();
     }
@@ -74,7 +75,14 @@ final class Motion {
         if (!hasModel() || taps < 2) return;
         for (int tap = 0; tap < taps; tap++)
             ages[tap] = WienerWeights.TICKS * (int) (times[places[0]] - times[places[tap]]);
-        solver.solve(best, ages, WienerWeights.SINGLE_SLOTS, false, taps, WienerWeights.TICKS * slotsLater, weights);
+        solver.solve(
+                choice.best(),
+                ages,
+                WienerWeights.SINGLE_SLOTS,
+                false,
+                taps,
+                WienerWeights.TICKS * slotsLater,
+                weights);
         Arrays.fill(scratch, 0);
         for (int tap = 0; tap < taps; tap++)
             PredictionKernels.addScaled(probes[places[tap]].values, weights[tap], scratch);
@@ -84,7 +92,7 @@ final class Motion {
     }
 
     private boolean hasModel() {
-        return moving && trials > 0;
+        return moving && choice.hasTried();
     }
 
     /** Fills {@link #places} from a sample back, and returns how many. */
@@ -101,7 +109,7 @@ final class Motion {
 
     private void refitPhases() {
         int count = listRecent(end - 1);
-        if (!phaseFit.fit(best, places, count, times, gram, gramIm)) return;
+        if (!phaseFit.fit(choice.best(), places, count, times, gram, gramIm)) return;
         Arrays.fill(cosines, 1);
         Arrays.fill(sines, 0);
         // The oldest is held, so that it stays in step with those before it.
@@ -135,7 +143,7 @@ final class Motion {
             int other = place(earlier);
             gram[own][other] = PredictionKernels.dot(probes[own].values, probes[other].values);
             gram[other][own] = gram[own][other];
-            gramIm[own][other] = other == own || !moving ? 0 : PredictionKernels.dot(quadrature, probes[other].values);
+            gramIm[own][other] = other == own ? 0 : PredictionKernels.dot(quadrature, probes[other].values);
             gramIm[other][own] = -gramIm[own][other];
         }
     }
@@ -157,11 +165,14 @@ final class Motion {
         Probe probe = probe(sample);
         int slotsLater = continues ? (int) (times[place(sample)] - times[place(sample - 1)]) : 0;
         if (continues) take(probe, pilots, rowOf, sample - 1, slotsLater);
+        boolean anew = !continues || needsNewFrame(probe, pilots, rowOf);
+        if (anew) doppler.clear();
         end = sample + 1;
-        if (!continues || isStep(probe, sample - 1, slotsLater)) {
+        if (anew || isStep(probe, sample - 1, slotsLater)) {
             probe.take(pilots, rowOf, null);
             first = sample;
-            trials = 0;
+            choice.restart();
+            for (Coherence coherence : coherences) coherence.clear();
         }
         int own = place(sample);
         laterTurns[own] = 0;
@@ -169,19 +180,41 @@ final class Motion {
         if (aligns && hasModel()) refitPhases();
         for (int lag = 1; lag <= Math.min(LAGS, sample - first); lag++) {
             int other = place(sample - lag);
-            double share = 1.0 / Math.min(AVERAGED, sample - first - lag + 1);
-            distances[lag] += share * (distance(gram[own][own], gram[other][other], gram[own][other]) - distances[lag]);
-            lagSlots[lag] += share * (times[own] - times[other] - lagSlots[lag]);
+            double power = gram[own][own] + gram[other][other];
+            double noise = probe.noise + probes[other].noise;
+            int slots = (int) (times[own] - times[other]);
+            coherences[lag].add(gram[own][other], gramIm[own][other], power, noise, slots);
+            if (lag <= Doppler.LONGEST_LAG) doppler.add(lag, gram[own][other], gramIm[own][other], power, noise, slots);
         }
-        if (sample - first >= LAGS) setMoving(distances[LAGS] > MOVING_GROWTH * distances[1]);
+        if (sample - first >= LAGS) setMoving(coherences[LAGS].distance() > MOVING_GROWTH * coherences[1].distance());
+    }
+
+    /** A frame that began before the UE was heard has a delay of its own, and a weak UE's arrival is no step. */
+    private boolean needsNewFrame(Probe probe, LanePilots pilots, int[] rowOf) {
+        if (!probe.isOffWindow(pilots)) return false;
+        inNewFrame.take(pilots, rowOf, null);
+        return inNewFrame.power() > WORTHWHILE_POWER * probe.power();
+    }
+
+    /** For a probe of the first slot after the newest sample. */
+    void addNextSlot(Probe probe, int slotsLater) {
+        int newest = place(end - 1);
+        probe.writeQuadrature(quadrature);
+        doppler.add(
+                Doppler.NEXT_SLOT,
+                PredictionKernels.dot(probe.values, probes[newest].values),
+                PredictionKernels.dot(quadrature, probes[newest].values),
+                probe.power() + gram[newest][newest],
+                probe.noise + probes[newest].noise,
+                slotsLater);
     }
 
     private void setMoving(boolean now) {
         boolean begins = now && !moving;
         moving = now;
         for (long sample = first(); begins && sample < end; sample++) correlate(sample, first());
-        if (begins) trials = 0;
-        if (!now) model = STALE;
+        if (begins) choice.restart();
+        if (!now) choice.useStale();
     }
 
     private static double distance(double power, double otherPower, double product) {
@@ -190,24 +223,19 @@ final class Motion {
 
     /** Whether a probe is too far from a sample for the channel to have got there by itself. */
     boolean isStep(Probe probe, long sample, int slotsLater) {
-        double power = PredictionKernels.dot(probe.values, probe.values);
+        double power = probe.power();
         double before = gram[place(sample)][place(sample)];
         if (power > POWER_STEP * before || before > POWER_STEP * power) return true;
         // A moving channel's distance grows with the square of a gap that lost slots have widened.
-        double widened = moving ? Math.max(1, slotsLater / lagSlots[1]) : 1;
+        double widened = moving ? Math.max(1, slotsLater / coherences[1].lagSlots()) : 1;
         return sample - first >= LEAST_SAMPLES
                 && distance(power, before, PredictionKernels.dot(probe.values, probe(sample).values))
-                        > LEAST_STEP + STEP_OVER_USUAL * widened * widened * distances[1];
+                        > LEAST_STEP + STEP_OVER_USUAL * widened * widened * coherences[1].distance();
     }
 
     /** Whether it is too early to tell. */
     boolean isNew() {
         return end - first <= LEAST_SAMPLES;
-    }
-
-    /** Whether the models have been tried so often that every other sample will do. */
-    boolean isSettled() {
-        return trials == AVERAGED;
     }
 
     boolean isMoving() {
@@ -216,50 +244,16 @@ final class Motion {
 
     /** Holds each model's weights for the samples from {@code known} back against the newest sample. */
     void judge(long known, int taps, float[][] weightsByModel) {
-        int own = place(end - 1);
         for (int tap = 0; tap < taps; tap++) places[tap] = place(known - tap);
-        double share = 1.0 / Math.min(AVERAGED, ++trials);
-        double power = gram[own][own] + Float.MIN_NORMAL;
-        staleError += share * ((power + gram[places[0]][places[0]] - 2 * gram[own][places[0]]) / power - staleError);
-        best = 0;
-        for (int candidate = 0; candidate < errors.length; candidate++) {
-            float[] tried = weightsByModel[candidate];
-            double error = power;
-            for (int i = 0; i < taps; i++) {
-                float[] row = gram[places[i]];
-                double sum = 0.5 * tried[i] * row[places[i]] - row[own];
-                for (int j = 0; j < i; j++) sum += (double) tried[j] * row[places[j]];
-                error += 2 * tried[i] * sum;
-            }
-            errors[candidate] += share * (error / power - errors[candidate]);
-            if (errors[candidate] < errors[best]) best = candidate;
-        }
-        trials = Math.min(trials, AVERAGED);
-        model = errors[best] < WORTHWHILE_ERROR * staleError ? best : STALE;
+        choice.judge(place(end - 1), places, taps, weightsByModel);
+        if (doppler.hertz() > reachHz) choice.useStale();
     }
 
-    int model() {
-        return model;
+    ModelChoice choice() {
+        return choice;
     }
 
-    /** By how much the model in use has lately beaten the stale estimate, noise included. */
-    double gainDb() {
-        return model == STALE ? 0 : Decibels.of(staleError / Math.max(1e-9, errors[model]));
-    }
-
-    /** The largest shift in Clarke's model under which the distance would grow as it does from one sample to two. */
-    double dopplerHz(double slotSeconds) {
-        if (end - first <= LAGS || distances[1] > 1.5) return Double.NaN;
-        double low = 0;
-        double high = 0.5 / (lagSlots[2] * slotSeconds);
-        for (int round = 0; round < 12; round++) {
-            double hertz = (low + high) / 2;
-            double growth = 2
-                    * (WienerWeights.clarke(hertz, lagSlots[1] * slotSeconds)
-                            - WienerWeights.clarke(hertz, lagSlots[2] * slotSeconds));
-            if (growth < distances[2] - distances[1]) low = hertz;
-            else high = hertz;
-        }
-        return low;
+    Doppler doppler() {
+        return doppler;
     }
 }

@@ -39,8 +39,7 @@ final class PredictionKernels {
             float[] weights,
             float[] weightsIm,
             int taps,
-            float[] past,
-            int[] starts,
+            float[][] past,
             int row,
             float scale,
             float[] rotation,
@@ -53,8 +52,8 @@ final class PredictionKernels {
             for (int tap = 1; tap < taps; tap++) {
                 FloatVector weight = broadcast(FLOATS, scale * weights[tap]);
                 FloatVector weightIm = broadcast(FLOATS, scale * weightsIm[tap]);
-                int from = starts[tap] + row + i;
-                FloatVector pastRe = fromArray(FLOATS, past, from), pastIm = fromArray(FLOATS, past, from + count);
+                FloatVector pastRe = fromArray(FLOATS, past[tap], row + i);
+                FloatVector pastIm = fromArray(FLOATS, past[tap], row + count + i);
                 re = pastRe.mul(weight).sub(pastIm.mul(weightIm)).add(re);
                 im = pastRe.fma(weightIm, pastIm.mul(weight)).add(im);
             }

@@ -23,6 +23,9 @@ final class Probe {
     /** By port, group and antenna: a real and an imaginary part. Zeros fill the last vector. */
     final float[] values;
 
+    /** What the receivers' noise adds to the sum of their squares. */
+    double noise;
+
     private final PredictionPlan plan;
     private final int firstPort;
     private final int antennas;
@@ -58,16 +61,29 @@ final class Probe {
 
     /** {@code rowOf} is by antenna, and -1 for one that the slot lacks. Without {@code earlier}, a new frame begins. */
     void take(LanePilots pilots, int[] rowOf, @Nullable Probe earlier) {
-        slope = earlier != null
-                ? earlier.slope
-                : radiansPerPrb(pilots.windowStartSamples(firstPort) + pilots.windowLengthSamples(firstPort) / 2);
+        slope = earlier != null ? earlier.slope : windowSlope(pilots);
         phase = earlier != null ? earlier.phase : 0;
+        noise = 0;
         for (int n = 0; n < antennas; n++) {
             int antenna = n * plan.antennas() / antennas;
             rows[n] = Math.max(0, rowOf[antenna]);
             scales[n] = rowOf[antenna] < 0 ? 0 : 1 / pilots.tuning().whitening(antenna);
+            noise += (double) scales[n] * scales[n] * ports * firstPrbs.length * groupPrbs;
         }
         for (int i = 0; i < ports; i++) gather(pilots, i);
+    }
+
+    private double windowSlope(LanePilots pilots) {
+        return radiansPerPrb(pilots.windowStartSamples(firstPort) + pilots.windowLengthSamples(firstPort) / 2);
+    }
+
+    /** Whether the frame's delay is so far from the UE's window that a group's PRBs may cancel. */
+    boolean isOffWindow(LanePilots pilots) {
+        return Math.abs(slope - windowSlope(pilots)) * groupPrbs > Math.PI / 2;
+    }
+
+    double power() {
+        return PredictionKernels.dot(values, values);
     }
 
     private double radiansPerPrb(double delaySamples) {

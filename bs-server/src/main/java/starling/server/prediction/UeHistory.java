@@ -1,6 +1,7 @@
 package starling.server.prediction;
 
 import java.util.Objects;
+import starling.common.phy.dsp.Simd;
 import starling.server.estimation.LanePilots;
 import starling.server.stage.PilotHistory;
 
@@ -12,14 +13,13 @@ final class UeHistory implements PilotHistory {
 
     final int[] averaged = new int[WienerWeights.TAPS];
     /** By how much each is still to be turned. */
-    final double[] turns = new double[WienerWeights.TAPS];
+    private final double[] turns = new double[WienerWeights.TAPS];
 
-    final int[] starts = new int[WienerWeights.TAPS];
-    final boolean[][] present = new boolean[WienerWeights.TAPS][0];
-    /** By port of the UE. */
-    final float[][] kept;
+    private final KeptSample[] held = new KeptSample[WienerWeights.TAPS];
+    /** The held samples' rows of the selected port. */
+    private final float[][] past = new float[WienerWeights.TAPS][0];
 
-    int samples;
+    int samples = 1;
     int model;
     /** Whether the slot's own pilots are part of sample 1. */
     boolean overlap;
@@ -42,16 +42,29 @@ final class UeHistory implements PilotHistory {
         this.pilots = pilots;
         this.predicted = predicted;
         probe = new Probe(tracker.plan, ue);
-        kept = new float[tracker.plan.widthOf(ue)][0];
         firstPort = tracker.plan.pilots().firstPort(ue);
         plane = tracker.plane;
         slotShare = tracker.plan.slotShare();
         rotation = new float[2 * plane];
     }
 
+    /** The next older sample, which is held until {@link #release}. */
+    void add(KeptSample sample, int age, double turn) {
+        sample.hold();
+        held[samples] = sample;
+        averaged[samples] = sample.slots;
+        ages[samples] = age;
+        turns[samples++] = turn;
+    }
+
+    void release() {
+        while (samples > 1) held[--samples].release();
+    }
+
     void select(int portIndex, int ahead) {
         index = portIndex;
         aheadSlots = ahead;
+        for (int sample = 1; sample < samples; sample++) past[sample] = held[sample].rows[index];
         probe.writeRotation(pilots, index, rotation);
     }
 
@@ -68,7 +81,7 @@ final class UeHistory implements PilotHistory {
         for (int row = 0; row < rows(); row++) {
             int antenna = pilots.antenna(row);
             boolean whole = true;
-            for (int sample = 1; sample < samples; sample++) whole &= present[sample][antenna];
+            for (int sample = 1; sample < samples; sample++) whole &= held[sample].present[antenna];
             if (whole)
                 PredictionKernels.combine(
                         pilots.data,
@@ -77,9 +90,8 @@ final class UeHistory implements PilotHistory {
                         weightsRe,
                         weightsIm,
                         samples,
-                        kept[index],
-                        starts,
-                        antenna * 2 * plane,
+                        past,
+                        Simd.ORIGIN + antenna * 2 * plane,
                         pilots.tuning().whitening(antenna),
                         rotation,
                         plane,
@@ -127,13 +139,13 @@ final class UeHistory implements PilotHistory {
     public boolean read(int sample, int row, float[] re, float[] im) {
         int antenna = pilots.antenna(row);
         if (Objects.checkIndex(sample, samples) == 0) pilots.read(row, port(), re, im);
-        else if (!present[sample][antenna]) return false;
+        else if (!held[sample].present[antenna]) return false;
         float cos = pilots.tuning().whitening(antenna) * (float) Math.cos(turns[sample]);
         float sin = pilots.tuning().whitening(antenna) * (float) Math.sin(turns[sample]);
-        float[] past = kept[index];
-        for (int prb = 0, at = starts[sample] + antenna * 2 * plane; sample > 0 && prb < count(); prb++, at++) {
-            float backRe = past[at] * rotation[prb] + past[at + plane] * rotation[plane + prb];
-            float backIm = past[at + plane] * rotation[prb] - past[at] * rotation[plane + prb];
+        float[] kept = past[sample];
+        for (int prb = 0, at = Simd.ORIGIN + antenna * 2 * plane; sample > 0 && prb < count(); prb++, at++) {
+            float backRe = kept[at] * rotation[prb] + kept[at + plane] * rotation[plane + prb];
+            float backIm = kept[at + plane] * rotation[prb] - kept[at] * rotation[plane + prb];
             re[prb] = cos * backRe - sin * backIm;
             im[prb] = cos * backIm + sin * backRe;
         }

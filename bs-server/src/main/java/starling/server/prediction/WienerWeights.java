@@ -2,6 +2,9 @@ package starling.server.prediction;
 
 import java.util.Arrays;
 import java.util.stream.IntStream;
+import org.ejml.data.DMatrixRMaj;
+import org.ejml.dense.row.factory.LinearSolverFactory_DDRM;
+import org.ejml.interfaces.linsol.LinearSolverDense;
 import starling.common.phy.frame.Frames;
 
 /**
@@ -26,7 +29,10 @@ final class WienerWeights {
     /** By Doppler and lag. */
     private static final double[][] CORRELATIONS = correlations();
 
-    private final double[][] system = new double[TAPS][TAPS + 1];
+    private final DMatrixRMaj covariances = new DMatrixRMaj(TAPS, TAPS);
+    private final DMatrixRMaj withTarget = new DMatrixRMaj(TAPS, 1);
+    private final DMatrixRMaj solution = withTarget.createLike();
+    private final LinearSolverDense<DMatrixRMaj> solver = LinearSolverFactory_DDRM.chol(TAPS);
 
     private static double[][] correlations() {
         double tickSeconds = Frames.STARLING.slotNanos() / 1e9 / TICKS;
@@ -61,24 +67,19 @@ final class WienerWeights {
     void solve(int model, int[] ages, int[] averaged, boolean overlap, int taps, int ahead, float[] weights) {
         double[] correlation = CORRELATIONS[model / NOISES.length];
         double noise = NOISES[model % NOISES.length];
+        covariances.reshape(taps, taps);
+        withTarget.reshape(taps, 1);
         for (int i = 0; i < taps; i++) {
-            for (int j = i; j < taps; j++) system[i][j] = correlation[Math.abs(ages[j] - ages[i])];
-            system[i][i] += noise / averaged[i];
-            system[i][TAPS] = correlation[Math.abs(ahead + ages[i])];
+            for (int j = 0; j < taps; j++) covariances.unsafe_set(i, j, correlation[Math.abs(ages[j] - ages[i])]);
+            covariances.add(i, i, noise / averaged[i]);
+            withTarget.set(i, correlation[Math.abs(ahead + ages[i])]);
         }
-        if (overlap) system[0][1] += noise / averaged[1];
-        // The matrix is symmetric and positive, so its upper half is eliminated without pivoting.
-        for (int i = 0; i < taps; i++) {
-            for (int row = i + 1; row < taps; row++) {
-                double factor = system[i][row] / system[i][i];
-                for (int j = row; j < taps; j++) system[row][j] -= factor * system[i][j];
-                system[row][TAPS] -= factor * system[i][TAPS];
-            }
+        if (overlap) {
+            covariances.add(0, 1, noise / averaged[1]);
+            covariances.add(1, 0, noise / averaged[1]);
         }
-        for (int i = taps - 1; i >= 0; i--) {
-            for (int j = i + 1; j < taps; j++) system[i][TAPS] -= system[i][j] * system[j][TAPS];
-            system[i][TAPS] /= system[i][i];
-            weights[i] = (float) system[i][TAPS];
-        }
+        if (!solver.setA(covariances)) throw new IllegalArgumentException("two taps are the same slot");
+        solver.solve(withTarget, solution);
+        for (int i = 0; i < taps; i++) weights[i] = (float) solution.get(i);
     }
 }
