@@ -15,34 +15,46 @@ record ChannelShape(int ports, int antennas, int points, double spacingHz) {
             List.of(List.of(1, 0, 2), List.of(2, 1, 0), List.of(1, 2, 0), List.of(2, 0, 1), List.of(0, 2, 1));
 
     /** Refuses a shape that does not fit the cell, and warns of one that also fits in another order. */
-    static ChannelShape of(List<Integer> given, Cell cell, double spacingHz, String file, Consumer<String> warnings) {
+    static ChannelShape of(List<Integer> given, Cell cell, String file, Consumer<String> warnings) {
         String has = file + " has shape " + given;
         String needs = has + ", but the cell needs [" + cell.ports() + " UE antennas, " + cell.antennas()
                 + " array antennas, frequencies]";
-        if (given.isEmpty() || given.size() > 3 || given.contains(0)) throw new InputException(needs);
-        List<Integer> sizes = threeSizes(given, cell);
-        ChannelShape shape = new ChannelShape(sizes.get(0), sizes.get(1), sizes.get(2), spacingHz);
+        ChannelShape shape = inOwnOrder(given, cell);
+        List<Integer> sizes = List.of(shape.ports, shape.antennas, shape.points);
         Optional<String> rival = shape.rivalOrder(sizes, cell);
         if (!shape.fits(cell)) {
             String hint = rival.map(order -> ". If " + sizes + " is " + order + ", transpose it to " + AXES)
                     .orElse("");
-            if (shape.hasAntennasFor(cell)) {
-                throw new InputException(file + " covers only " + shape.subcarriers(cell) + " of the cell's "
-                        + cell.numerology().subcarriers()
-                        + " subcarriers; lower cell.subcarriers, or check air.file-spacing-hz and that the last dimension of "
-                        + given + " is frequency" + hint);
-            }
+            if (shape.hasAntennasFor(cell)) throw shape.tooNarrow(cell, file, given, hint);
             String twoDimensions =
                     ". Two dimensions are [array antenna, frequency] of one UE antenna, or a flat [UE antenna, array antenna] of just the cell's size";
             throw new InputException(needs + (given.size() == 2 ? twoDimensions : "") + hint);
         }
         rival.ifPresent(order -> warnings.accept(
                 has + ", which is read as " + sizes + " of " + AXES + " but would also fit as " + order));
-        if (shape.exactSizes(cell) < 2) {
+        shape.warnOfSpareAntennas(cell, has, warnings);
+        return shape;
+    }
+
+    /** Of one to three dimensions, whether or not they fit. */
+    static ChannelShape inOwnOrder(List<Integer> given, Cell cell) {
+        List<Integer> sizes = threeSizes(given, cell);
+        return new ChannelShape(
+                sizes.get(0), sizes.get(1), sizes.get(2), cell.air().fileSpacingHz());
+    }
+
+    InputException tooNarrow(Cell cell, String file, List<Integer> given, String hint) {
+        return new InputException(file + " covers only " + subcarriers(cell) + " of the cell's "
+                + cell.numerology().subcarriers()
+                + " subcarriers; lower cell.subcarriers, or check air.file-spacing-hz and that the last dimension of "
+                + given + " is frequency" + hint);
+    }
+
+    void warnOfSpareAntennas(Cell cell, String has, Consumer<String> warnings) {
+        if (exactSizes(cell) < 2) {
             warnings.accept(has + "; the cell uses its first " + cell.ports() + " UE antennas and " + cell.antennas()
                     + " array antennas");
         }
-        return shape;
     }
 
     /** MATLAB drops a last dimension of 1, so a flat channel comes with two. */
@@ -66,7 +78,7 @@ record ChannelShape(int ports, int antennas, int points, double spacingHz) {
         return Optional.empty();
     }
 
-    private boolean fits(Cell cell) {
+    boolean fits(Cell cell) {
         return hasAntennasFor(cell)
                 && (points == 1 || subcarriers(cell) >= cell.numerology().subcarriers());
     }
@@ -75,7 +87,7 @@ record ChannelShape(int ports, int antennas, int points, double spacingHz) {
         return ports >= cell.ports() && antennas >= cell.antennas();
     }
 
-    private int exactSizes(Cell cell) {
+    int exactSizes(Cell cell) {
         return (ports == cell.ports() ? 1 : 0) + (antennas == cell.antennas() ? 1 : 0);
     }
 

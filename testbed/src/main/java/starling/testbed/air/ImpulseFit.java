@@ -37,14 +37,13 @@ final class ImpulseFit {
 
     /** Where the responses end inside the band, their paths carry on to its edge. */
     ImpulseFit(List<Signal> survey, double spacingHz, Numerology numerology, Path file, Consumer<String> warnings) {
-        double edgeHz = numerology.subcarriers() * numerology.spacingHz() / 2.0;
-        int reach = (int) (Math.min(edgeHz + MARGIN_POINTS * spacingHz, 0.49 * numerology.sampleRateHz()) / spacingHz);
+        int reach = reach(spacingHz, numerology);
         int centre = survey.get(0).length() / 2;
         lowest = Math.max(-reach, -centre);
         first = centre + lowest;
         points = Math.min(reach, survey.get(0).length() - 1 - centre) - lowest + 1;
         double power = survey.stream().mapToDouble(this::power).average().orElseThrow();
-        if (power == 0) throw new InputException(file + " is zero everywhere that the cell uses it");
+        if (power == 0) throw allZero(file);
         scale = 1 / Math.sqrt(power);
         if (points == 1) {
             early = 0;
@@ -81,6 +80,16 @@ final class ImpulseFit {
                     + "% of its power at delays that the cyclic prefix does not hold, which is dropped;"
                     + " check air.file-spacing-hz and that the last dimension is frequency");
         }
+    }
+
+    static InputException allZero(Path file) {
+        return new InputException(file + " is zero everywhere that the cell uses it");
+    }
+
+    /** How many points on each side of the carrier take part. */
+    static int reach(double spacingHz, Numerology numerology) {
+        double edgeHz = numerology.subcarriers() * numerology.spacingHz() / 2.0;
+        return (int) (Math.min(edgeHz + MARGIN_POINTS * spacingHz, 0.49 * numerology.sampleRateHz()) / spacingHz);
     }
 
     Fir of(Signal response) {

@@ -46,7 +46,7 @@ final class MeasuredChannel implements Propagation {
                     recording.snrDb(),
                     asRecorded ? "that; 'air.file-snr: cell' plays it at air.snr-db" : "air.snr-db"));
         } else {
-            series = new ArraySeries(cell, file, MeasuredChannel::warn);
+            series = new ArraySeries(cell, file, MeasuredChannel::warn, MeasuredChannel::inform);
             snrDb = OptionalDouble.empty();
         }
         fit = new ImpulseFit(series.survey(), series.spacingHz(), cell.numerology(), file, MeasuredChannel::warn);

@@ -92,7 +92,7 @@ final class RecordedSeries implements ChannelSeries {
     }
 
     /** With the first and the last. */
-    private static <T> List<T> spread(List<T> all, int most) {
+    static <T> List<T> spread(List<T> all, int most) {
         if (all.size() <= most) return all;
         return IntStream.range(0, most)
                 .mapToObj(i -> all.get(i * (all.size() - 1) / (most - 1)))
