@@ -18,7 +18,7 @@ final class Motion {
     private static final double WORTHWHILE_POWER = 1.5;
     private static final int LAGS = 3;
     /** In wavelengths travelled during the lead. Further on, a model that seems to fit does so by chance. */
-    private static final double FARTHEST_FORESEEN = 0.65;
+    private static final double FARTHEST_FORESEEN = 0.55;
     /** A quarter above the fastest model, for the error in the measured shift. */
     private static final double FASTEST_FORESEEN_HZ = 155;
 
@@ -165,10 +165,9 @@ final class Motion {
         Probe probe = probe(sample);
         int slotsLater = continues ? (int) (times[place(sample)] - times[place(sample - 1)]) : 0;
         if (continues) take(probe, pilots, rowOf, sample - 1, slotsLater);
-        boolean anew = !continues || needsNewFrame(probe, pilots, rowOf);
-        if (anew) doppler.clear();
+        else doppler.clear();
         end = sample + 1;
-        if (anew || isStep(probe, sample - 1, slotsLater)) {
+        if (!continues || needsNewFrame(probe, pilots, rowOf) || isStep(probe, sample - 1, slotsLater)) {
             probe.take(pilots, rowOf, null);
             first = sample;
             choice.restart();

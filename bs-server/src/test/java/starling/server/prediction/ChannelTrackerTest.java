@@ -208,7 +208,7 @@ class ChannelTrackerTest {
     }
 
     @ParameterizedTest
-    @CsvSource({"0, 12", "60, 40", "100, 40", "110, 20", "300, 12"})
+    @CsvSource({"0, 12", "35, 40", "60, 40", "100, 40", "110, 20", "300, 12"})
     void aChannelThatIsStillOrCannotBeForeseenIsLeftAlone(double hertz, int leadSlots) {
         dopplerHz = hertz;
         for (boolean aligns : new boolean[] {false, true}) {
