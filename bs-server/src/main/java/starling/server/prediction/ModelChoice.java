@@ -3,9 +3,9 @@ package starling.server.prediction;
 import starling.common.phy.dsp.Decibels;
 
 /**
- * Which model a UE is predicted with. Each is tried on the samples that were known a lead ago, and scored by the share of
- * the new sample's power that lies off its prediction's direction. A precoder uses only that direction, so a model earns
- * nothing by shrinking a prediction that it cannot make.
+ * Which model a UE is predicted with. Each is tried on the samples that were known a lead ago, and the best has the least
+ * error. It is used if it misses less of the new sample's direction than the stale estimate does. A precoder uses only
+ * that direction, so a model earns nothing by shrinking a prediction that it cannot make.
  */
 final class ModelChoice {
     static final int STALE = -1;
@@ -21,11 +21,17 @@ final class ModelChoice {
     private final float[][] gramIm;
     private final boolean aligns;
     private final double[] misses = new double[WienerWeights.MODELS];
+    private final double[] errors = new double[WienerWeights.MODELS];
     private double staleMiss;
     /** For the report: of the stale estimate and of the best model, each with the phase that suits it. */
     private double staleShapeMiss;
 
     private double bestShapeMiss;
+    /** Of the prediction last tried, over the new sample's power: its own power, and the two's inner product. */
+    private double power;
+
+    private double re;
+    private double im;
     private int best;
     private int trials;
     private int model = STALE;
@@ -50,23 +56,25 @@ final class ModelChoice {
     void judge(int own, int[] places, int taps, float[][] weightsByModel) {
         trials = Math.min(AVERAGED, trials + 1);
         double share = 1.0 / trials;
-        staleMiss += share * (miss(own, places, 1, NEWEST_ALONE, aligns) - staleMiss);
+        predict(own, places, 1, NEWEST_ALONE);
+        staleMiss += share * (miss(aligns) - staleMiss);
+        staleShapeMiss += share * (miss(true) - staleShapeMiss);
         best = 0;
         for (int candidate = 0; candidate < misses.length; candidate++) {
-            misses[candidate] +=
-                    share * (miss(own, places, taps, weightsByModel[candidate], aligns) - misses[candidate]);
-            if (misses[candidate] < misses[best]) best = candidate;
+            predict(own, places, taps, weightsByModel[candidate]);
+            misses[candidate] += share * (miss(aligns) - misses[candidate]);
+            errors[candidate] += share * (1 + power - 2 * re - errors[candidate]);
+            if (errors[candidate] < errors[best]) best = candidate;
         }
-        staleShapeMiss += share * (miss(own, places, 1, NEWEST_ALONE, true) - staleShapeMiss);
-        bestShapeMiss += share * (miss(own, places, taps, weightsByModel[best], true) - bestShapeMiss);
+        predict(own, places, taps, weightsByModel[best]);
+        bestShapeMiss += share * (miss(true) - bestShapeMiss);
         model = misses[best] < Math.min(MOST_MISS, WORTHWHILE_MISS * staleMiss) ? best : STALE;
     }
 
-    /** 1 - cos^2 of the angle between a probe and a weighted sum of others. */
-    private double miss(int own, int[] places, int taps, float[] weights, boolean anyPhase) {
-        double power = 0;
-        double re = 0;
-        double im = 0;
+    private void predict(int own, int[] places, int taps, float[] weights) {
+        power = 0;
+        re = 0;
+        im = 0;
         for (int i = 0; i < taps; i++) {
             float[] row = gram[places[i]];
             double sum = 0.5 * weights[i] * row[places[i]];
@@ -75,8 +83,15 @@ final class ModelChoice {
             re += (double) weights[i] * row[own];
             im += (double) weights[i] * gramIm[places[i]][own];
         }
-        double along = anyPhase ? re * re + im * im : re * Math.abs(re);
-        return power > 0 ? 1 - along / (power * gram[own][own] + Float.MIN_NORMAL) : 1;
+        double scale = 1.0 / (gram[own][own] + Float.MIN_NORMAL);
+        power *= scale;
+        re *= scale;
+        im *= scale;
+    }
+
+    /** 1 - cos^2 of the angle between that prediction and the sample. */
+    private double miss(boolean anyPhase) {
+        return power > 0 ? 1 - (anyPhase ? re * re + im * im : re * Math.abs(re)) / power : 1;
     }
 
     boolean hasTried() {
