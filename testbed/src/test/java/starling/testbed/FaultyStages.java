@@ -17,7 +17,6 @@ import starling.server.stage.Precoder;
 import starling.server.stage.Predictor;
 import starling.server.stage.Scheduler;
 import starling.server.stage.StageContext;
-import starling.server.stage.StageProvider;
 import starling.server.stage.SymbolTile;
 import starling.server.stage.Tile;
 
@@ -28,23 +27,9 @@ public final class FaultyStages {
 
     private FaultyStages() {}
 
-    private abstract static class Faulty<T> implements StageProvider<T> {
-        private final String name;
-        private final Class<T> type;
-
+    private abstract static class Faulty<T> extends NamedProvider<T> {
         Faulty(String stage, Class<T> type) {
-            name = "faulty-" + stage;
-            this.type = type;
-        }
-
-        @Override
-        public String name() {
-            return name;
-        }
-
-        @Override
-        public Class<T> type() {
-            return type;
+            super("faulty-" + stage, type);
         }
 
         @Override

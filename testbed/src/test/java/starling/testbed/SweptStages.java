@@ -4,32 +4,18 @@ import starling.server.stage.AntennaAllocator;
 import starling.server.stage.Detector;
 import starling.server.stage.Precoder;
 import starling.server.stage.StageContext;
-import starling.server.stage.StageProvider;
 import starling.server.stage.Tile;
 
 /** Plug-ins so poor that a sweep's curve shows whether they really ran. */
 public final class SweptStages {
     private SweptStages() {}
 
-    private abstract static class Named<T> implements StageProvider<T> {
-        private final String name;
-        private final Class<T> type;
+    private abstract static class Named<T> extends NamedProvider<T> {
         private final T stage;
 
         Named(String name, Class<T> type, T stage) {
-            this.name = name;
-            this.type = type;
+            super(name, type);
             this.stage = stage;
-        }
-
-        @Override
-        public String name() {
-            return name;
-        }
-
-        @Override
-        public Class<T> type() {
-            return type;
         }
 
         @Override
