@@ -39,7 +39,7 @@ class DiagnosisTest {
         return Fixtures.run(Fixtures.cell(array, SMALL, fault), array.equals(BOARDS) ? 10 : 2);
     }
 
-    private static List<String> causes(JsonNode report) {
+    static List<String> causes(JsonNode report) {
         List<String> causes = new ArrayList<>();
         for (JsonNode warning : report.required("warnings"))
             causes.add(warning.path("ue").asText() + " " + warning.path("link").asText() + " "

@@ -55,6 +55,8 @@ public final class UeAgent implements Node {
     private volatile long lastServedFrame = NEVER;
     private final AtomicInteger locks = new AtomicInteger();
     private final AtomicLong lostSlots = new AtomicLong();
+    private final AtomicLong listenedSlots = new AtomicLong();
+    private final AtomicLong lockedSlots = new AtomicLong();
     private final AtomicLong steps = new AtomicLong();
 
     public UeAgent(Cell cell, int index) {
@@ -119,6 +121,7 @@ public final class UeAgent implements Node {
             // The beacon does not tell the frame number, and nothing here needs it.
             if (synchroniser.search(device, time, format.beaconSlot()) == Device.Reception.ENDED) return;
             time += synchroniser.searchSamples();
+            listenedSlots.addAndGet(synchroniser.searchSamples() / slotSamples);
             steps.incrementAndGet();
             if (isSearching()) continue;
             long slot = format.beaconSlot();
@@ -152,7 +155,9 @@ public final class UeAgent implements Node {
             if (reception == Device.Reception.ENDED) break;
             steps.incrementAndGet();
             if (reception == Device.Reception.GAP) lostSlots.incrementAndGet();
-            if (!isLocked()) firstSentSlot = Long.MAX_VALUE;
+            listenedSlots.incrementAndGet();
+            if (isLocked()) lockedSlots.incrementAndGet();
+            else firstSentSlot = Long.MAX_VALUE;
             if (isSearching()) return OptionalLong.of(slot);
         }
         return OptionalLong.empty();
@@ -233,17 +238,21 @@ public final class UeAgent implements Node {
     @Override
     public void writeTo(Report report) {
         ObjectNode json = report.ue(cell.ues().get(index).name()).put("lost_slots", lostSlots.get());
+        // Counts add up across restarts, so this tells them from a link that breaks off.
+        json.put("starts", 1);
         if (synchroniser != null) {
             json.put("locked", isLocked()).put("locks", locks.get()).put("carrier_offset_hz", clock.offsetHz());
+            json.put("listened_slots", listenedSlots.get()).put("locked_slots", lockedSlots.get());
             if (lockedAtFrame != NEVER) json.put("locked_at_frame", lockedAtFrame);
         }
         if (mac != null) mac.writeTo(json);
         payload.writeTo(report);
         if (!cell.hasDownlink()) return;
         long frames = lastServedFrame + 1 - Math.max(0, lockedAtFrame);
-        receiver.writeTo(json.withObjectProperty("downlink"), frames * Frames.FRAME_NANOS / 1e9);
-        snr.writeTo(json.withObjectProperty("downlink"));
-        if (lastBadFrame != NEVER) json.withObjectProperty("downlink").put("last_bad_frame", lastBadFrame);
+        ObjectNode link = json.withObjectProperty("downlink");
+        receiver.writeTo(link, frames * Frames.FRAME_NANOS / 1e9);
+        snr.writeTo(link);
+        if (lastBadFrame != NEVER) link.put("last_bad_frame", lastBadFrame);
     }
 
     @Override

@@ -51,6 +51,20 @@ public final class MacFigures {
                 "Grants after which no control word was heard",
                 true,
                 UeState::wordsMissed));
+        figures.add(new Figure(
+                "",
+                "connections",
+                "mac.connections",
+                "Times that ranging has connected the UE",
+                true,
+                ue -> ue.alignment.connections()));
+        figures.add(new Figure(
+                "",
+                "rangings_heard",
+                "mac.rangings.heard",
+                "Times that the UE's ranging sequence was found",
+                true,
+                ue -> ue.alignment.rangingsHeard()));
         addDirection("uplink", ue -> ue.uplink, UeState::reportedBytes, UeState::uplinkRepeats);
         addDirection("downlink", ue -> ue.downlink, ue -> ue.link.queuedBytes(), ue -> ue.link.retransmissions());
     }

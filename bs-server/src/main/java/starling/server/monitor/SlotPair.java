@@ -10,14 +10,16 @@ import starling.server.estimation.Tuning;
 import starling.server.ingest.Slot;
 
 /**
- * Copies of two recent slots, as far apart as a downlink is from its pilots. They are taken ever more rarely, in the end
- * once a second, and a worker never waits for the reader.
+ * Copies of two recent slots, as far apart as a downlink is from its pilots, and of the slot after the first. They are
+ * taken ever more rarely, in the end once a second, and a worker never waits for the reader.
  */
 public final class SlotPair {
     private static final int LONGEST_REST_SLOTS = 2000;
+    /** Far enough for motion to show more than it does in the next slot. */
+    private static final int LEAST_LAG_SLOTS = 4;
 
-    /** {@code slotsApart} is in air time. */
-    public record Pair(Slot first, Slot second, int slotsApart, Tuning tuning) {}
+    /** {@code slotsApart} and {@code nextApart} are in air time, from the first. */
+    public record Pair(Slot first, Slot next, int nextApart, Slot second, int slotsApart, Tuning tuning) {}
 
     private final Frames frames;
     private final int lag;
@@ -26,16 +28,21 @@ public final class SlotPair {
     private final Slot second;
     private Slot first;
     private Slot pending;
+    private Slot next;
+    private Slot pendingNext;
     private boolean isPending;
+    private boolean hasNext;
     private volatile long due;
     private @Nullable Tuning tuning;
 
     public SlotPair(Cell cell) {
         frames = cell.frames();
-        lag = Math.max(1, cell.hasDownlink() ? cell.downlink().leadSlots() : 0);
+        lag = Math.max(LEAST_LAG_SLOTS, cell.hasDownlink() ? cell.downlink().leadSlots() : 0);
         first = new Slot(cell);
         second = new Slot(cell);
         pending = new Slot(cell);
+        next = new Slot(cell);
+        pendingNext = new Slot(cell);
     }
 
     public void offer(Slot slot, Tuning current) {
@@ -45,11 +52,21 @@ public final class SlotPair {
             if (!isPending || slot.run() != pending.run()) {
                 pending.copyFrom(slot);
                 isPending = true;
+                hasNext = false;
                 if (tuning == null) keep(slot, current);
-            } else if (apart(pending, slot) >= lag) {
+                return;
+            }
+            if (!hasNext && apart(pending, slot) > 0) {
+                pendingNext.copyFrom(slot);
+                hasNext = true;
+            }
+            if (apart(pending, slot) >= lag) {
                 Slot spare = first;
                 first = pending;
                 pending = spare;
+                spare = next;
+                next = pendingNext;
+                pendingNext = spare;
                 second.copyFrom(slot);
                 tuning = current;
                 isPending = false;
@@ -63,6 +80,7 @@ public final class SlotPair {
     /** A run of one slot still has something to show. */
     private void keep(Slot slot, Tuning current) {
         first.copyFrom(slot);
+        next.copyFrom(slot);
         second.copyFrom(slot);
         tuning = current;
     }
@@ -76,7 +94,8 @@ public final class SlotPair {
     public void read(Consumer<Pair> reader) {
         lock.lock();
         try {
-            if (tuning != null) reader.accept(new Pair(first, second, apart(first, second), tuning));
+            if (tuning != null)
+                reader.accept(new Pair(first, next, apart(first, next), second, apart(first, second), tuning));
         } finally {
             lock.unlock();
         }

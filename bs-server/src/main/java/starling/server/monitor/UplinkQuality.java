@@ -4,22 +4,31 @@ import com.fasterxml.jackson.databind.node.ObjectNode;
 import java.util.List;
 import starling.common.cell.Cell;
 import starling.common.link.LinkQuality;
+import starling.common.phy.coding.Broadcast;
 import starling.common.phy.dsp.Decibels;
 import starling.common.platform.report.Report;
 import starling.server.estimation.ChannelStatistics;
 import starling.server.estimation.DelayWindow;
+import starling.server.estimation.LanePilots;
 import starling.server.estimation.Tuner;
 import starling.server.uplink.ResidualPhases;
+import starling.server.uplink.UplinkPipeline;
 import starling.server.uplink.UplinkReceiver;
 
 /** Each UE's uplink: its error counts, and what the tuner has measured about its channel. */
 public final class UplinkQuality {
+    private static final int AVERAGED_SLOTS = 64;
+
     private final List<Cell.Ue> ues;
     private final List<Cell.Radio> radios;
     private final Tuner tuner;
     private final boolean nr;
     private final ResidualPhases phases;
     private final LinkQuality[] links;
+    /** By UE: the slots that had its pilots, and their recent power over the noise on one antenna. */
+    private final long[] heardSlots;
+
+    private final double[] heardPowers;
 
     public UplinkQuality(Cell cell, Tuner tuner, ResidualPhases phases) {
         radios = cell.radios();
@@ -28,10 +37,26 @@ public final class UplinkQuality {
         this.tuner = tuner;
         nr = cell.isNr();
         links = ues.stream().map(ue -> new LinkQuality()).toArray(LinkQuality[]::new);
+        heardSlots = new long[links.length];
+        heardPowers = new double[links.length];
     }
 
     public void addLastSlot(UplinkReceiver pipeline) {
         for (int ue = 0; ue < links.length; ue++) pipeline.measure(ue, links[ue]);
+        if (pipeline instanceof UplinkPipeline own) addPilots(own.heard(), own.pilots());
+    }
+
+    private synchronized void addPilots(int heard, LanePilots pilots) {
+        for (int ue = 0; ue < links.length; ue++) {
+            if (!Broadcast.has(heard, ue)) continue;
+            double power = pilots.meanPower(ues.get(ue).firstPort());
+            heardPowers[ue] += (power - heardPowers[ue]) / Math.min(AVERAGED_SLOTS, ++heardSlots[ue]);
+        }
+    }
+
+    private synchronized void writePilots(int ue, ObjectNode json) {
+        json.put("heard_slots", heardSlots[ue]);
+        if (heardSlots[ue] > 0) json.put("heard_snr_db", Decibels.of(Math.max(1e-6, heardPowers[ue] - 1)));
     }
 
     LinkQuality link(int ue) {
@@ -72,6 +97,7 @@ public final class UplinkQuality {
                     .putObject("uplink")
                     .put("modulation", ue.uplink().label());
             links[i].writeTo(json, airSeconds);
+            if (!nr) writePilots(i, json);
             if (!nr) json.put("residual_offset_hz", phases.hertz(i));
             int index = i;
             tuner.statistics().ifPresent(known -> {

@@ -15,6 +15,10 @@ enum Cause {
     NO_CALIBRATION,
     LOW_SNR,
     ECHOES,
+    CARRIER_OFFSET,
+    DISTORTION,
+    LOST_SLOTS,
+    STAGE,
     UNKNOWN;
 
     Optional<Verdict> when(boolean holds, String format, Object... values) {

@@ -1,8 +1,11 @@
 package starling.common.link.diagnosis;
 
 import java.util.ArrayList;
+import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Locale;
+import java.util.Map;
+import java.util.Optional;
 import java.util.function.Consumer;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
@@ -34,20 +37,7 @@ public final class Diagnosis {
     /** Judges a whole run. */
     public void conclude(Report report) {
         report.root().putArray("warnings");
-        for (LinkEvidence link : links(new Report(), report)) {
-            boolean hasData = !link.isUplink() || cell.slot().dataSymbols() > 0;
-            if (hasData && link.isCounted() && link.blocks() == 0) {
-                warn(
-                        report,
-                        link,
-                        "nothing was received",
-                        Cause.NOT_HEARD.because(
-                                cell.isScheduled()
-                                        ? "the UE is off, has not locked to the beacon, is over 5 km away, or is too weak for its control to be heard"
-                                        : "the UE is off, has not locked to the beacon, or is too weak to be heard"));
-            }
-        }
-        judge(new Report(), report);
+        judge(new Report(), report, true);
     }
 
     /** Until the stop, judges every ten seconds by themselves, on a background thread. */
@@ -57,28 +47,33 @@ public final class Diagnosis {
                     for (Report earlier = new Report(); !stop.await(WATCH_NANOS); ) {
                         Report report = new Report();
                         source.accept(report);
-                        judge(earlier, report);
+                        judge(earlier, report, false);
                         earlier = report;
                     }
                 })
                 .start();
     }
 
-    private void judge(Report earlier, Report report) {
+    /** While a cell runs, a UE that sends nothing may just be switched off. */
+    private void judge(Report earlier, Report report, boolean isOver) {
         List<LinkEvidence> links = links(earlier, report);
         boolean isServing = report.root().at("/downlink/slots").asLong()
                 > earlier.root().at("/downlink/slots").asLong();
         List<LinkEvidence> unseen = links.stream()
                 .filter(link -> isServing && !link.isUplink() && !link.isCounted())
                 .toList();
-        List<LinkEvidence> bad = links.stream().filter(LinkEvidence::isBad).toList();
+        Map<LinkEvidence, String> bad = new LinkedHashMap<>();
+        for (LinkEvidence link : links) {
+            Symptoms symptoms = new Symptoms(link);
+            symptoms.describe()
+                    .or(() -> Optional.of(Symptoms.SILENCE).filter(text -> isOver && symptoms.isSilent()))
+                    .ifPresent(symptom -> bad.put(link, symptom));
+        }
         if (bad.isEmpty() && unseen.isEmpty()) return;
         probe.accept(report);
-        for (LinkEvidence link : bad) warn(report, link, link.symptom(), new Causes(cell, link).likeliest());
+        bad.forEach((link, symptom) -> warn(report, link, symptom, new Causes(link).likeliest()));
         for (LinkEvidence link : unseen)
-            new Causes(cell, link)
-                    .foreseen()
-                    .ifPresent(verdict -> warn(report, link, "errors are to be expected", verdict));
+            new Causes(link).foreseen().ifPresent(verdict -> warn(report, link, "errors are to be expected", verdict));
     }
 
     private List<LinkEvidence> links(Report earlier, Report report) {

@@ -23,8 +23,8 @@ final class PuschCauses {
     private final double neededDb;
     private final double sinrDb;
 
-    PuschCauses(Cell cell, LinkEvidence link) {
-        this.cell = cell;
+    PuschCauses(LinkEvidence link) {
+        cell = link.cell;
         this.link = link;
         neededDb = link.neededDb(true);
         sinrDb = link.ofUe("uplink/sinr_db");
@@ -82,12 +82,12 @@ final class PuschCauses {
                         aloneDb,
                         sinrDb))
                 .or(() -> Cause.LOW_SNR.when(
-                        sinrDb < neededDb + SEPARATION_LOSS_DB,
-                        "low SNR: the SINR after detection is %.0f dB, and its mcs needs about %.0f dB to outlast fades. Raise the transmit gain, or lower the mcs%s",
+                        !lost && sinrDb < neededDb + SEPARATION_LOSS_DB,
+                        "low SNR: the SINR after detection is %.0f dB, and its mcs needs about %.0f dB to outlast fades. %s",
                         sinrDb,
                         neededDb,
                         link.ofUe("uplink/snr_db") < DOUBTFUL_DB
-                                ? ". If the sender is in fact strong, it " + DMRS_SETTINGS
-                                : ""));
+                                ? "If the sender is weak, lower the mcs. If it is in fact strong, it " + DMRS_SETTINGS
+                                : new Clipping(link).adviceOnLowSnr("the transmit gain", "lower the mcs")));
     }
 }
