@@ -31,7 +31,7 @@ final class Synchroniser {
     private static final double CLEAR_OFFSET_HZ = 750;
 
     private static final int AVERAGED_COARSE_READINGS = 16;
-    /** Besides those of beams that may be in a fade. */
+    /** Or a whole round of the beams, if that is more. */
     private static final int MISSES_UNTIL_SEARCH = 3;
 
     private static final double LOCKED_TIMING_GAIN = 0.5;
@@ -144,7 +144,7 @@ final class Synchroniser {
         BeaconMeter.Reading reading = meter.read(beacon).orElse(null);
         if (reading == null) {
             recent.add(0, 0);
-            if (++misses < MISSES_UNTIL_SEARCH + beams - 1) return;
+            if (++misses < Math.max(MISSES_UNTIL_SEARCH, beams)) return;
             if (state == State.LOCKED) LOG.warn("{} lost the beacon, and searches again", name);
             enter(State.SEARCHING);
             return;

@@ -191,6 +191,6 @@ class SynchroniserTest {
     void itSearchesAgainWhenTheBeaconIsGone() {
         lock();
         air.gains = new double[] {0};
-        assertThat(follow(Pss.BEAMS + 2)).last().isEqualTo(SEARCHING);
+        assertThat(follow(Pss.BEAMS)).last().isEqualTo(SEARCHING);
     }
 }

@@ -64,6 +64,24 @@ public final class NoiseMeter {
         for (int antenna : antennas) noise[antenna] = Math.max(ROUNDING_NOISE, noise[antenna]);
     }
 
+    /** As a mean over the antennas, and without the few subcarriers that a tone has, where empty combs show them. */
+    double usualPower(Signal[][] combs, int[] antennas, double[] measured) {
+        if (combs[0].length == ports)
+            return Arrays.stream(antennas)
+                            .mapToDouble(antenna -> measured[antenna])
+                            .sum()
+                    / antennas.length;
+        float[] all = new float[(combs[0].length - ports) * prbs];
+        for (int comb = ports; comb < combs[0].length; comb++) {
+            float[] sums = new float[prbs];
+            for (int antenna : antennas) combs[antenna][comb].addPowerTo(sums);
+            System.arraycopy(sums, 0, all, (comb - ports) * prbs, prbs);
+        }
+        Arrays.sort(all);
+        // The median of one Gaussian source's power is ln 2 of its mean.
+        return Math.max(ROUNDING_NOISE, all[all.length / 2] / (Math.log(2) * antennas.length));
+    }
+
     private double onEmptyCombs(Signal[] combs) {
         double sum = 0;
         int count = 0;

@@ -77,7 +77,11 @@ final class PilotAnalyser {
         }
         for (int antenna : antennas) separateCombs(grid, antenna);
         noiseMeter.measure(leastSquares, antennas, noise);
-        SpoiledPilots spoiled = new SpoiledPilots(plan.pilots(), tones);
+        SpoiledPilots spoiled = new SpoiledPilots(
+                plan.pilots(),
+                tones,
+                noiseMeter.usualPower(leastSquares, antennas, noise),
+                previous != null && previous.isInterfered());
         boolean rebuilt = false;
         for (int port = 0; port < ports; port++)
             rebuilt |= spoiled.rebuild(port, combsOf(port, antennas), select(noise, antennas));
@@ -94,11 +98,7 @@ final class PilotAnalyser {
         for (int port = 0; port < ports; port++) {
             double sum = 0;
             for (int antenna : antennas) sum += snr[antenna][port];
-            spoiled.confirm(
-                    port,
-                    select(noise, antennas),
-                    windows[port],
-                    ChannelStatistics.toDesignSnrDb(sum / antennas.length));
+            spoiled.confirm(port, windows[port], ChannelStatistics.toDesignSnrDb(sum / antennas.length));
         }
         return new ChannelStatistics(
                 noise,
@@ -108,7 +108,7 @@ final class PilotAnalyser {
                 spoiled.jammed,
                 settings.designSnrDb(),
                 plan.isCellFree() ? AccessPoints.select(plan, antennas, snr) : new boolean[0][],
-                interfered || !spoiled.jammed.isEmpty(),
+                interfered || spoiled.showsTone(),
                 Map.of());
     }
 

@@ -3,7 +3,6 @@ package starling.server.estimation;
 import static starling.common.phy.frame.PilotPattern.PILOT_SPACING;
 
 import java.util.ArrayList;
-import java.util.Arrays;
 import java.util.Comparator;
 import java.util.List;
 import java.util.Optional;
@@ -26,8 +25,8 @@ final class ToneSearch {
     private static final double LEAST_FALL = 3;
     /** A pilot with less than one in so many of it is not tried. */
     private static final double LEAST_TRIED = 4;
-    /** On one antenna. A weaker tone does no harm. */
-    private static final double LEAST_OVER_NOISE = 10;
+    /** Noise, and a wideband interferer that is the same on all antennas, pass this on few of a million pilots. */
+    private static final double LEAST_OVER_FLOOR = 14;
 
     /** Until the delay window is known, which a tone would mislead: short echoes, and ones over most of the prefix. */
     private static final List<SincModel> GUESSES = List.of(new SincModel(0.028, 24), new SincModel(0.048, 24));
@@ -36,7 +35,7 @@ final class ToneSearch {
     private final int prbs;
     private final int taps;
     private final Cache<SincModel, DMatrixRMaj> inverses = new Cache<>(256);
-    /** By antenna: at unit noise, and with the window's centre turned out. */
+    /** By antenna: with the window's centre turned out. */
     private final Signal[] combs;
 
     private int antennas;
@@ -48,32 +47,32 @@ final class ToneSearch {
         combs = Signal.array(MOST_ANTENNAS, prbs);
     }
 
-    /** For a comb on each antenna. They count alike, since their measured noise has the tones in it. Empty if no pilot is hit. */
-    Optional<JammedPilots> find(List<Signal> heard) {
-        double[] noise = new double[heard.size()];
-        Arrays.fill(noise, 1);
-        load(heard, noise, 0);
+    /**
+     * For a comb on each antenna. Empty if no pilot is hit.
+     *
+     * @param floor the usual power of noise and interference on a subcarrier, as a mean over the antennas
+     */
+    Optional<JammedPilots> find(List<Signal> heard, double floor) {
+        load(heard, 0);
         double turn = turnBesideStrongest();
         return GUESSES.stream()
-                .flatMap(guess -> find(heard, noise, guess, turn, 0).stream())
+                .flatMap(guess -> find(heard, floor, guess, turn).stream())
                 .findFirst();
     }
 
-    /** The same once the window and the noise are known. */
-    Optional<JammedPilots> find(List<Signal> heard, double[] noise, DelayWindow window, double snrDb) {
+    /** The same once the window is known. */
+    Optional<JammedPilots> find(List<Signal> heard, double floor, DelayWindow window, double snrDb) {
         return find(
                 heard,
-                noise,
+                floor,
                 new SincModel(window.length() / fftSize, snrDb),
-                -2 * Math.PI * PILOT_SPACING * window.centre() / fftSize,
-                LEAST_OVER_NOISE);
+                -2 * Math.PI * PILOT_SPACING * window.centre() / fftSize);
     }
 
-    private Optional<JammedPilots> find(
-            List<Signal> heard, double[] noise, SincModel model, double turn, double leastOverNoise) {
+    private Optional<JammedPilots> find(List<Signal> heard, double floor, SincModel model, double turn) {
         // With fewer pilots, any one of them can be most of what a channel leaves.
         if (taps < PILOT_SPACING * 2 / 3) return Optional.empty();
-        load(heard, noise, turn);
+        load(heard, turn);
         DMatrixRMaj inverse = inverses.get(model, key -> key.inverseCovariance(taps));
         List<JammedPilots.Rebuilt> hit = new ArrayList<>();
         int kept = 0;
@@ -87,7 +86,7 @@ final class ToneSearch {
                 most = Math.max(most, part);
             }
             double before = unexplained(inverse, first(worst));
-            if (most * model.noise() <= leastOverNoise * antennas || most < before / LEAST_TRIED) break;
+            if (most * model.noise() <= LEAST_OVER_FLOOR * floor * antennas || most < before / LEAST_TRIED) break;
             hit.add(rebuilt(inverse, worst));
             for (int antenna = 0; antenna < antennas; antenna++) new JammedPilots(hit).rebuild(combs[antenna]);
             if (before > LEAST_FALL * unexplained(inverse, first(worst))) kept = hit.size();
@@ -99,12 +98,12 @@ final class ToneSearch {
         return hit.stream().anyMatch(other -> other.index() == pilot);
     }
 
-    private void load(List<Signal> heard, double[] noise, double turn) {
+    private void load(List<Signal> heard, double turn) {
         antennas = Math.min(MOST_ANTENNAS, heard.size());
         for (int i = 0; i < antennas; i++) {
             int antenna = i * heard.size() / antennas;
             heard.get(antenna).copyTo(0, combs[i], 0, prbs);
-            Phases.rotate(combs[i], new Complex(1 / Math.sqrt(noise[antenna]), 0), -turn, 0);
+            Phases.rotate(combs[i], Complex.ONE, -turn, 0);
         }
     }
 

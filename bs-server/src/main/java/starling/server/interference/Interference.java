@@ -172,7 +172,8 @@ public final class Interference {
         return peakLevel;
     }
 
-    public float meanLevel() {
-        return meanLevel;
+    /** The most that it adds by chance to the mean power of one comb's pilots. */
+    public float mostOnComb() {
+        return meanLevel * (1 + 6 / (float) Math.sqrt(prbs));
     }
 }

@@ -29,6 +29,8 @@ import starling.server.work.Team;
 /** Takes one slot at a time from wire bytes to each UE's block, sharing the work with a team. */
 public final class UplinkPipeline implements UplinkReceiver {
     private static final int ROWS_PER_ITEM = 8;
+    /** The most of an interferer that stays in cleaned pilots, over the noise. */
+    private static final float LEFT_BY_CLEANING = 6;
 
     private final UplinkStages[] members;
     private final Team team;
@@ -123,15 +125,23 @@ public final class UplinkPipeline implements UplinkReceiver {
         Tuning tuning = tuner.tuningFor(slot);
         clock.lap(Stage.TUNE);
         loadPilots(slot, tuning);
-        boolean surprised = tuning.isSurprisedByInterference(interference.peakLevel());
-        for (int ue = 0; ue < dataPorts.length; ue++)
-            surprised |= tuning.isSurprisedBy(dataPorts[ue], presence.power(ue) - interference.meanLevel());
-        if (surprised) {
+        if (tuning.isSurprisedByInterference(interference.peakLevel())
+                || showsNewUe(tuning, interference.mostOnComb())) {
             Tuning fresh = tuner.afterSurprise(slot, tuning);
             clock.lap(Stage.TUNE);
             if (fresh != tuning) loadPilots(slot, fresh);
         }
         decode();
+        // A UE under an interferer shows only once the pilots have been cleaned, so this serves the next slot.
+        if (cleansPilots && interference.spoilsPilots() && showsNewUe(pilots.tuning(), LEFT_BY_CLEANING))
+            tuner.afterSurprise(slot, pilots.tuning());
+    }
+
+    private boolean showsNewUe(Tuning tuning, float interferencePower) {
+        boolean any = false;
+        for (int ue = 0; ue < dataPorts.length; ue++)
+            any |= tuning.isSurprisedBy(dataPorts[ue], presence.power(ue) - interferencePower);
+        return any;
     }
 
     @Override
