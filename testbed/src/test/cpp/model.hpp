@@ -32,12 +32,16 @@ inline double exact_carrier(double hertz) { return hertz; }
 struct Model {
     // Null for a type that is not one of the test board's.
     static const Model* of(const uhd::device_addr_t& arguments) {
+        // In braces, newer versions of UHD read the numbers as a list of ranges.
+        using Range = uhd::meta_range_t;
         static const std::map<std::string, Model> models = {
-            {"fake_b210", {"B210", 2, {}, {0, 76, 1}, {0, 89.75, 0.25}, {200e3, 56e6}, ad9361_carrier, true}},
-            {"fake_x310", {"X310", 2, {200e6, 184.32e6}, {0, 31.5, 0.5}, {0, 31.5, 0.5}, {160e6, 160e6}, ubx_carrier, true}},
+            {"fake_b210", {"B210", 2, {}, Range(0, 76, 1), Range(0, 89.75, 0.25), Range(200e3, 56e6), ad9361_carrier, true}},
+            {"fake_x310",
+             {"X310", 2, {200e6, 184.32e6}, Range(0, 31.5, 0.5), Range(0, 31.5, 0.5), Range(160e6, 160e6), ubx_carrier, true}},
             {"fake_n310",
-             {"n310", 4, {125e6, 122.88e6, 153.6e6}, {0, 75, 0.5}, {0, 65, 0.5}, {20e6, 100e6}, exact_carrier, false}},
-            {"fake_n321", {"n320", 2, {250e6, 245.76e6, 200e6}, {0, 60, 1}, {0, 60, 1}, {250e6, 250e6}, exact_carrier, true}}};
+             {"n310", 4, {125e6, 122.88e6, 153.6e6}, Range(0, 75, 0.5), Range(0, 65, 0.5), Range(20e6, 100e6), exact_carrier, false}},
+            {"fake_n321",
+             {"n320", 2, {250e6, 245.76e6, 200e6}, Range(0, 60, 1), Range(0, 60, 1), Range(250e6, 250e6), exact_carrier, true}}};
         auto found = models.find(arguments.get("type", ""));
         return found == models.end() ? nullptr : &found->second;
     }
