@@ -123,7 +123,7 @@ final class UhdBoardScenarios {
         assertRefused("type=fake_n321", "rf.tx-gain-db=10", "cannot be 66; change rf.rx-gain-db");
         assertRefused("type=fake_x310", low + "radios.0.antennas=4", "it has only 2 channels");
         assertRefused("type=fake_n321", low + "cell.fft-size=1536", "(245.76, 200, 250 MHz) is a multiple of 23.04");
-        try (Device absent = unopened("N1", "type=fake_n310,absent", low)) {
+        try (Device absent = unopened("E1", "type=fake_n310,absent", low)) {
             Threads.daemon("start", absent::start).start();
             assertTrouble(absent, Trouble.Kind.ABSENT, "network cable");
         }
@@ -152,7 +152,7 @@ final class UhdBoardScenarios {
 
     /** Processes that start together, beside one that looks for an absent board, each open at the first attempt. */
     static void turns() throws Exception {
-        List<String> serials = List.of("T1", "T2", "T3");
+        List<String> serials = List.of("D1", "D2", "D3");
         List<Process> nodes = new ArrayList<>();
         for (String serial : serials) {
             Files.createFile(faultFile(serial + ".claim"));
@@ -160,7 +160,7 @@ final class UhdBoardScenarios {
             node.environment().put(SERIAL, serial);
             nodes.add(node.inheritIO().start());
         }
-        try (Device absent = unopened("T0", "absent", "")) {
+        try (Device absent = unopened("D0", "absent", "")) {
             for (String serial : serials) awaitFile(serial + ".ready");
             Threads.daemon("start", absent::start).start();
             Files.createFile(faultFile("cue"));

@@ -34,7 +34,7 @@ final class UhdPpsScenario {
 
     private static Cell cell(String arguments, String overrides) {
         return NrCells.cell(
-                "radios=[{device: 'uhd:type=fake_b210,serial=G1,generator=frame.cf32,generator_hz=3.51e9,%s'}]"
+                "radios=[{device: 'uhd:type=fake_b210,serial=C1,generator=frame.cf32,generator_hz=3.51e9,%s'}]"
                         .formatted(arguments),
                 "rf.tx-gain-db=30 " + overrides);
     }
@@ -87,7 +87,7 @@ final class UhdPpsScenario {
 
     /** The board stays open, and loses that much to an overflow. */
     private static void skip(Device device, long seconds) throws IOException {
-        Files.writeString(faultFile("G1.skip_ms"), Long.toString(1000 * seconds));
+        Files.writeString(faultFile("C1.skip_ms"), Long.toString(1000 * seconds));
         Signal[] samples = Signal.array(2, 1);
         while (device.receive(device.now(), samples) == Device.Reception.WHOLE) Thread.yield();
     }
