@@ -4,6 +4,7 @@ import com.fasterxml.jackson.databind.node.ObjectNode;
 import java.util.List;
 import starling.common.cell.Cell;
 import starling.common.link.LinkQuality;
+import starling.common.link.ReceivedBlock;
 import starling.common.phy.coding.Broadcast;
 import starling.common.phy.dsp.Decibels;
 import starling.common.platform.report.Report;
@@ -23,6 +24,7 @@ public final class UplinkQuality {
     private final List<Cell.Radio> radios;
     private final Tuner tuner;
     private final boolean nr;
+    private final boolean scheduled;
     private final ResidualPhases phases;
     private final LinkQuality[] links;
     /** By UE: the slots that had its pilots, and their recent power over the noise on one antenna. */
@@ -36,6 +38,7 @@ public final class UplinkQuality {
         ues = cell.slot().isSflc() ? List.of() : cell.ues();
         this.tuner = tuner;
         nr = cell.isNr();
+        scheduled = cell.isScheduled();
         links = ues.stream().map(ue -> new LinkQuality()).toArray(LinkQuality[]::new);
         heardSlots = new long[links.length];
         heardPowers = new double[links.length];
@@ -43,7 +46,16 @@ public final class UplinkQuality {
 
     public void addLastSlot(UplinkReceiver pipeline) {
         for (int ue = 0; ue < links.length; ue++) pipeline.measure(ue, links[ue]);
-        if (pipeline instanceof UplinkPipeline own) addPilots(own.heard(), own.pilots());
+        if (pipeline instanceof UplinkPipeline own) addPilots(own.heard() | answered(own), own.pilots());
+    }
+
+    /** A faint UE's control word can be read where its pilots do not stand out from the noise. */
+    private int answered(UplinkPipeline pipeline) {
+        int set = 0;
+        for (int ue = 0; scheduled && ue < links.length; ue++) {
+            if (pipeline.block(ue).content() != ReceivedBlock.Content.NOTHING) set |= 1 << ue;
+        }
+        return set & pipeline.pilots().slot().senders();
     }
 
     private synchronized void addPilots(int heard, LanePilots pilots) {

@@ -107,7 +107,7 @@ final class Limits {
                 together ? link.ofUe(coded ? "channel/effective_separated_db" : "channel/sinr_separated_db") : aloneDb;
         double lossDb = link.ofUe("channel/effective_alone_db") - link.ofUe("channel/effective_separated_db");
         if (together
-                && aloneDb > neededDb + MARGIN_DB
+                && aloneDb - amongDb > neededDb + MARGIN_DB - aloneDb
                 && (lossDb > SEPARATION_LOSS_DB || aloneDb - amongDb > 2 * SEPARATION_LOSS_DB))
             return new Limit(
                     amongDb - ESTIMATE_LOSS_DB,
