@@ -14,6 +14,7 @@ import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 import starling.common.platform.net.Addresses;
 import starling.common.platform.net.Transport;
+import starling.common.platform.net.TransportKind;
 import starling.common.platform.net.UdpPort;
 
 /** A slow link with a short queue, and a peer that is off, on the loopback of a network namespace. */
@@ -42,25 +43,31 @@ class InterfaceQueueTest {
         // The last sends IPv4 from an IPv6 socket.
         List<List<String>> hosts =
                 List.of(List.of("127.0.0.1", "127.0.0.1"), List.of("::1", "::1"), List.of("::", "127.0.0.1"));
-        for (List<String> pair : hosts) withAPeerOff(anyPort(pair.get(0)), anyPort(pair.get(1)));
+        List<TransportKind> kinds = List.of(TransportKind.DIRECT, TransportKind.NETTY);
+        for (TransportKind kind : kinds)
+            for (List<String> pair : hosts) withAPeerOff(kind, anyPort(pair.get(0)), anyPort(pair.get(1)));
         assertThat(new ProcessBuilder("sh", "-c", SLOW_LINK).inheritIO().start().waitFor())
                 .isZero();
-        for (List<String> pair : hosts) onASlowLink(anyPort(pair.get(0)), anyPort(pair.get(1)));
+        for (TransportKind kind : kinds)
+            for (List<String> pair : hosts) onASlowLink(kind, anyPort(pair.get(0)), anyPort(pair.get(1)));
     }
 
     private static InetSocketAddress anyPort(String host) {
         return new InetSocketAddress(Addresses.host(host), 0);
     }
 
-    private static void onASlowLink(InetSocketAddress local, InetSocketAddress remote) {
+    private static void onASlowLink(TransportKind kind, InetSocketAddress local, InetSocketAddress remote) {
         AtomicInteger received = new AtomicInteger();
-        try (Transport transport = Transport.named("test");
+        try (Transport transport = Transport.named("test", kind);
                 UdpPort from = new UdpPort(transport, local, 1 << 20, false);
                 UdpPort to = new UdpPort(transport, remote, 1 << 20, false)) {
             to.start((datagram, sender, port) -> received.incrementAndGet());
             int offered = 0;
-            for (; from.sendFailures() < 100 && offered < 10_000; offered += 2)
+            for (; from.sendFailures() < 100 && offered < 10_000; offered += 2) {
                 from.send(from.buffer().writeZero(2 * BYTES), BYTES, to.address());
+                int due = offered + 2;
+                await(() -> from.sent() + from.sendFailures() >= due);
+            }
 
             assertThat(from.sendFailures()).isPositive();
             assertThat(from.sent() + from.sendFailures()).isEqualTo(offered);
@@ -70,11 +77,11 @@ class InterfaceQueueTest {
     }
 
     /** The errors would fill the small buffer many times over. */
-    private static void withAPeerOff(InetSocketAddress local, InetSocketAddress remote) {
+    private static void withAPeerOff(TransportKind kind, InetSocketAddress local, InetSocketAddress remote) {
         AtomicInteger echoes = new AtomicInteger();
         AtomicLong turns = new AtomicLong();
-        try (Transport transport = Transport.named("test");
-                Transport peers = Transport.named("peers");
+        try (Transport transport = Transport.named("test", kind);
+                Transport peers = Transport.named("peers", kind);
                 UdpPort from = new UdpPort(transport, local, 1 << 15, false);
                 UdpPort live = new UdpPort(peers, remote, 1 << 15, false)) {
             InetSocketAddress off;

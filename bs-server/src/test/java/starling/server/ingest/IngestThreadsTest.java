@@ -24,6 +24,7 @@ import starling.common.fronthaul.UPlaneMessage;
 import starling.common.platform.net.Addresses;
 import starling.common.platform.net.ThisMachine;
 import starling.common.platform.net.Transport;
+import starling.common.platform.net.TransportKind;
 import starling.common.platform.net.UdpPort;
 import starling.common.platform.runtime.Threads;
 
@@ -108,15 +109,20 @@ class IngestThreadsTest {
     }
 
     @ParameterizedTest
-    @CsvSource({"false, 00112233, 02", "true, 00222222, 02"})
-    void theKernelDealsOneSendersDatagramsByAntenna(boolean wholeRadios, String byAntenna, String byRadio)
-            throws Exception {
-        assumeTrue(Transport.sharesPorts());
+    @CsvSource({
+        "DIRECT, false, 00112233, 02",
+        "DIRECT, true, 00222222, 02",
+        "NETTY, false, 00112233, 02",
+        "NETTY, true, 00222222, 02"
+    })
+    void theKernelDealsOneSendersDatagramsByAntenna(
+            TransportKind kind, boolean wholeRadios, String byAntenna, String byRadio) throws Exception {
+        assumeTrue(kind.sharesPorts());
         InetSocketAddress address = new InetSocketAddress(Addresses.LOOPBACK, ThisMachine.freeUdpPort());
         BlockingQueue<Integer> sockets = new LinkedBlockingQueue<>();
         List<UdpPort> ports = new ArrayList<>();
         StringBuilder dealt = new StringBuilder();
-        try (Transport transport = Transport.named("test");
+        try (Transport transport = Transport.named("test", kind);
                 UdpPort radio = new UdpPort(transport, new InetSocketAddress(Addresses.LOOPBACK, 0), 1 << 16, false)) {
             for (int i = 0; i < 4; i++) {
                 int socket = i;

@@ -51,20 +51,17 @@ final class LinuxPoller implements Poller {
     }
 
     @Override
-    public void await(long nanos) throws IOException {
+    public void poll(long nanos) throws IOException {
         memory.putLong(TIMEOUT, nanos / SECOND).putLong(TIMEOUT + Long.BYTES, nanos % SECOND);
         int ready = Linux.ppoll(address + DESCRIPTORS, count, nanos < 0 ? 0 : address + TIMEOUT, 0);
         if (ready < 0 && Linux.errno() != Linux.EINTR) Linux.check(ready);
         if (memory.getShort(entry(0) + Linux.POLL_RESULT) != 0) Linux.eventfd_read(wakeUps, address + WAKE_COUNT);
         for (int i = 1; ready > 0 && i < count; i++) {
-            if ((memory.getShort(entry(i) + Linux.POLL_RESULT) & Linux.POLLERR) != 0)
-                ((LinuxSocket) watched.get(i - 1)).discardErrors();
+            short events = memory.getShort(entry(i) + Linux.POLL_RESULT);
+            LinuxSocket socket = (LinuxSocket) watched.get(i - 1);
+            if ((events & Linux.POLLERR) != 0) socket.discardErrors();
+            if (events != 0) socket.read();
         }
-    }
-
-    @Override
-    public boolean mayHaveData(int socket) {
-        return memory.getShort(entry(1 + socket) + Linux.POLL_RESULT) != 0;
     }
 
     @Override

@@ -5,46 +5,16 @@ import java.io.IOException;
 import java.lang.ref.Reference;
 import java.net.InetSocketAddress;
 import java.nio.ByteBuffer;
-import starling.common.platform.runtime.Throttle;
 
 /** A socket that receives in batches, with GRO and segmentation offload where the kernel has them. */
 final class LinuxSocket extends KernelSocket {
     private static final int SOCK_DGRAM = 2;
-    private static final int SOL_SOCKET = 1;
-    private static final int SO_SNDBUF = 7;
-    private static final int SO_RCVBUF = 8;
-    private static final int SO_REUSEPORT = 15;
-    private static final int SO_SNDBUFFORCE = 32;
-    private static final int SO_RCVBUFFORCE = 33;
-    private static final int SO_ATTACH_REUSEPORT_CBPF = 51;
-    private static final int SO_MEMINFO = 55;
-    private static final int MEMINFO_DROPS = 8;
-    private static final int SOL_IPV6 = 41;
-    private static final int IPV6_V6ONLY = 26;
-    private static final int SOL_IP = 0;
-    private static final int IP_RECVERR = 11;
-    private static final int IPV6_RECVERR = 25;
     private static final int MSG_ERRQUEUE = 0x2000;
     private static final int MSGHDR_BYTES = 56;
 
-    private static final String QUEUE_FULL = "the interface's queue is full; check the link's rate, and 'tc -s qdisc'";
-
-    /** An ICMP error about any earlier datagram fails the next send, whatever its target. A send's own error comes again. */
-    private static final int TRIES = 4;
-
-    /** This one is always about an earlier datagram. */
-    private static final int REFUSED_TRIES = 64;
-
+    private static final int CALLS_PER_TURN = 64;
     private static final int MOST_ERRORS_AT_ONCE = 256;
     private static final long ERRORS_LIKELY_NANOS = 1_000_000_000;
-
-    /** A burst may be larger than the send buffer, so a sender waits for room. After a wait in vain, none does for a while. */
-    private static final int ROOM_WAIT_MILLIS = 4;
-
-    private static final long NO_WAIT_NANOS = 200_000_000;
-
-    /** A route that has refused segments is tried again after this long. */
-    private static final long UNSEGMENTED_NANOS = 10_000_000_000L;
 
     private static final ThreadLocal<Packets> OUTGOING = ThreadLocal.withInitial(() -> new Packets(1));
 
@@ -58,9 +28,6 @@ final class LinuxSocket extends KernelSocket {
     private final long roomRequestAddress = Linux.addressOf(roomRequest);
     private final ByteBuffer emptyMessage = Linux.allocate(MSGHDR_BYTES);
     private final long emptyMessageAddress = Linux.addressOf(emptyMessage);
-    private final Throttle segmentWarning = new Throttle();
-    private volatile long segmentFromNanos = System.nanoTime();
-    private volatile long waitFromNanos = System.nanoTime();
     private volatile long errorsLikelyUntilNanos = System.nanoTime();
     private volatile int lastError;
     private volatile String lastCause = "";
@@ -73,15 +40,17 @@ final class LinuxSocket extends KernelSocket {
         descriptor =
                 Linux.check(Linux.socket(addresses.family(), SOCK_DGRAM | Linux.CLOSE_ON_EXEC | Linux.NON_BLOCKING, 0));
         // Passing net.core.rmem_max and wmem_max needs CAP_NET_ADMIN.
-        if (!set(SOL_SOCKET, SO_RCVBUFFORCE, wantedBytes)) set(SOL_SOCKET, SO_RCVBUF, wantedBytes);
-        if (!set(SOL_SOCKET, SO_SNDBUFFORCE, wantedBytes)) set(SOL_SOCKET, SO_SNDBUF, wantedBytes);
+        if (!set(Linux.SOL_SOCKET, Linux.SO_RCVBUFFORCE, wantedBytes))
+            set(Linux.SOL_SOCKET, Linux.SO_RCVBUF, wantedBytes);
+        if (!set(Linux.SOL_SOCKET, Linux.SO_SNDBUFFORCE, wantedBytes))
+            set(Linux.SOL_SOCKET, Linux.SO_SNDBUF, wantedBytes);
         // Linux reports twice the size, to cover its own bookkeeping.
-        bufferBytes = get(SO_RCVBUF, 0) / 2;
-        if (shared) set(SOL_SOCKET, SO_REUSEPORT, 1);
-        if (addresses.family() == SocketAddresses.INET6) set(SOL_IPV6, IPV6_V6ONLY, 0);
+        bufferBytes = get(Linux.SO_RCVBUF, 0) / 2;
+        if (shared) set(Linux.SOL_SOCKET, Linux.SO_REUSEPORT, 1);
+        if (addresses.family() == SocketAddresses.INET6) set(Linux.SOL_IPV6, Linux.IPV6_V6ONLY, 0);
         // Without these, a send that the interface's queue drops succeeds. An IPv6 socket may carry IPv4 too.
-        set(SOL_IP, IP_RECVERR, 1);
-        if (addresses.family() == SocketAddresses.INET6) set(SOL_IPV6, IPV6_RECVERR, 1);
+        set(Linux.SOL_IP, Linux.IP_RECVERR, 1);
+        if (addresses.family() == SocketAddresses.INET6) set(Linux.SOL_IPV6, Linux.IPV6_RECVERR, 1);
         set(Linux.SOL_UDP, Linux.UDP_GRO, 1);
         canSegment = set(Linux.SOL_UDP, Linux.UDP_SEGMENT, 0);
         roomRequest.putInt(0, descriptor).putShort(Linux.POLL_EVENTS, Linux.POLLOUT);
@@ -103,7 +72,7 @@ final class LinuxSocket extends KernelSocket {
 
     private int get(int option, int index) {
         int[] values = new int[index + 1];
-        Linux.getsockopt(descriptor, SOL_SOCKET, option, values, new int[] {values.length * Integer.BYTES});
+        Linux.getsockopt(descriptor, Linux.SOL_SOCKET, option, values, new int[] {values.length * Integer.BYTES});
         return values[index];
     }
 
@@ -123,12 +92,22 @@ final class LinuxSocket extends KernelSocket {
 
     @Override
     public synchronized long drops() {
-        if (!closed) drops = Integer.toUnsignedLong(get(SO_MEMINFO, MEMINFO_DROPS));
+        if (!closed) drops = Integer.toUnsignedLong(get(Linux.SO_MEMINFO, Linux.MEMINFO_DROPS));
         return drops;
     }
 
-    @Override
-    boolean receive(Sink sink) {
+    void read() {
+        reading = true;
+        try {
+            int calls = 1;
+            while (receive() && calls < CALLS_PER_TURN) calls++;
+        } finally {
+            reading = false;
+        }
+    }
+
+    /** Reads one batch without waiting, and returns whether more may be waiting. */
+    private boolean receive() {
         int received = incoming.receive(descriptor, addresses, sink);
         if (received < 0) return Linux.errno() != Linux.EAGAIN;
         // An ICMP error also cuts a batch short.
@@ -150,35 +129,31 @@ final class LinuxSocket extends KernelSocket {
 
     @Override
     @SuppressWarnings("ReferenceEquality")
-    int send(ByteBuf batch, int datagramBytes, InetSocketAddress target, Failures failures) {
+    void send(ByteBuf batch, int datagramBytes, InetSocketAddress target, Outcomes outcomes) {
         Packets outgoing = OUTGOING.get();
         if (batch != outgoing.bytes()) throw new IllegalArgumentException("the buffer is not this thread's");
         byte[] name = addresses.encode(target);
         int bytes = batch.readableBytes();
         int refusal = 0;
-        if (bytes > datagramBytes && canSegment && System.nanoTime() - segmentFromNanos >= 0) {
+        if (bytes > datagramBytes && canSegment && routeTakesSegments()) {
             refusal = sendWhenRoom(outgoing, batch.readerIndex(), bytes, datagramBytes, name);
-            if (refusal == 0) return bytes;
-            // The kernel refuses segments over the path's MTU, or without checksum offload, but takes single datagrams.
-            if (refusal != Linux.EINVAL && refusal != Linux.EMSGSIZE && refusal != Linux.EIO) {
-                failures.add((bytes + datagramBytes - 1) / datagramBytes, causeOf(refusal));
-                return 0;
+            if (!mayRefuseSegments(refusal)) {
+                report(refusal, datagrams(bytes, datagramBytes), bytes, outcomes);
+                return;
             }
         }
         int error = 0;
-        int sentBytes = 0;
         for (int at = batch.readerIndex(); at < batch.writerIndex(); at += datagramBytes) {
             int length = Math.min(datagramBytes, batch.writerIndex() - at);
             error = sendWhenRoom(outgoing, at, length, datagramBytes, name);
-            if (error == 0) sentBytes += length;
-            else failures.add(1, causeOf(error));
+            report(error, 1, length, outcomes);
         }
-        if (refusal == 0 || error != 0) return sentBytes;
-        segmentFromNanos = System.nanoTime() + UNSEGMENTED_NANOS;
-        if (segmentWarning.isDue())
-            segmentWarning.warn("Sending to " + Addresses.format(target)
-                    + " without segmentation offload for now (check fronthaul.mtu): " + causeOf(refusal));
-        return sentBytes;
+        if (refusal != 0 && error == 0) pauseSegments(target, causeOf(refusal));
+    }
+
+    private void report(int error, int datagrams, int bytes, Outcomes outcomes) {
+        if (error == 0) outcomes.sent(datagrams, bytes);
+        else outcomes.failed(datagrams, causeOf(error));
     }
 
     private int sendWhenRoom(Packets outgoing, int from, int bytes, int datagramBytes, byte[] target) {
@@ -187,12 +162,11 @@ final class LinuxSocket extends KernelSocket {
             if (error == 0 || error == Linux.ENOBUFS) return error;
             if (error != Linux.EAGAIN) {
                 discardErrors();
-                if (++tries >= (error == Linux.ECONNREFUSED ? REFUSED_TRIES : TRIES)) return error;
+                if (++tries >= triesFor(error)) return error;
                 continue;
             }
-            if (System.nanoTime() - waitFromNanos < 0) return error;
-            if (Linux.poll(roomRequestAddress, 1, ROOM_WAIT_MILLIS) <= 0)
-                waitFromNanos = System.nanoTime() + NO_WAIT_NANOS;
+            if (!mayWaitForRoom()) return error;
+            if (Linux.poll(roomRequestAddress, 1, ROOM_WAIT_MILLIS) <= 0) waitedInVain();
             else if ((roomRequest.getShort(Linux.POLL_RESULT) & Linux.POLLERR) != 0) discardErrors();
         }
     }
@@ -214,8 +188,8 @@ final class LinuxSocket extends KernelSocket {
         code.asLongBuffer().put(program);
         long[] description = {program.length, Linux.addressOf(code)};
         try {
-            Linux.check(
-                    Linux.setsockopt(descriptor, SOL_SOCKET, SO_ATTACH_REUSEPORT_CBPF, description, 2 * Long.BYTES));
+            Linux.check(Linux.setsockopt(
+                    descriptor, Linux.SOL_SOCKET, Linux.SO_ATTACH_REUSEPORT_CBPF, description, 2 * Long.BYTES));
         } finally {
             Reference.reachabilityFence(code);
         }

@@ -8,16 +8,20 @@ import java.util.List;
 interface Poller {
     KernelSocket open(InetSocketAddress local, int bufferBytes, boolean shared) throws IOException;
 
-    /** Called on the waiting thread, first with none, and whenever the sockets change. */
-    void watch(List<KernelSocket> sockets) throws IOException;
+    /** Runs the waiting thread's whole life. */
+    default void drive(Runnable turns) {
+        turns.run();
+    }
 
-    /** Waits for a datagram or for {@link #wake}, without a limit if {@code nanos} is negative. */
-    void await(long nanos) throws IOException;
+    /** Called on the waiting thread, first with none, and whenever the sockets to read change. */
+    void watch(List<KernelSocket> sockets);
 
-    boolean mayHaveData(int socket);
+    /** Waits for a datagram or for {@link #wake}, without a limit if {@code nanos} is negative, and reads what has come. */
+    void poll(long nanos) throws IOException;
 
     /** Any thread may call it. */
     void wake();
 
-    void close() throws IOException;
+    /** Called on the waiting thread. */
+    void close();
 }

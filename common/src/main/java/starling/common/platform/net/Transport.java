@@ -1,6 +1,5 @@
 package starling.common.platform.net;
 
-import com.sun.jna.Platform;
 import java.io.IOException;
 import java.io.UncheckedIOException;
 import java.net.Inet6Address;
@@ -19,7 +18,7 @@ import org.slf4j.LoggerFactory;
 import starling.common.platform.runtime.Threads;
 import starling.common.platform.runtime.Throttle;
 
-/** One thread that reads sockets and keeps a timer: on Linux's own calls where it can, otherwise on NIO. */
+/** One thread that reads sockets and keeps a timer: on Linux's own calls, or on Netty. */
 public final class Transport implements AutoCloseable {
     /** Runs on the thread after each turn of reading, which may be sooner than it asked for. */
     public interface Timer {
@@ -32,7 +31,6 @@ public final class Transport implements AutoCloseable {
     }
 
     private static final Logger LOG = LoggerFactory.getLogger(Transport.class);
-    private static final boolean NATIVE = loadNativeCalls();
     private static final int JUMBO_MTU = 9000;
     private static final int ETHERNET_MTU = 1500;
 
@@ -48,40 +46,34 @@ public final class Transport implements AutoCloseable {
     private volatile boolean stopping;
 
     public Transport(ThreadFactory threads) {
-        this(threads, NATIVE);
+        this(threads, TransportKind.AUTO);
     }
 
-    Transport(ThreadFactory threads, boolean nativeCalls) {
+    public Transport(ThreadFactory threads, TransportKind kind) {
+        this(threads, kind.sockets());
+    }
+
+    Transport(ThreadFactory threads, Sockets sockets) {
+        thread = threads.newThread(this::run);
         try {
-            poller = nativeCalls ? new LinuxPoller() : new NioPoller();
+            poller = sockets == Sockets.DIRECT ? new LinuxPoller() : new NettyPoller(thread, sockets == Sockets.EPOLL);
         } catch (IOException e) {
             throw new UncheckedIOException("cannot start a network thread: " + e.getMessage(), e);
         }
-        thread = threads.newThread(this::run);
         thread.start();
     }
 
-    private static boolean loadNativeCalls() {
-        try {
-            if (!Platform.isLinux() || !Platform.is64Bit() || !(Platform.isIntel() || Platform.isARM()))
-                throw new UnsupportedOperationException("this is not Linux on x86-64 or AArch64");
-            Linux.errno();
-            return true;
-        } catch (UnsupportedOperationException | LinkageError e) {
-            LOG.warn(
-                    "Using NIO sockets, which make garbage and have no batching or segmentation offload: {}",
-                    e.getMessage());
-            return false;
-        }
+    public static Transport named(String name) {
+        return named(name, TransportKind.AUTO);
     }
 
-    public static Transport named(String name) {
-        return new Transport(task -> Threads.daemon(name, task));
+    public static Transport named(String name, TransportKind kind) {
+        return new Transport(task -> Threads.daemon(name, task), kind);
     }
 
     /** Whether several sockets can share a port. */
     public static boolean sharesPorts() {
-        return NATIVE;
+        return TransportKind.AUTO.sharesPorts();
     }
 
     public void setTimer(Timer newTimer) {
@@ -112,12 +104,27 @@ public final class Transport implements AutoCloseable {
         while (watched.contains(port) && thread.isAlive()) LockSupport.parkNanos(100_000);
     }
 
-    @SuppressWarnings("ReferenceEquality")
     private void run() {
+        poller.drive(() -> {
+            try {
+                takeTurns();
+            } finally {
+                closePoller();
+            }
+        });
+    }
+
+    private synchronized void closePoller() {
+        stopping = true;
+        poller.close();
+    }
+
+    @SuppressWarnings("ReferenceEquality")
+    private void takeTurns() {
         for (long delay = 0; !stopping; ) {
             try {
                 for (; watched != wanted; delay = 0) watchWanted();
-                if (!stopping) delay = turn(watched, delay);
+                if (!stopping) delay = turn(delay);
             } catch (IOException | RuntimeException e) {
                 if (failureNotice.isDue()) LOG.error("{} has failed, and goes on", thread.getName(), e);
                 LockSupport.parkNanos(1_000_000);
@@ -126,17 +133,14 @@ public final class Transport implements AutoCloseable {
         }
     }
 
-    private synchronized void watchWanted() throws IOException {
+    private synchronized void watchWanted() {
         poller.watch(wanted.stream().map(UdpPort::kernel).toList());
         watched = wanted;
     }
 
-    private long turn(List<UdpPort> ports, long delay) throws IOException {
+    private long turn(long delay) throws IOException {
         long startNanos = System.nanoTime();
-        poller.await(delay);
-        for (int i = 0; i < ports.size(); i++) {
-            if (poller.mayHaveData(i)) ports.get(i).read();
-        }
+        poller.poll(delay);
         return timer.run(startNanos);
     }
 
@@ -165,10 +169,5 @@ public final class Transport implements AutoCloseable {
             poller.wake();
         }
         Threads.join(thread);
-        try {
-            poller.close();
-        } catch (IOException e) {
-            LOG.debug("Cannot close a selector", e);
-        }
     }
 }

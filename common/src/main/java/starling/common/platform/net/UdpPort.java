@@ -12,7 +12,7 @@ import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 import starling.common.platform.runtime.Throttle;
 
-/** A socket that its {@link Transport} reads and any thread sends from, with no queue and no garbage on the way. */
+/** A socket that its {@link Transport} reads and any thread sends from. The direct path has no queue and makes no garbage. */
 public final class UdpPort implements AutoCloseable {
     /** Called on the transport's thread. The buffer is valid only during the call. */
     public interface Receiver {
@@ -20,7 +20,6 @@ public final class UdpPort implements AutoCloseable {
     }
 
     private static final Logger LOG = LoggerFactory.getLogger(UdpPort.class);
-    private static final int CALLS_PER_TURN = 64;
 
     private final Transport transport;
     private final KernelSocket kernel;
@@ -29,15 +28,14 @@ public final class UdpPort implements AutoCloseable {
     private final LongAdder sendFailures = new LongAdder();
     private final Throttle warning = new Throttle();
     private final Throttle failureNotice = new Throttle();
-    private final KernelSocket.Failures failures = this::failed;
-    private final KernelSocket.Sink sink = this::deliver;
+    private final Tally samples = new Tally(true);
+    private final Tally control = new Tally(false);
 
     /** Senders share it and closing takes it for good, so that none sends on a descriptor that has been given out again. */
     private final StampedLock use = new StampedLock();
 
     private final AtomicBoolean closed = new AtomicBoolean();
     private Receiver receiver = (datagram, sender, port) -> {};
-    private volatile boolean reading;
 
     /** Binds, or throws {@link UncheckedIOException}. Nothing is received until {@link #start}. */
     public UdpPort(Transport transport, InetSocketAddress local, int bufferBytes, boolean shared) {
@@ -51,22 +49,13 @@ public final class UdpPort implements AutoCloseable {
 
     public void start(Receiver newReceiver) {
         receiver = newReceiver;
+        kernel.sink = this::deliver;
         transport.add(this);
     }
 
     /** Has a classic BPF program choose among the sockets that share this port, numbered as they were opened. */
     public void steer(long[] program) throws IOException {
         kernel.steer(program);
-    }
-
-    void read() {
-        reading = true;
-        try {
-            int calls = 1;
-            while (kernel.receive(sink) && calls < CALLS_PER_TURN) calls++;
-        } finally {
-            reading = false;
-        }
     }
 
     private void deliver(ByteBuf datagram, InetSocketAddress sender) {
@@ -88,7 +77,7 @@ public final class UdpPort implements AutoCloseable {
 
     /** Whether its thread has begun to drain the socket, and has not finished. */
     public boolean isReading() {
-        return reading;
+        return kernel.reading;
     }
 
     public long sent() {
@@ -115,32 +104,48 @@ public final class UdpPort implements AutoCloseable {
         return kernel.sendBuffer();
     }
 
-    /** Sends the {@link #buffer} as datagrams of one size, but for the last. They are with the kernel when it returns. */
+    /**
+     * Sends the {@link #buffer} as datagrams of one size, but for the last. On the direct path they are with the kernel, and
+     * counted, when it returns. With Netty the transport's thread sends and counts them, in the order of the calls.
+     */
     public void send(ByteBuf batch, int datagramBytes, InetSocketAddress target) {
-        if (closed.get()) return;
-        int bytes = transmit(batch, datagramBytes, target);
-        sent.add((bytes + datagramBytes - 1) / datagramBytes);
-        sentBytes.add(bytes);
+        transmit(batch, datagramBytes, target, samples);
     }
 
     /** The same for one message without samples, which neither end counts. */
     public void sendControl(ByteBuf message, InetSocketAddress target) {
-        if (!closed.get()) transmit(message, message.readableBytes(), target);
+        transmit(message, message.readableBytes(), target, control);
     }
 
-    private int transmit(ByteBuf batch, int datagramBytes, InetSocketAddress target) {
-        long stamp = use.tryReadLock();
-        if (stamp == 0) return 0;
+    private void transmit(ByteBuf batch, int datagramBytes, InetSocketAddress target, Tally tally) {
+        long stamp = closed.get() ? 0 : use.tryReadLock();
+        if (stamp == 0) return;
         try {
-            return kernel.send(batch, datagramBytes, target, failures);
+            kernel.send(batch, datagramBytes, target, tally);
         } finally {
             use.unlockRead(stamp);
         }
     }
 
-    private void failed(int datagrams, String cause) {
-        sendFailures.add(datagrams);
-        if (warning.isDue()) warning.warn("Cannot send from " + Addresses.format(address()) + ": " + cause);
+    private final class Tally implements KernelSocket.Outcomes {
+        private final boolean countsSent;
+
+        Tally(boolean countsSent) {
+            this.countsSent = countsSent;
+        }
+
+        @Override
+        public void sent(int datagrams, int bytes) {
+            if (!countsSent) return;
+            sentBytes.add(bytes);
+            sent.add(datagrams);
+        }
+
+        @Override
+        public void failed(int datagrams, String cause) {
+            sendFailures.add(datagrams);
+            if (warning.isDue()) warning.warn("Cannot send from " + Addresses.format(address()) + ": " + cause);
+        }
     }
 
     @Override

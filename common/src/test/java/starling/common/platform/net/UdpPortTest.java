@@ -4,6 +4,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import static org.junit.jupiter.api.Assumptions.assumeTrue;
 
+import com.sun.jna.Platform;
 import java.lang.management.ManagementFactory;
 import java.net.Inet6Address;
 import java.net.InetSocketAddress;
@@ -16,10 +17,12 @@ import java.util.concurrent.LinkedBlockingQueue;
 import java.util.concurrent.Semaphore;
 import java.util.concurrent.atomic.AtomicLong;
 import java.util.concurrent.locks.LockSupport;
+import java.util.function.BooleanSupplier;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.Timeout;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
+import org.junit.jupiter.params.provider.EnumSource;
 import starling.common.platform.runtime.Threads;
 
 @Timeout(60)
@@ -32,14 +35,25 @@ class UdpPortTest {
         port.send(port.buffer().writeBytes(text.getBytes(StandardCharsets.US_ASCII)), datagramBytes, target);
     }
 
+    private static Transport transport(Sockets sockets) {
+        if (!Boolean.parseBoolean(System.getenv("CI")))
+            assumeTrue(sockets.obstacle().isEmpty());
+        return new Transport(task -> Threads.daemon("test", task), sockets);
+    }
+
+    /** The class's timeout ends a wait in vain. */
+    private static void await(BooleanSupplier condition) throws InterruptedException {
+        while (!condition.getAsBoolean()) Thread.sleep(1);
+    }
+
     @ParameterizedTest
-    @CsvSource({"true, 127.0.0.1", "true, ::1", "false, 127.0.0.1", "false, ::1"})
-    void aBatchArrivesAsItsDatagramsFromItsSender(boolean nativeCalls, String host) throws InterruptedException {
+    @CsvSource({"DIRECT, 127.0.0.1", "DIRECT, ::1", "EPOLL, 127.0.0.1", "EPOLL, ::1", "NIO, 127.0.0.1", "NIO, ::1"})
+    void aBatchArrivesAsItsDatagramsFromItsSender(Sockets sockets, String host) throws InterruptedException {
         InetSocketAddress local = new InetSocketAddress(Addresses.host(host), 0);
-        assumeTrue(ThisMachine.owns(local.getAddress()) && (!nativeCalls || Transport.sharesPorts()));
+        assumeTrue(ThisMachine.owns(local.getAddress()));
         assumeTrue(!(local.getAddress() instanceof Inet6Address) || Files.exists(Path.of("/proc/net/if_inet6")));
         BlockingQueue<Datagram> received = new LinkedBlockingQueue<>();
-        try (Transport transport = new Transport(task -> Threads.daemon("test", task), nativeCalls);
+        try (Transport transport = transport(sockets);
                 UdpPort from = new UdpPort(transport, local, 1 << 16, false);
                 UdpPort to = new UdpPort(transport, local, 1 << 16, false)) {
             to.start((datagram, sender, port) ->
@@ -48,31 +62,160 @@ class UdpPortTest {
             send(from, "ij", 3, to.address());
             for (String text : List.of("abc", "def", "gh", "ij"))
                 assertThat(received.take()).isEqualTo(new Datagram(text, from.address()));
-            assertThat(from.sent()).isEqualTo(4);
+            await(() -> from.sent() == 4);
+            assertThat(from.sentBytes()).isEqualTo(10);
             assertThatThrownBy(() -> new UdpPort(transport, to.address(), 1 << 16, false))
                     .hasMessageContaining("in use");
         }
     }
 
     /** On loopback a segmented batch stays one packet, so a full socket counts one drop for it. */
-    @Test
-    void anUnrelatedFailureLeavesSegmentationOffloadOn() {
-        assumeTrue(Transport.sharesPorts());
-        try (Transport transport = Transport.named("test");
+    @ParameterizedTest
+    @EnumSource(names = {"DIRECT", "EPOLL"})
+    void anUnrelatedFailureLeavesSegmentationOffloadOn(Sockets sockets) throws InterruptedException {
+        try (Transport transport = transport(sockets);
                 UdpPort from = new UdpPort(transport, ANY_PORT, 1 << 20, false);
                 UdpPort unread = new UdpPort(transport, ANY_PORT, 4096, false)) {
             // Port 0 is refused with the same errno as segments over the MTU.
             from.send(from.buffer().writeZero(10_000), 1000, ANY_PORT);
-            assertThat(from.sendFailures()).isEqualTo(10);
             for (int i = 0; i < 20; i++) from.send(from.buffer().writeZero(10_000), 1000, unread.address());
+            await(() -> from.sent() == 200);
+            assertThat(from.sendFailures()).isEqualTo(10);
             assertThat(unread.kernel().drops()).isBetween(15L, 20L);
         }
     }
 
-    @Test
-    void segmentsThatTheKernelRefusesLeaveOneByOne() throws InterruptedException {
+    @ParameterizedTest
+    @EnumSource
+    void everyDatagramIsReceivedOrCountedAsDropped(Sockets sockets) throws InterruptedException {
+        assumeTrue(Platform.isLinux());
+        AtomicLong received = new AtomicLong();
+        try (Transport transport = transport(sockets);
+                UdpPort from = new UdpPort(transport, ANY_PORT, 1 << 20, false);
+                UdpPort late = new UdpPort(transport, ANY_PORT, 10_000, false)) {
+            from.send(from.buffer().writeZero(3000), 1000, ANY_PORT);
+            for (int i = 0; i < 100; i++) from.send(from.buffer().writeZero(4000), 4000, late.address());
+            await(() -> from.sent() == 100);
+            assertThat(from.sendFailures()).isEqualTo(3);
+            assertThat(late.kernel().bufferBytes()).isEqualTo(10_000);
+            assertThat(late.kernel().drops()).isBetween(90L, 99L);
+            late.start((datagram, sender, port) -> received.incrementAndGet());
+            await(() -> received.get() + late.kernel().drops() == 100);
+        }
+    }
+
+    /** Lock-step relies on it: an ingest thread's pacing message follows a worker's samples. */
+    @ParameterizedTest
+    @EnumSource
+    void theTransportsThreadDoesNotOvertakeAnother(Sockets sockets) throws InterruptedException {
+        BlockingQueue<String> received = new LinkedBlockingQueue<>();
+        try (Transport transport = transport(sockets);
+                UdpPort port = new UdpPort(transport, ANY_PORT, 1 << 20, false)) {
+            port.start((datagram, sender, unused) -> received.add(datagram.toString(StandardCharsets.US_ASCII)));
+            Semaphore release = hold(transport, () -> send(port, "c", 1, port.address()));
+            send(port, "ab", 1, port.address());
+            release.release();
+            for (String text : List.of("a", "b", "c"))
+                assertThat(received.take()).isEqualTo(text);
+        }
+    }
+
+    @ParameterizedTest
+    @EnumSource(names = {"EPOLL", "NIO"})
+    void nettysQueueIsBoundedAndClosingEmptiesIt(Sockets sockets) {
+        try (Transport transport = transport(sockets);
+                UdpPort unread = new UdpPort(transport, ANY_PORT, 1 << 20, false)) {
+            UdpPort from = new UdpPort(transport, ANY_PORT, 100_000, false);
+            Semaphore release = hold(transport, () -> {});
+            for (int i = 0; i < 80; i++) from.send(from.buffer().writeZero(2000), 1000, unread.address());
+            release.release();
+            from.close();
+            assertThat(from.sent()).isEqualTo(100);
+            assertThat(from.sendFailures()).isEqualTo(60);
+        }
+    }
+
+    /** Stops the transport's thread, which runs {@code then} once it is released. */
+    private static Semaphore hold(Transport transport, Runnable then) {
+        Semaphore held = new Semaphore(0);
+        Semaphore release = new Semaphore(0);
+        transport.setTimer(readUpToNanos -> {
+            transport.setTimer(unused -> -1);
+            held.release();
+            release.acquireUninterruptibly();
+            then.run();
+            return -1;
+        });
+        held.acquireUninterruptibly();
+        return release;
+    }
+
+    @ParameterizedTest
+    @EnumSource
+    void theTimerRunsWhenDueOrWokenAndOtherwiseSleeps(Sockets sockets) throws InterruptedException {
+        AtomicLong turns = new AtomicLong();
+        long[] delays = {0, 1, 50_000, 3_000_000};
+        try (Transport transport = transport(sockets)) {
+            transport.setTimer(readUpToNanos -> {
+                long turn = turns.getAndIncrement();
+                return turn < 12 ? delays[(int) turn % delays.length] : -1;
+            });
+            await(() -> turns.get() > 12);
+            Thread.sleep(50);
+            assertThat(turns.get()).isLessThan(20);
+            for (int i = 0; i < 50; i++) {
+                long before = turns.get();
+                transport.wake();
+                await(() -> turns.get() > before);
+            }
+        }
+    }
+
+    /** A slot's wait ends on this promise. */
+    @ParameterizedTest
+    @EnumSource
+    void theTimerHearsOfATimeOnlyWhenAllBeforeItIsRead(Sockets sockets) throws InterruptedException {
+        AtomicLong received = new AtomicLong();
+        BlockingQueue<Long> readByThen = new LinkedBlockingQueue<>();
+        try (Transport transport = transport(sockets);
+                Transport other = transport(sockets);
+                UdpPort from = new UdpPort(other, ANY_PORT, 1 << 20, false);
+                UdpPort to = new UdpPort(transport, ANY_PORT, 1 << 20, false)) {
+            to.start((datagram, sender, port) -> received.incrementAndGet());
+            Semaphore release = hold(transport, () -> {});
+            for (int i = 0; i < 100; i++) send(from, "a", 1, to.address());
+            await(() -> from.sent() == 100);
+            transport.setTimer(readUpToNanos -> {
+                readByThen.add(received.get());
+                return -1;
+            });
+            release.release();
+            assertThat(readByThen.take()).isEqualTo(100);
+        }
+    }
+
+    @ParameterizedTest
+    @EnumSource
+    void aPortMayCloseAfterItsTransport(Sockets sockets) {
+        UdpPort port;
+        try (Transport transport = transport(sockets)) {
+            port = new UdpPort(transport, ANY_PORT, 1 << 16, false);
+            port.start((datagram, sender, unused) -> {});
+        }
+        send(port, "ab", 1, port.address());
+        port.close();
+        assertThat(port.sent() + port.sendFailures()).isEqualTo(2);
+        try (Transport transport = transport(sockets);
+                UdpPort again = new UdpPort(transport, port.address(), 1 << 16, false)) {
+            assertThat(again.address()).isEqualTo(port.address());
+        }
+    }
+
+    @ParameterizedTest
+    @EnumSource
+    void segmentsThatTheKernelRefusesLeaveOneByOne(Sockets sockets) throws InterruptedException {
         Semaphore received = new Semaphore(0);
-        try (Transport transport = Transport.named("test");
+        try (Transport transport = transport(sockets);
                 UdpPort port = new UdpPort(transport, ANY_PORT, 1 << 20, false)) {
             port.start((datagram, sender, unused) -> received.release());
             // More segments than any kernel takes.
@@ -83,12 +226,11 @@ class UdpPortTest {
     }
 
     @Test
-    void neitherDirectionMakesGarbage() {
-        assumeTrue(Transport.sharesPorts());
+    void neitherDirectionOfTheDirectPathMakesGarbage() {
         var threads = (com.sun.management.ThreadMXBean) ManagementFactory.getThreadMXBean();
         AtomicLong received = new AtomicLong();
         AtomicLong receiverBytes = new AtomicLong();
-        try (Transport transport = Transport.named("test");
+        try (Transport transport = transport(Sockets.DIRECT);
                 UdpPort port = new UdpPort(transport, ANY_PORT, 1 << 20, false)) {
             port.start((datagram, sender, unused) -> {
                 receiverBytes.set(threads.getCurrentThreadAllocatedBytes());
