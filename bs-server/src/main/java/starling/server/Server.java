@@ -26,7 +26,6 @@ import starling.common.link.diagnosis.Diagnosis;
 import starling.common.platform.InputException;
 import starling.common.platform.http.HttpPort;
 import starling.common.platform.http.Metrics;
-import starling.common.platform.net.Transport;
 import starling.common.platform.report.Report;
 import starling.common.platform.runtime.CpuTopology;
 import starling.common.platform.runtime.OsScheduler;
@@ -117,9 +116,9 @@ public final class Server implements AutoCloseable {
         if (cell.server().idle() == Cell.Idle.SPIN && layout.sharesCores()) {
             throw new InputException("server.idle: spin needs a core for each thread, and here it is " + layout);
         }
-        if (layout.ingestCores().size() > 1 && !Transport.sharesPorts()) {
+        if (layout.ingestCores().size() > 1 && !cell.fronthaul().transport().sharesPorts()) {
             throw new InputException(
-                    "server.ingest-threads: more than one needs Linux's own socket calls, which did not load");
+                    "server.ingest-threads: more than one needs the direct path or Netty's epoll, and this process is on NIO");
         }
         if (cell.slot().isCalibrating() && cell.radios().size() == 1) {
             LOG.warn("One radio cannot calibrate, because a board does not hear its antennas while it sends, so the"

@@ -54,7 +54,8 @@ public final class Warmup {
         PluginGuards plugins;
         try (Server server = Server.startWithoutPayload(cell, layout);
                 HttpPort http = server.serveHttp(new InetSocketAddress(Addresses.LOOPBACK, 0));
-                Transport transport = Transport.named("warm-up");
+                Transport transport =
+                        Transport.named("warm-up", cell.fronthaul().transport());
                 UdpPort port = new UdpPort(transport, new InetSocketAddress(Addresses.LOOPBACK, 0), 4 << 20, false)) {
             port.start((datagram, sender, unused) -> {});
             scrape(http.address());

@@ -81,10 +81,12 @@ public final class RadioNode implements Node {
                 cell.numerology().prbs(),
                 cell.fronthaul().iq());
         int priority = radio.pinning().realtimePriority();
-        transport = new Transport(task -> Threads.daemon(name + "-network", () -> {
-            OsScheduler.prioritise(priority);
-            task.run();
-        }));
+        transport = new Transport(
+                task -> Threads.daemon(name + "-network", () -> {
+                    OsScheduler.prioritise(priority);
+                    task.run();
+                }),
+                cell.fronthaul().transport());
         counts = new DatagramCounts(name);
         link = new ServerLink(cell, index, servers, transport, counts);
     }

@@ -45,7 +45,7 @@ final class RadioWarmup {
 
     static void run(Cell realCell, int index, StopSignal stop) {
         Cell cell = realCell.onLoopback(0);
-        try (Transport transport = Transport.named("warm-up");
+        try (Transport transport = Transport.named("warm-up", cell.fronthaul().transport());
                 UdpPort server =
                         new UdpPort(transport, new InetSocketAddress(Addresses.LOOPBACK, 0), BUFFER_BYTES, false);
                 RadioNode node = new RadioNode(cell, index, List.of(server.address()))) {

@@ -99,7 +99,7 @@ public final class FronthaulEndpoint implements AutoCloseable {
         int wanted = (int) Math.max(1 << 20, BUFFERED_SLOTS * cell.uplinkSlotBytes() / threads.size());
         InetSocketAddress address = cell.fronthaul().server();
         for (ThreadFactory thread : threads) {
-            Transport transport = new Transport(thread);
+            Transport transport = new Transport(thread, cell.fronthaul().transport());
             transports.add(transport);
             // A shared port would also be shared with a second server, so first check that it is free.
             if (ports.isEmpty() && threads.size() > 1) {

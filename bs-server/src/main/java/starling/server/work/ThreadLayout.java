@@ -25,6 +25,7 @@ public record ThreadLayout(List<Integer> ingestCores, List<Integer> workerCores)
         free.removeAll(settings.workerCores());
         int cores = cpus.isEmpty() ? Runtime.getRuntime().availableProcessors() : cpus.size();
         int wanted = (cell.antennas() + ANTENNAS_PER_INGEST_THREAD - 1) / ANTENNAS_PER_INGEST_THREAD;
+        if (!cell.fronthaul().transport().sharesPorts()) wanted = 1;
         int ingest = settings.ingestThreads().orElse(Math.max(1, Math.min(wanted, cores / 3)));
         List<Integer> ingestCores =
                 settings.ingestCores().isEmpty() ? assign(free, ingest, cpus) : settings.ingestCores();

@@ -27,6 +27,7 @@ import starling.common.phy.nr.CarrierPhase;
 import starling.common.phy.nr.Grant;
 import starling.common.platform.InputException;
 import starling.common.platform.net.Addresses;
+import starling.common.platform.net.TransportKind;
 
 /** A checked cell file. Stages take the section that they need rather than the whole. */
 public record Cell(
@@ -74,7 +75,8 @@ public record Cell(
     }
 
     /** {@code own} is the server that this process is, if it is one. An empty {@code mtu} means the interface's. */
-    public record Fronthaul(List<InetSocketAddress> servers, int own, IqFormat iq, OptionalInt mtu) {
+    public record Fronthaul(
+            List<InetSocketAddress> servers, int own, IqFormat iq, OptionalInt mtu, TransportKind transport) {
         public InetSocketAddress server() {
             return servers.get(own);
         }
@@ -375,7 +377,8 @@ public record Cell(
 
     /** The same cell as one of these servers sees it. */
     public Cell withServers(List<InetSocketAddress> addresses, int own) {
-        return with(new Fronthaul(addresses, own, fronthaul.iq(), fronthaul.mtu()), server, radios);
+        return with(
+                new Fronthaul(addresses, own, fronthaul.iq(), fronthaul.mtu(), fronthaul.transport()), server, radios);
     }
 
     private Cell with(Fronthaul newFronthaul, Server newServer, List<Radio> newRadios) {

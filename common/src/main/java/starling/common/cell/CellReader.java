@@ -25,6 +25,7 @@ import starling.common.phy.frame.Numerology;
 import starling.common.phy.frame.SlotFormat;
 import starling.common.phy.nr.Grant;
 import starling.common.platform.net.Addresses;
+import starling.common.platform.net.TransportKind;
 import starling.common.platform.runtime.BoundsChecks;
 import starling.common.platform.runtime.CpuList;
 
@@ -279,7 +280,8 @@ final class CellReader {
                         .orElse(List.of(new InetSocketAddress(Addresses.LOOPBACK, 44000))),
                 0,
                 section.choice("iq", IqFormat.INT16),
-                section.integerOrAuto("mtu", 576, 65535));
+                section.integerOrAuto("mtu", 576, 65535),
+                section.choice("transport", TransportKind.AUTO));
     }
 
     private static List<InetSocketAddress> servers(String text) {

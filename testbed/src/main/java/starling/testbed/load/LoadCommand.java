@@ -83,7 +83,7 @@ public final class LoadCommand implements Callable<Integer> {
 
     /** Plays to a socket of its own, so that the real run does not start in the interpreter. */
     private static void warmUp(Cell cell, WireGrid[] frame, StopSignal stop) {
-        try (Transport transport = Transport.named("warm-up");
+        try (Transport transport = Transport.named("warm-up", cell.fronthaul().transport());
                 UdpPort sink = new UdpPort(transport, new InetSocketAddress(Addresses.LOOPBACK, 0), 1 << 20, false)) {
             sink.start((datagram, sender, port) -> {});
             double speed = Math.min(2, 32.0 / cell.antennas());

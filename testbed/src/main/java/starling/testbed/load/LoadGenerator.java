@@ -96,7 +96,7 @@ public final class LoadGenerator {
     public static ObjectNode run(
             Cell cell, List<InetSocketAddress> servers, WireGrid[] frame, List<Phase> phases, StopSignal stop) {
         ObjectNode datagrams = new Report().section("datagrams");
-        try (Transport transport = Transport.named("load")) {
+        try (Transport transport = Transport.named("load", cell.fronthaul().transport())) {
             LoadGenerator generator = new LoadGenerator(cell, frame, phases, stop);
             DatagramCounts counts = new DatagramCounts("load");
             for (int i = 0; i < cell.radios().size(); i++)

@@ -33,7 +33,7 @@ public final class Rig implements AutoCloseable {
     private final List<InetSocketAddress> addresses = new ArrayList<>();
     private final Map<Integer, Server> servers = new TreeMap<>();
     private final Map<Integer, ServerLink> radios = new TreeMap<>();
-    private final Transport transport = Transport.named("radios");
+    private final Transport transport;
     private final DatagramCounts downlink = new DatagramCounts("A radio");
     private final BadNetwork network;
     private final int[] clockErrors;
@@ -48,6 +48,7 @@ public final class Rig implements AutoCloseable {
         layout = Server.plan(cell);
         frame = LoadGenerator.precompute(cell);
         spoiled = new Slot(cell).grid();
+        transport = Transport.named("radios", cell.fronthaul().transport());
         network = new BadNetwork(seed);
         clockErrors = new int[cell.radios().size()];
         IntStream.range(0, serverCount).forEach(this::startServer);

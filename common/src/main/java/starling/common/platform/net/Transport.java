@@ -45,10 +45,6 @@ public final class Transport implements AutoCloseable {
     private volatile List<UdpPort> watched = new ArrayList<>();
     private volatile boolean stopping;
 
-    public Transport(ThreadFactory threads) {
-        this(threads, TransportKind.AUTO);
-    }
-
     public Transport(ThreadFactory threads, TransportKind kind) {
         this(threads, kind.sockets());
     }
@@ -69,11 +65,6 @@ public final class Transport implements AutoCloseable {
 
     public static Transport named(String name, TransportKind kind) {
         return new Transport(task -> Threads.daemon(name, task), kind);
-    }
-
-    /** Whether several sockets can share a port. */
-    public static boolean sharesPorts() {
-        return TransportKind.AUTO.sharesPorts();
     }
 
     public void setTimer(Timer newTimer) {
