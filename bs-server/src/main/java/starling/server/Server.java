@@ -11,7 +11,7 @@ import java.util.Optional;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.ThreadFactory;
 import java.util.function.Consumer;
-import java.util.function.IntFunction;
+import java.util.function.Function;
 import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
@@ -31,13 +31,11 @@ import starling.common.platform.runtime.CpuTopology;
 import starling.common.platform.runtime.OsScheduler;
 import starling.common.platform.runtime.StopSignal;
 import starling.common.platform.runtime.Threads;
+import starling.server.backend.AirInterface;
 import starling.server.backend.Stages;
 import starling.server.backend.guard.PluginGuards;
 import starling.server.calibration.Calibrator;
 import starling.server.decode.ChannelProbe;
-import starling.server.dmrs.DmrsEstimator;
-import starling.server.downlink.DownlinkPipeline;
-import starling.server.downlink.DownlinkStages;
 import starling.server.estimation.Tuner;
 import starling.server.ingest.FronthaulEndpoint;
 import starling.server.ingest.SlotAssembler;
@@ -45,22 +43,15 @@ import starling.server.live.LivePage;
 import starling.server.mac.Links;
 import starling.server.mac.Mac;
 import starling.server.mac.MacFigures;
-import starling.server.mac.SlotScheduling;
 import starling.server.monitor.ServerMetrics;
 import starling.server.monitor.Targets;
 import starling.server.monitor.Telemetry;
 import starling.server.monitor.ThreadMeter;
 import starling.server.prediction.ChannelTracker;
-import starling.server.pusch.PuschObserver;
-import starling.server.pusch.PuschPipeline;
-import starling.server.pusch.PuschPlan;
-import starling.server.pusch.PuschStages;
-import starling.server.pusch.Repetitions;
 import starling.server.recording.ChannelRecorder;
 import starling.server.tile.ExpectationPropagation;
 import starling.server.uplink.ResidualPhases;
-import starling.server.uplink.UplinkPipeline;
-import starling.server.uplink.UplinkStages;
+import starling.server.work.StageClock;
 import starling.server.work.Team;
 import starling.server.work.ThreadLayout;
 
@@ -86,7 +77,7 @@ public final class Server implements AutoCloseable {
     private final @Nullable ChannelRecorder channels;
     private final StopSignal stop = new StopSignal();
 
-    private Server(Cell cell, ThreadLayout layout, RecordOptions recording) {
+    private Server(Cell cell, ThreadLayout layout, RecordOptions recording, boolean madeUp) {
         this.cell = cell;
         Optional<ChannelRecordPlan> channelPlan = recording.channels(cell);
         recorder = recording.open();
@@ -96,7 +87,7 @@ public final class Server implements AutoCloseable {
         links = new Links(cell);
         stages = new Stages(cell, plugins);
         tracker = stages.tracker();
-        mac = cell.isScheduled() ? stages.mac(links) : null;
+        mac = !cell.isScheduled() ? null : madeUp ? stages.macOfBusyUes(links) : stages.mac(links);
         telemetry = new Telemetry(cell, tuner, phases, calibrator, tracker);
         ChannelProbe probe = new ChannelProbe(cell, telemetry.pair);
         // The probe runs the cell's stages itself.
@@ -129,10 +120,7 @@ public final class Server implements AutoCloseable {
             LOG.warn(
                     "The openblas backend has no ep detector, so the far slower reference one runs. Use server.backend: vector for real time");
         }
-        if (cell.isNr() && !DmrsEstimator.isChosenBy(cell.uplink()))
-            LOG.warn(
-                    "In an NR cell the estimator {} gets one pilot a PRB, and runs far slower than the default",
-                    cell.uplink().estimator());
+        AirInterface.of(cell).caveat().ifPresent(LOG::warn);
         LOG.info(
                 "Backend {}, {}-bit vectors, {}",
                 cell.server().backend().name().toLowerCase(Locale.ROOT),
@@ -152,10 +140,9 @@ public final class Server implements AutoCloseable {
     }
 
     private static Server start(Cell cell, ThreadLayout layout, RecordOptions recording, boolean withPayloadPorts) {
-        Server server = new Server(cell, layout, recording);
+        Server server = new Server(cell, layout, recording, !withPayloadPorts);
         try {
             if (withPayloadPorts) server.links.openPorts();
-            else if (server.mac != null) server.mac.rehearse();
             server.startWorkers(layout);
             server.startTuner();
             // Moves the new buffers to the old generation now, rather than in a long pause under load.
@@ -173,58 +160,21 @@ public final class Server implements AutoCloseable {
         List<ThreadMeter> meters = IntStream.range(0, cores.size())
                 .mapToObj(i -> telemetry.addThread("worker-" + i, cores.get(i)))
                 .toList();
-        IntFunction<SlotProcessor.Scheme> schemes = cell.slot().isSflc()
-                ? worker -> new SflcScheme(
-                        cell, links.ends().get(0), telemetry, meters.get(worker).clock())
-                : cell.isNr() ? puschSchemes(meters) : arraySchemes(meters);
+        List<StageClock> clocks = meters.stream().map(ThreadMeter::clock).toList();
+        Function<Team, SlotPaths.Both> paths = new SlotPaths(
+                        cell, stages, tuner, calibrator, tracker, phases, links, mac, telemetry, channels)
+                .forWorkers(clocks);
         for (int i = 0; i < cores.size(); i++) {
             SlotProcessor processor = i < workers.leaders()
                     ? new SlotProcessor(
-                            schemes.apply(i),
+                            paths.apply(workers.team(i)),
                             cell.schedule(),
                             fronthaul,
                             telemetry,
-                            new DownlinkSender(
-                                    fronthaul,
-                                    workers.team(i),
-                                    meters.stream().map(ThreadMeter::clock).toList()))
+                            new DownlinkSender(fronthaul, workers.team(i), clocks))
                     : null;
             workers.start(i, layout, cell.server(), assembler, fronthaul::isReading, processor, meters.get(i));
         }
-    }
-
-    /** Every worker has stages, and each one that leads slots has pipelines over all of them. */
-    private IntFunction<SlotProcessor.Scheme> arraySchemes(List<ThreadMeter> meters) {
-        UplinkStages[] uplinkStages =
-                meters.stream().map(meter -> stages.uplink(meter.clock())).toArray(UplinkStages[]::new);
-        DownlinkStages[] downlinkStages = meters.stream()
-                .filter(meter -> cell.hasDownlink())
-                .map(meter -> stages.downlink(meter.clock()))
-                .toArray(DownlinkStages[]::new);
-        return leader -> {
-            Team team = workers.team(leader);
-            UplinkPipeline uplink = stages.uplinkPipeline(uplinkStages, team, phases);
-            DownlinkPipeline downlink = cell.hasDownlink()
-                    ? stages.downlinkPipeline(uplink, tracker, downlinkStages, team, links.ends())
-                    : null;
-            SlotScheduling scheduling = mac == null
-                    ? null
-                    : new SlotScheduling(mac, uplink, meters.get(leader).clock());
-
-            return new ArrayScheme(
-                    tuner, calibrator, tracker, uplink, downlink, links, scheduling, telemetry, channels);
-        };
-    }
-
-    private IntFunction<SlotProcessor.Scheme> puschSchemes(List<ThreadMeter> meters) {
-        PuschStages[] members =
-                meters.stream().map(meter -> stages.pusch(meter.clock())).toArray(PuschStages[]::new);
-        PuschPlan plan = stages.puschPlan();
-        Repetitions repetitions = Repetitions.shared(plan.formats());
-        return leader -> new PuschScheme(
-                tuner,
-                new PuschPipeline(plan, members, workers.team(leader), repetitions, PuschObserver.NONE),
-                telemetry);
     }
 
     private void startTuner() {

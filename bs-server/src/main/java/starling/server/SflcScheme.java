@@ -18,7 +18,7 @@ import starling.server.work.Stage;
 import starling.server.work.StageClock;
 
 /** The SFLC papers' base station: an unsmoothed estimate for each UE antenna, phase recovery, and the encoder. */
-final class SflcScheme implements SlotProcessor.Scheme {
+final class SflcScheme implements Transmitter {
     private final SlotFormat format;
     private final boolean recoversPhase;
     private final BlockModulator modulator;
@@ -51,8 +51,7 @@ final class SflcScheme implements SlotProcessor.Scheme {
         scratch = WireGrid.scratch(numerology.prbs());
     }
 
-    @Override
-    public void receive(Slot slot) {
+    void receive(Slot slot) {
         clock.start();
         for (int antenna = 0; antenna < channel.length; antenna++) {
             slot.grid().read(0, antenna, 1 / IqFormat.UPLINK_UNIT, channel[antenna], scratch);

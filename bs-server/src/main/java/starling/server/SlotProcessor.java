@@ -4,7 +4,6 @@ import java.util.BitSet;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 import starling.common.cell.Cell;
-import starling.common.fronthaul.WireGrid;
 import starling.common.phy.frame.DownlinkSchedule;
 import starling.common.platform.runtime.Throttle;
 import starling.server.backend.guard.StageFailure;
@@ -17,15 +16,7 @@ import starling.server.monitor.Telemetry;
 final class SlotProcessor {
     private static final Logger LOG = LoggerFactory.getLogger(SlotProcessor.class);
 
-    /** A cell's signal processing. */
-    interface Scheme {
-        void receive(Slot slot);
-
-        /** The samples of a downlink slot that the last received slot precodes, valid until the next call. It also sets the antennas that have something to send. */
-        WireGrid precode(int wireSlot, BitSet serving);
-    }
-
-    private final Scheme scheme;
+    private final SlotPaths.Both path;
     private final DownlinkSchedule schedule;
     private final FronthaulEndpoint fronthaul;
     private final Telemetry telemetry;
@@ -34,12 +25,12 @@ final class SlotProcessor {
     private final Throttle failureNotice = new Throttle();
 
     SlotProcessor(
-            Scheme scheme,
+            SlotPaths.Both path,
             DownlinkSchedule schedule,
             FronthaulEndpoint fronthaul,
             Telemetry telemetry,
             DownlinkSender sender) {
-        this.scheme = scheme;
+        this.path = path;
         this.schedule = schedule;
         this.fronthaul = fronthaul;
         this.telemetry = telemetry;
@@ -48,8 +39,8 @@ final class SlotProcessor {
 
     void process(Slot slot) {
         try {
-            scheme.receive(slot);
-            sendDownlink(slot);
+            path.uplink().accept(slot);
+            if (path.downlink() != null) sendDownlink(path.downlink(), slot);
             telemetry.slots.addDecoded(slot);
         } catch (Exception | LinkageError | AssertionError | StackOverflowError e) {
             telemetry.slots.add(SlotCounts.Outcome.FAILED, slot.number());
@@ -59,12 +50,12 @@ final class SlotProcessor {
         if (slot.isPaced()) fronthaul.announceDone(slot.number());
     }
 
-    private void sendDownlink(Slot source) {
+    private void sendDownlink(Transmitter transmitter, Slot source) {
         int first = source.number() + schedule.leadSlots();
         for (int target = first; target <= first + DownlinkSchedule.LONGEST_GAP; target++) {
             if (!schedule.precodes(source.number(), target)) continue;
             sender.send(
-                    scheme.precode(schedule.format().frames().onWire(target), serving),
+                    transmitter.precode(schedule.format().frames().onWire(target), serving),
                     schedule.format().frames().onWire(target),
                     source,
                     serving);

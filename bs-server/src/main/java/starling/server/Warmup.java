@@ -59,7 +59,8 @@ public final class Warmup {
                 UdpPort port = new UdpPort(transport, new InetSocketAddress(Addresses.LOOPBACK, 0), 4 << 20, false)) {
             port.start((datagram, sender, unused) -> {});
             scrape(http.address());
-            WarmupFeed feed = new WarmupFeed(cell, server, port);
+            WarmupFeed feed =
+                    new WarmupFeed(cell, server, port, cell.isNr() ? WarmupScenes::ofPusch : WarmupScenes::ofCombs);
             designFilters(cell, feed.grid());
             plugins = server.plugins();
             while (!stop.isRequested() && !plugins.hasGivenUp()) {

@@ -3,6 +3,7 @@ package starling.server;
 import java.net.InetSocketAddress;
 import java.util.List;
 import java.util.concurrent.locks.LockSupport;
+import java.util.function.Function;
 import starling.common.cell.Cell;
 import starling.common.cell.IqFormat;
 import starling.common.cell.SharedKeys;
@@ -34,7 +35,7 @@ final class WarmupFeed {
     private final WireGrid soundings;
     private long slot;
 
-    WarmupFeed(Cell cell, Server server, UdpPort port) {
+    WarmupFeed(Cell cell, Server server, UdpPort port, Function<WarmupScenes, List<List<WireGrid>>> kind) {
         this.cell = cell;
         this.port = port;
         counts = server.telemetry().slots;
@@ -49,7 +50,7 @@ final class WarmupFeed {
                 Packetiser.soundings(cell.slot(), 0, prbs, iq, maxBytes),
                 Packetiser.soundings(cell.slot(), 1, prbs, iq, maxBytes));
         WarmupScenes made = new WarmupScenes(cell);
-        scenes = made.uplinks();
+        scenes = kind.apply(made);
         soundings = made.soundings();
     }
 

@@ -40,8 +40,11 @@ final class WarmupScenes {
     }
 
     /** Each scene is slots that repeat, from slot 0 on. */
-    List<List<WireGrid>> uplinks() {
-        if (cell.isNr()) return List.of(pusch(0, 0), pusch(LONG_ECHO, DOPPLER));
+    List<List<WireGrid>> ofPusch() {
+        return List.of(pusch(0, 0), pusch(LONG_ECHO, DOPPLER));
+    }
+
+    List<List<WireGrid>> ofCombs() {
         int symbols = cell.slot().uplinkSymbols();
         IntPredicate used = comb ->
                 comb < cell.ports() || comb >= PILOT_SPACING * cell.slot().pilotSymbols();

@@ -210,7 +210,7 @@ class BackendAgreementTest {
 
         double[] errorsDb = UplinkTrials.channelErrorsDb(List.of(cell, referenceCell), 1, trial -> cell);
 
-        assertThat(fast.uplink().pilots().tuning().terms).isEqualTo(terms);
+        assertThat(fast.uplink().tuning().terms).isEqualTo(terms);
         assertThat(errorsDb[0]).isLessThan(errorsDb[1] + 0.05);
         assertThat(evmDb(fast)).isLessThan(evmDb(reference) + 0.05);
         assertThat(Fixtures.differenceDb(downlink(cell, fast), downlink(referenceCell, reference)))

@@ -8,7 +8,7 @@ import starling.common.link.LinkQuality;
 import starling.server.backend.Stages;
 import starling.server.decode.SlotDecoder;
 import starling.server.ingest.Slot;
-import starling.server.uplink.UplinkPipeline;
+import starling.server.uplink.TwoWayReceiver;
 import starling.server.work.StageClock;
 
 /** Expectation propagation against MMSE on the same samples, with as many UEs as antennas. */
@@ -18,7 +18,7 @@ class EpDetectorTest {
     /** {@code receiver} holds settings that only the server has. */
     private static double bitErrorRate(String settings, String receiver, int channels) {
         Cell cell = Fixtures.cell(FULL, settings, receiver);
-        UplinkPipeline uplink = new Stages(cell).soloUplink(new StageClock());
+        TwoWayReceiver uplink = new Stages(cell).soloUplink(new StageClock());
         LinkQuality quality = new LinkQuality();
         for (int seed = 1; seed <= channels; seed++) {
             Slot slot = Fixtures.slot(Fixtures.cell(FULL, settings, "air.seed=" + seed));

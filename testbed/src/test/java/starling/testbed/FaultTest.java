@@ -40,7 +40,7 @@ import starling.server.backend.Stages;
 import starling.server.estimation.AntennaHealth;
 import starling.server.estimation.Tuner;
 import starling.server.ingest.Slot;
-import starling.server.uplink.UplinkPipeline;
+import starling.server.uplink.TwoWayReceiver;
 import starling.server.work.StageClock;
 import starling.testbed.air.SimulatedAir;
 import starling.testbed.demo.LocalCell;
@@ -201,7 +201,7 @@ class FaultTest {
             slot.grid().write(9, symbol, band, IqFormat.UPLINK_UNIT, scratch);
         }
         Tuner tuner = Stages.tuner(cell);
-        UplinkPipeline uplink = new Stages(cell).soloUplink(new StageClock());
+        TwoWayReceiver uplink = new Stages(cell).soloUplink(new StageClock());
         uplink.process(slot, tuner);
         LinkQuality quality = new LinkQuality();
         for (int ue = 0; ue < 4; ue++) uplink.measure(ue, quality);

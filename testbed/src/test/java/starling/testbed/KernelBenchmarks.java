@@ -32,6 +32,7 @@ import starling.server.tile.LaneChannel;
 import starling.server.tile.LaneSymbols;
 import starling.server.tile.LaneTile;
 import starling.server.tile.Transposer;
+import starling.server.uplink.TwoWayResult;
 
 /** The kernels one at a time, on one tile or one symbol. docs/performance.md has the command. */
 @BenchmarkMode(Mode.AverageTime)
@@ -64,7 +65,7 @@ public class KernelBenchmarks {
             Cell cell = Fixtures.cell(
                     Fixtures.array(antennas, ues, 1), "downlink.precoder=zf downlink.ues-per-slot=" + ues);
             Stages stages = new Stages(cell);
-            pilots = Fixtures.decode(cell, Fixtures.slot(cell)).uplink().pilots();
+            pilots = ((TwoWayResult) Fixtures.decode(cell, Fixtures.slot(cell)).uplink()).pilots();
             ports = IntStream.range(0, ues).toArray();
             estimator = stages.estimator(stages.newCurrentSlot());
             detector = stages.detector();

@@ -22,9 +22,8 @@ import starling.server.mac.Links;
 import starling.server.mac.Mac;
 import starling.server.mac.SlotScheduling;
 import starling.server.prediction.ChannelTracker;
-import starling.server.pusch.PuschObserver;
-import starling.server.uplink.UplinkPipeline;
-import starling.server.uplink.UplinkReceiver;
+import starling.server.uplink.Receiver;
+import starling.server.uplink.TwoWayReceiver;
 import starling.server.work.StageClock;
 import starling.server.work.Team;
 import starling.testbed.air.Propagation;
@@ -64,7 +63,7 @@ class NoAllocationTest {
         Cell cell = Fixtures.cell(settings);
         Slot slot = Fixtures.slot(cell);
         Tuning tuning = Stages.tuner(cell).tune(slot);
-        UplinkPipeline uplink = new Stages(cell).soloUplink(new StageClock());
+        TwoWayReceiver uplink = new Stages(cell).soloUplink(new StageClock());
         DownlinkPipeline downlink = new Stages(cell).soloDownlink(uplink, new StageClock());
         LowPhy radio = new LowPhy(cell, 2);
         LinkQuality quality = new LinkQuality();
@@ -88,7 +87,7 @@ class NoAllocationTest {
         Cell cell = NrCells.cell(settings);
         List<Slot> slots = NrCells.slots(cell, 0, 2);
         Tuner tuner = Stages.tuner(cell);
-        UplinkReceiver uplink = new Stages(cell).soloPusch(new StageClock(), PuschObserver.NONE);
+        Receiver uplink = new Stages(cell).soloReceiver(new StageClock());
         LowPhy radio = new LowPhy(cell, 2);
         LinkQuality quality = new LinkQuality();
 
@@ -110,10 +109,9 @@ class NoAllocationTest {
         Stages stages = new Stages(cell);
         Slot slot = Fixtures.slot(cell);
         Tuning tuning = Stages.tuner(cell).tune(slot);
-        UplinkPipeline uplink = stages.soloUplink(new StageClock());
+        TwoWayReceiver uplink = stages.soloUplink(new StageClock());
         DownlinkPipeline downlink = stages.soloDownlink(uplink, new StageClock());
-        Mac mac = stages.mac(new Links(cell));
-        mac.rehearse();
+        Mac mac = stages.macOfBusyUes(new Links(cell));
         SlotScheduling scheduling = new SlotScheduling(mac, uplink, new StageClock());
         LinkRehearsal link = new LinkRehearsal(cell, 0);
         assertSettlesAtNoAllocation(() -> {
@@ -124,7 +122,7 @@ class NoAllocationTest {
             downlink.process(slot.number(), scheduling.plan(slot.number()), null);
             link.step(15, 14, 14, false);
         });
-        assertThat(slot.senders()).isNotZero();
+        assertThat(slot.plan().senders()).isNotZero();
         assertThat(link.uplink.sender().retransmissions()).isPositive();
     }
 
@@ -139,7 +137,7 @@ class NoAllocationTest {
                 .mapToObj(synthesiser::slot)
                 .toList();
         Tuning tuning = Stages.tuner(cell).tune(slots.get(0));
-        UplinkPipeline uplink = stages.soloUplink(new StageClock());
+        TwoWayReceiver uplink = stages.soloUplink(new StageClock());
         ChannelTracker tracker = stages.tracker();
         DownlinkPipeline downlink = stages.downlinkPipeline(
                 uplink,

@@ -15,9 +15,8 @@ import starling.server.backend.Stages;
 import starling.server.estimation.Tuner;
 import starling.server.ingest.Slot;
 import starling.server.monitor.UplinkQuality;
-import starling.server.pusch.PuschObserver;
+import starling.server.uplink.Receiver;
 import starling.server.uplink.ResidualPhases;
-import starling.server.uplink.UplinkReceiver;
 import starling.server.work.StageClock;
 import starling.testbed.air.Propagation;
 import starling.testbed.air.UplinkSynthesiser;
@@ -61,7 +60,7 @@ final class NrCells {
     /** The report of a receiver that is tuned on the first slot alone. */
     static JsonNode receive(Cell cell, List<Slot> slots) {
         Tuner tuner = Stages.tuner(cell);
-        UplinkReceiver receiver = new Stages(cell).soloPusch(new StageClock(), PuschObserver.NONE);
+        Receiver receiver = new Stages(cell).soloReceiver(new StageClock());
         UplinkQuality quality =
                 new UplinkQuality(cell, tuner, new ResidualPhases(cell.ues().size()));
         for (Slot slot : slots) {

@@ -30,7 +30,7 @@ import starling.common.platform.runtime.StopSignal;
 import starling.server.backend.Stages;
 import starling.server.estimation.Tuner;
 import starling.server.ingest.Slot;
-import starling.server.uplink.UplinkPipeline;
+import starling.server.uplink.TwoWayReceiver;
 import starling.server.work.StageClock;
 import starling.testbed.air.SimulatedAir;
 import starling.testbed.demo.LocalCell;
@@ -113,7 +113,7 @@ class OverTheAirTest {
             Phases.rotate(symbol, Complex.polar(1, 2 * Math.PI * 100 * (row % 4) / 14_000), 0, 0);
             slot.grid().write(row / 4, row % 4, symbol, 1, scratch);
         }
-        UplinkPipeline uplink = new Stages(cell).soloUplink(new StageClock());
+        TwoWayReceiver uplink = new Stages(cell).soloUplink(new StageClock());
         Tuner tuner = Stages.tuner(cell);
         List<Long> errors = IntStream.range(0, 30)
                 .mapToObj(round -> {

@@ -28,7 +28,7 @@ import starling.server.ingest.Slot;
 import starling.server.prediction.ChannelTracker;
 import starling.server.prediction.Forecast;
 import starling.server.prediction.WienerPredictor;
-import starling.server.uplink.UplinkPipeline;
+import starling.server.uplink.TwoWayReceiver;
 import starling.server.work.StageClock;
 import starling.server.work.Team;
 import starling.testbed.air.Propagation;
@@ -57,7 +57,7 @@ class OverlappingSlotsTest {
 
     /** One worker's own pipelines, on the tracker that all share. */
     private static final class Leader {
-        final UplinkPipeline uplink;
+        final TwoWayReceiver uplink;
         final DownlinkPipeline downlink;
         final Forecast forecast;
         final WienerPredictor predictor = new WienerPredictor();

@@ -25,6 +25,7 @@ import starling.server.backend.Stages;
 import starling.server.backend.vector.VectorEstimator;
 import starling.server.decode.CaptureDecoder;
 import starling.server.tile.LaneChannel;
+import starling.server.uplink.TwoWayResult;
 import starling.testbed.bench.BenchCommand;
 
 /** The worked example, as a jar that only the cell file names. */
@@ -144,7 +145,12 @@ class PluginTest {
         LaneChannel tile = new LaneChannel(16, 2);
         tile.place(16, 1, 100);
         new VectorEstimator(16)
-                .estimate(Fixtures.decode(cell, Fixtures.slot(cell)).uplink().pilots(), new int[] {0, 5}, tile);
+                .estimate(
+                        ((TwoWayResult) Fixtures.decode(cell, Fixtures.slot(cell))
+                                        .uplink())
+                                .pilots(),
+                        new int[] {0, 5},
+                        tile);
         float[] re = new float[tile.subcarriers()];
         float[] im = new float[re.length];
 

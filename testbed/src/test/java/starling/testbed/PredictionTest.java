@@ -17,7 +17,7 @@ import starling.common.fronthaul.ServerAssignment;
 import starling.server.backend.Stages;
 import starling.server.estimation.Tuning;
 import starling.server.prediction.ChannelTracker;
-import starling.server.uplink.UplinkPipeline;
+import starling.server.uplink.TwoWayReceiver;
 import starling.server.work.StageClock;
 import starling.testbed.air.Propagation;
 import starling.testbed.air.UplinkSynthesiser;
@@ -96,7 +96,7 @@ class PredictionTest {
         Cell cell = Fixtures.cell(MOVING, "air.doppler-hz=15");
         Stages stages = new Stages(cell);
         UplinkSynthesiser synthesiser = new UplinkSynthesiser(cell, Propagation.of(cell));
-        UplinkPipeline uplink = stages.soloUplink(new StageClock());
+        TwoWayReceiver uplink = stages.soloUplink(new StageClock());
         Tuning tuning = Stages.tuner(cell).tune(synthesiser.slot(2));
         ChannelTracker tracker = stages.tracker();
         for (int slot = 0; slot < 400; slot++) {

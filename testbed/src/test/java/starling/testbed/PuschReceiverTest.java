@@ -22,10 +22,9 @@ import starling.common.platform.InputException;
 import starling.server.backend.Stages;
 import starling.server.estimation.Tuner;
 import starling.server.ingest.Slot;
-import starling.server.pusch.PuschObserver;
-import starling.server.pusch.PuschPipeline;
-import starling.server.pusch.PuschStages;
-import starling.server.pusch.Repetitions;
+import starling.server.uplink.Receiver;
+import starling.server.uplink.ResidualPhases;
+import starling.server.uplink.Settings;
 import starling.server.work.StageClock;
 import starling.server.work.Team;
 
@@ -206,12 +205,9 @@ class PuschReceiverTest {
         Cell cell = NrCells.cell(weak + "[0,2,3,1]");
         List<Slot> slots = NrCells.slots(cell, 5116, 8);
         Stages stages = new Stages(cell);
-        PuschPipeline receiver = new PuschPipeline(
-                stages.puschPlan(),
-                new PuschStages[] {stages.pusch(new StageClock())},
-                Team.solo(0),
-                Repetitions.shared(stages.puschPlan().formats()),
-                PuschObserver.NONE);
+        Settings settings = stages.settings(List.of(new StageClock()));
+        Receiver receiver =
+                stages.receivers(() -> settings, new ResidualPhases(1)).apply(Team.solo(0));
         Tuner tuner = Stages.tuner(cell);
         LinkQuality quality = new LinkQuality();
         for (int index : new int[] {3, 4, 1, 0, 7, 6, 2, 5}) {

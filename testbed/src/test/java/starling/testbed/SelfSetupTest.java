@@ -20,7 +20,7 @@ import starling.server.backend.Stages;
 import starling.server.estimation.ChannelStatistics;
 import starling.server.estimation.Tuner;
 import starling.server.ingest.Slot;
-import starling.server.uplink.UplinkPipeline;
+import starling.server.uplink.TwoWayReceiver;
 import starling.server.work.StageClock;
 
 /** Simulated B210s with no delay or gain set by hand. */
@@ -135,7 +135,7 @@ class SelfSetupTest {
             slot.grid().write(antenna, 0, symbol, 1, scratch);
         }
         Tuner tuner = Stages.tuner(cell);
-        UplinkPipeline uplink = new Stages(cell).soloUplink(new StageClock());
+        TwoWayReceiver uplink = new Stages(cell).soloUplink(new StageClock());
         LinkQuality quality = new LinkQuality();
 
         uplink.process(slot, tuner);

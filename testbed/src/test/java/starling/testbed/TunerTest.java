@@ -16,7 +16,7 @@ import starling.server.estimation.ChannelStatistics;
 import starling.server.estimation.Tuner;
 import starling.server.estimation.Tuning;
 import starling.server.ingest.Slot;
-import starling.server.uplink.UplinkPipeline;
+import starling.server.uplink.TwoWayReceiver;
 import starling.server.work.StageClock;
 import starling.testbed.air.Propagation;
 import starling.testbed.air.UplinkSynthesiser;
@@ -36,7 +36,7 @@ class TunerTest {
     void aUeThatAppearsIsNotMeasuredInItsSlotAndHarmsNobody() {
         Cell cell = Fixtures.cell(CELL);
         Tuner tuner = Stages.tuner(cell);
-        UplinkPipeline uplink = new Stages(cell).soloUplink(new StageClock());
+        TwoWayReceiver uplink = new Stages(cell).soloUplink(new StageClock());
         uplink.process(withoutLastUe(), tuner);
         ChannelStatistics before = tuner.statistics().orElseThrow();
 

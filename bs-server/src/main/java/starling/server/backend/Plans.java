@@ -6,13 +6,10 @@ import java.util.stream.IntStream;
 import starling.common.cell.Cell;
 import starling.common.cell.Precoding;
 import starling.common.phy.frame.SlotFormat;
-import starling.common.phy.nr.PuschFormat;
-import starling.server.dmrs.DmrsLayout;
 import starling.server.downlink.DownlinkPlan;
 import starling.server.estimation.ChannelPlan;
 import starling.server.mac.MacPlan;
 import starling.server.prediction.PredictionPlan;
-import starling.server.pusch.PuschPlan;
 import starling.server.uplink.UplinkPlan;
 
 /** Takes from a cell what each part of the signal path needs. */
@@ -42,16 +39,7 @@ final class Plans {
                 IntStream.range(0, cell.ues().size())
                         .mapToObj(cell::uplinkFormat)
                         .toList(),
-                cell.rf().overTheAir(),
-                cell.isCellFree(),
-                channel(cell).rejectsInterference());
-    }
-
-    static PuschPlan pusch(Cell cell) {
-        return new PuschPlan(
-                new DmrsLayout(cell.numerology(), cell.grants()),
-                cell.antennas(),
-                cell.grants().stream().map(PuschFormat::new).toList());
+                cell.rf().overTheAir());
     }
 
     static DownlinkPlan downlink(Cell cell) {

@@ -3,21 +3,22 @@ package starling.server.backend;
 import static java.util.Objects.requireNonNull;
 import static starling.common.phy.dsp.Simd.LANES;
 
+import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
 import java.util.Locale;
 import java.util.Map;
 import java.util.Optional;
 import java.util.concurrent.ConcurrentHashMap;
+import java.util.function.Function;
+import java.util.function.Supplier;
 import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
 import starling.common.cell.Cell;
 import starling.common.cell.Precoding;
-import starling.common.link.BlockDemodulator;
 import starling.common.link.BlockModulator;
 import starling.common.link.FixedLinkEnd;
 import starling.common.link.LinkEnd;
-import starling.common.phy.coding.LinkFormat;
 import starling.common.phy.ldpc.LdpcDecoder;
 import starling.common.phy.ldpc.MinSumDecoder;
 import starling.common.phy.ldpc.SumProductDecoder;
@@ -25,21 +26,13 @@ import starling.common.platform.report.Report;
 import starling.server.backend.guard.Link;
 import starling.server.backend.guard.PluginGuards;
 import starling.server.backend.openblas.BlasDetector;
-import starling.server.backend.openblas.BlasEstimator;
 import starling.server.backend.openblas.BlasPrecoder;
 import starling.server.backend.reference.ReferenceDetector;
 import starling.server.backend.reference.ReferenceEpDetector;
-import starling.server.backend.reference.ReferenceEstimator;
 import starling.server.backend.reference.ReferencePrecoder;
 import starling.server.backend.vector.VectorDetector;
 import starling.server.backend.vector.VectorEpDetector;
-import starling.server.backend.vector.VectorEstimator;
 import starling.server.backend.vector.VectorPrecoder;
-import starling.server.dmrs.DmrsEstimator;
-import starling.server.dmrs.DmrsLayout;
-import starling.server.dmrs.DmrsMethod;
-import starling.server.dmrs.PrbPilots;
-import starling.server.dmrs.SpanEstimator;
 import starling.server.downlink.DownlinkPipeline;
 import starling.server.downlink.DownlinkPlan;
 import starling.server.downlink.DownlinkStages;
@@ -47,11 +40,10 @@ import starling.server.downlink.GreedyAllocator;
 import starling.server.downlink.RandomAllocator;
 import starling.server.downlink.ThresholdAllocator;
 import starling.server.estimation.ChannelPlan;
-import starling.server.estimation.CombMethod;
 import starling.server.estimation.Interpolation;
 import starling.server.estimation.Tuner;
-import starling.server.estimation.TuningMethod;
 import starling.server.ingest.Slot;
+import starling.server.mac.BusyUes;
 import starling.server.mac.FairScheduler;
 import starling.server.mac.Links;
 import starling.server.mac.Mac;
@@ -60,12 +52,6 @@ import starling.server.prediction.ChannelTracker;
 import starling.server.prediction.Forecast;
 import starling.server.prediction.PredictionPlan;
 import starling.server.prediction.WienerPredictor;
-import starling.server.pusch.PuschDecoder;
-import starling.server.pusch.PuschObserver;
-import starling.server.pusch.PuschPipeline;
-import starling.server.pusch.PuschPlan;
-import starling.server.pusch.PuschStages;
-import starling.server.pusch.Repetitions;
 import starling.server.stage.AllocationRequest;
 import starling.server.stage.AntennaAllocator;
 import starling.server.stage.Detector;
@@ -76,9 +62,11 @@ import starling.server.stage.Scheduler;
 import starling.server.stage.SlotInfo;
 import starling.server.tile.ExpectationPropagation;
 import starling.server.tile.Priors;
+import starling.server.uplink.Receiver;
 import starling.server.uplink.ResidualPhases;
-import starling.server.uplink.UplinkPipeline;
-import starling.server.uplink.UplinkPlan;
+import starling.server.uplink.Settings;
+import starling.server.uplink.TwoWayReceiver;
+import starling.server.uplink.TwoWayResult;
 import starling.server.uplink.UplinkStages;
 import starling.server.work.CurrentSlot;
 import starling.server.work.StageClock;
@@ -88,16 +76,13 @@ import starling.server.work.Team;
 public final class Stages {
     private final Cell cell;
     private final ChannelPlan channel;
-    private final UplinkPlan uplink;
+    private final AirInterface air;
     private final DownlinkPlan downlink;
     private final PredictionPlan prediction;
     private final int ues;
 
     /** The most that a detector's tile has: the UEs, or NR's layers. */
     private final int columns;
-
-    /** Null unless the cell is NR. */
-    private final @Nullable PuschPlan pusch;
 
     private final StageCatalogue catalogue;
     private final PluginGuards guards;
@@ -140,20 +125,15 @@ public final class Stages {
         this.cell = cell;
         catalogue = new StageCatalogue(cell.server().plugins());
         channel = Plans.channel(cell);
-        uplink = Plans.uplink(cell);
+        air = AirInterface.of(cell);
         downlink = Plans.downlink(cell);
         prediction = Plans.prediction(cell);
         ues = cell.ues().size();
-        pusch = cell.isNr() ? Plans.pusch(cell) : null;
-        columns = pusch == null ? ues : pusch.layout().columns();
+        columns = air.geometry().streams();
     }
 
     public static Tuner tuner(Cell cell) {
-        ChannelPlan plan = Plans.channel(cell);
-        TuningMethod method = cell.isNr()
-                ? new DmrsMethod(new DmrsLayout(cell.numerology(), cell.grants()), plan)
-                : new CombMethod(plan);
-        return new Tuner(plan, method, new Slot(cell));
+        return new Tuner(Plans.channel(cell), AirInterface.of(cell).tuningMethod(), new Slot(cell));
     }
 
     public CurrentSlot newCurrentSlot() {
@@ -181,17 +161,7 @@ public final class Stages {
     private Estimator estimator(CurrentSlot current, Link link) {
         String name = cell.uplink().estimator();
         return plugin(Estimator.class, name, current, link)
-                .orElseGet(() -> builtIn(Interpolation.named(name).orElseThrow()));
-    }
-
-    private Estimator builtIn(Interpolation kind) {
-        // The vector estimator reads only Starling's own pilots, and an NR UE is never exactly on time.
-        if (cell.isNr()) return new ReferenceEstimator(kind, cell.numerology().fftSize(), true);
-        return switch (cell.server().backend()) {
-            case VECTOR -> new VectorEstimator(cell.antennas());
-            case OPENBLAS -> new BlasEstimator(kind, cell.numerology(), channel.overTheAir());
-            case REFERENCE -> new ReferenceEstimator(kind, cell.numerology().fftSize(), channel.overTheAir());
-        };
+                .orElseGet(() -> air.estimator(Interpolation.named(name).orElseThrow()));
     }
 
     public Detector detector() {
@@ -277,42 +247,52 @@ public final class Stages {
         return new Mac(Plans.mac(cell), scheduler(), links);
     }
 
-    public UplinkStages uplink(StageClock clock) {
-        CurrentSlot current = newCurrentSlot();
-        LinkFormat format = uplink.links().get(0);
-        BlockDemodulator demodulator = format.isCoded()
-                ? new BlockDemodulator(format, decoder(), cell.coding().iterations())
-                : null;
-        return new UplinkStages(uplink, estimator(current), detector(current), demodulator, current, clock);
+    /** The same for made-up slots, which no UE answers. */
+    public Mac macOfBusyUes(Links links) {
+        return BusyUes.mac(Plans.mac(cell), scheduler(), links);
     }
 
-    public PuschStages pusch(StageClock clock) {
-        PuschPlan plan = requireNonNull(pusch);
-        CurrentSlot current = newCurrentSlot();
-        SpanEstimator estimator = DmrsEstimator.isChosenBy(cell.uplink())
-                ? new DmrsEstimator()
-                : new PrbPilots(plan.layout(), estimator(current));
-        return new PuschStages(
-                plan,
-                estimator,
-                detector(current),
-                new PuschDecoder(plan.formats(), decoder(), cell.coding().iterations()),
-                current,
-                clock);
+    /** The receiver's settings as the cell file has them, for workers with these clocks. */
+    public Settings settings(List<StageClock> clocks) {
+        List<UplinkStages> members = new ArrayList<>();
+        for (StageClock clock : clocks) {
+            CurrentSlot current = newCurrentSlot();
+            members.add(new UplinkStages(
+                    members.size(),
+                    air.geometry(),
+                    estimator(current),
+                    detector(current),
+                    cell.isCellFree(),
+                    current,
+                    clock));
+        }
+        return new Settings(List.copyOf(members), channel.rejectsInterference());
     }
 
-    public PuschPlan puschPlan() {
-        return requireNonNull(pusch);
+    /** Makes a receiver for each team of the same workers. They may take slots in any order. */
+    public Function<Team, Receiver> receivers(Supplier<Settings> settings, ResidualPhases phases) {
+        return receivers(settings, phases, false);
     }
 
-    /** An NR pipeline that runs on the calling thread alone, and takes its slots in order. */
-    public PuschPipeline soloPusch(StageClock clock, PuschObserver observer) {
-        return new PuschPipeline(
-                puschPlan(),
-                new PuschStages[] {pusch(clock)},
-                Team.solo(0),
-                Repetitions.inOrder(puschPlan().formats()),
-                observer);
+    private Function<Team, Receiver> receivers(Supplier<Settings> settings, ResidualPhases phases, boolean inOrder) {
+        List<StageClock> clocks =
+                settings.get().stages().stream().map(UplinkStages::clock).toList();
+        return air.receivers(new AirInterface.Shared(settings, clocks, this::decoder, phases, inOrder));
+    }
+
+    /** A receiver that runs on the calling thread alone, and takes its slots in order. */
+    public Receiver soloReceiver(StageClock clock, ResidualPhases phases) {
+        Settings settings = settings(List.of(clock));
+        return receivers(() -> settings, phases, true).apply(Team.solo(0));
+    }
+
+    public Receiver soloReceiver(StageClock clock) {
+        return soloReceiver(clock, new ResidualPhases(ues));
+    }
+
+    /** The same for a cell of Starling's own air interface. */
+    public TwoWayReceiver soloUplink(StageClock clock) {
+        return (TwoWayReceiver) soloReceiver(clock);
     }
 
     private LdpcDecoder decoder() {
@@ -333,22 +313,18 @@ public final class Stages {
                 clock);
     }
 
-    public UplinkPipeline uplinkPipeline(UplinkStages[] members, Team team, ResidualPhases phases) {
-        return new UplinkPipeline(uplink, members, team, phases);
-    }
-
     public ChannelTracker tracker() {
         return new ChannelTracker(prediction);
     }
 
     public DownlinkPipeline downlinkPipeline(
-            UplinkPipeline source, DownlinkStages[] members, Team team, List<LinkEnd> links) {
+            TwoWayResult source, DownlinkStages[] members, Team team, List<LinkEnd> links) {
         return downlinkPipeline(source, null, members, team, links);
     }
 
     /** Without a tracker, the newest pilots are taken as they are. */
     public DownlinkPipeline downlinkPipeline(
-            UplinkPipeline source,
+            TwoWayResult source,
             @Nullable ChannelTracker tracker,
             DownlinkStages[] members,
             Team team,
@@ -363,13 +339,9 @@ public final class Stages {
                 links);
     }
 
-    /** An uplink pipeline that runs on the calling thread alone. */
-    public UplinkPipeline soloUplink(StageClock clock) {
-        return uplinkPipeline(new UplinkStages[] {uplink(clock)}, Team.solo(0), new ResidualPhases(ues));
-    }
-
-    public DownlinkPipeline soloDownlink(UplinkPipeline source, StageClock clock) {
-        return downlinkPipeline(source, new DownlinkStages[] {downlink(clock)}, Team.solo(0), unansweredLinks());
+    public DownlinkPipeline soloDownlink(Receiver source, StageClock clock) {
+        return downlinkPipeline(
+                (TwoWayResult) source, new DownlinkStages[] {downlink(clock)}, Team.solo(0), unansweredLinks());
     }
 
     public List<LinkEnd> unansweredLinks() {

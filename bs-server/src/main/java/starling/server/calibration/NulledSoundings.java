@@ -9,6 +9,7 @@ import org.jspecify.annotations.Nullable;
 import starling.common.phy.dsp.Signal;
 import starling.common.phy.frame.CalibrationPlan;
 import starling.common.phy.frame.Numerology;
+import starling.server.interference.InterferenceSpace;
 
 /**
  * Calibrates under an interferer that covers the band. A sounding's empty combs show its directions, and those are taken
@@ -17,6 +18,7 @@ import starling.common.phy.frame.Numerology;
  */
 final class NulledSoundings {
     private static final int REFITS = 4;
+    private static final int LISTENERS_PER_DIRECTION = 3;
 
     /** {@code spaces} are by PRB, over the array's antennas. */
     private record Nulled(CalibrationPlan.Sounding sounding, List<InterferenceSpace> spaces) {}
@@ -71,7 +73,8 @@ final class NulledSoundings {
         // Less than a quarter of the band can simply be left out.
         int jammed = 0;
         for (int prb = 0; prb < prbs; prb++) {
-            InterferenceSpace space = InterferenceSpace.of(emptyAround(plan.get(screened), prb), listeners);
+            InterferenceSpace space =
+                    InterferenceSpace.of(emptyAround(plan.get(screened), prb), listeners / LISTENERS_PER_DIRECTION);
             if (!space.directions().isEmpty()) jammed++;
         }
         return 4 * jammed > prbs;
@@ -100,7 +103,8 @@ final class NulledSoundings {
         int listeners = soundings.readNewest(index, frame, symbols, listens);
         List<InterferenceSpace> spaces = new ArrayList<>();
         for (int prb = 0; prb < prbs; prb++) {
-            InterferenceSpace space = InterferenceSpace.of(emptyAround(sounding, prb), listeners);
+            InterferenceSpace space =
+                    InterferenceSpace.of(emptyAround(sounding, prb), listeners / LISTENERS_PER_DIRECTION);
             spaces.add(space);
             float[] noise = noiseBeside(space, emptyAround(sounding, prb));
             for (int comb = 0; comb < sounding.antennas(); comb++) {

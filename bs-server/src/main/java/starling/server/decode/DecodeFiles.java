@@ -14,7 +14,8 @@ import starling.common.cell.arrays.NpyWriter;
 import starling.common.phy.dsp.Signal;
 import starling.common.platform.InputException;
 import starling.common.platform.OutputFiles;
-import starling.server.uplink.UplinkReceiver;
+import starling.server.backend.AirInterface;
+import starling.server.uplink.SlotResult;
 
 /** The files that {@code decode} writes, a slot at a time. */
 final class DecodeFiles implements Closeable {
@@ -32,10 +33,7 @@ final class DecodeFiles implements Closeable {
         int subcarriers = cell.numerology().subcarriers();
         channel = new NpyWriter(channelFile, cell.antennas(), cell.ports(), subcarriers);
         symbols = new NpyWriter(
-                symbolsFile,
-                cell.isNr() ? cell.ports() : cell.ues().size(),
-                cell.slot().dataSymbols(),
-                subcarriers);
+                symbolsFile, AirInterface.of(cell).shownStreams(), cell.slot().dataSymbols(), subcarriers);
         for (Path file : bitsFiles) bits.add(new BufferedOutputStream(Files.newOutputStream(file)));
     }
 
@@ -53,7 +51,7 @@ final class DecodeFiles implements Closeable {
     }
 
     /** {@code gain} takes the channel back to the capture's own units. */
-    void append(SlotInspector decoder, float gain) throws IOException {
+    void append(SlotDecoder decoder, float gain) throws IOException {
         for (Signal row : decoder.channel()) {
             for (int k = 0; gain != 1 && k < row.length(); k++) {
                 row.re[k] *= gain;
@@ -65,7 +63,7 @@ final class DecodeFiles implements Closeable {
         appendBits(decoder.uplink());
     }
 
-    void appendBits(UplinkReceiver uplink) throws IOException {
+    void appendBits(SlotResult uplink) throws IOException {
         for (int ue = 0; ue < bits.size(); ue++) bits.get(ue).write(uplink.bits(ue));
     }
 

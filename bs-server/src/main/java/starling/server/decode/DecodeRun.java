@@ -17,7 +17,8 @@ import starling.server.monitor.InterferenceMap;
 import starling.server.monitor.SlotPair;
 import starling.server.monitor.UplinkQuality;
 import starling.server.uplink.ResidualPhases;
-import starling.server.uplink.UplinkPipeline;
+import starling.server.uplink.SlotResult;
+import starling.server.uplink.TwoWayResult;
 
 /** What {@code decode} does with slots, wherever they come from: it decodes them, writes the files and keeps the totals. */
 final class DecodeRun implements AutoCloseable {
@@ -27,7 +28,7 @@ final class DecodeRun implements AutoCloseable {
     private final Path input;
     private final Path folder;
     private final Tuner tuner;
-    private final SlotInspector decoder;
+    private final SlotDecoder decoder;
     private final UplinkQuality quality;
     private final SlotPair pair;
     private final InterferenceMap interference;
@@ -39,7 +40,7 @@ final class DecodeRun implements AutoCloseable {
         this.folder = folder;
         tuner = Stages.tuner(cell);
         ResidualPhases phases = new ResidualPhases(cell.ues().size());
-        decoder = SlotInspector.of(cell, phases);
+        decoder = new SlotDecoder(cell, phases);
         quality = new UplinkQuality(cell, tuner, phases);
         pair = new SlotPair(cell);
         interference = new InterferenceMap(cell.numerology());
@@ -47,12 +48,10 @@ final class DecodeRun implements AutoCloseable {
 
     /** {@code gain} takes wire units back to the input's own. */
     void decode(Slot slot, float gain) {
-        decoder.decode(slot, tuner);
-        quality.addLastSlot(decoder.uplink());
-        if (decoder.uplink() instanceof UplinkPipeline own) {
-            interference.add(own.interference());
-            pair.offer(slot, own.tuning());
-        }
+        SlotResult result = decoder.decode(slot, tuner);
+        quality.addLastSlot(result);
+        interference.add(result.interference());
+        if (result instanceof TwoWayResult) pair.offer(slot, result.tuning());
         slots.addDecoded(slot);
         try {
             files().append(decoder, gain);
@@ -79,7 +78,7 @@ final class DecodeRun implements AutoCloseable {
     public void close() {
         if (files == null) return;
         try (DecodeFiles open = files) {
-            if (!decoder.uplink().finish()) return;
+            if (!decoder.uplink().flush()) return;
             quality.addLastSlot(decoder.uplink());
             open.appendBits(decoder.uplink());
         } catch (IOException e) {
@@ -97,7 +96,7 @@ final class DecodeRun implements AutoCloseable {
         Stages.describe(cell, report);
         slots.writeTo(report);
         ofInput.accept(report);
-        if (!cell.isNr()) interference.writeTo(report);
+        interference.writeTo(report);
         quality.writeTo(report, slots.airNanos() / 1e9);
         new Diagnosis(cell, new ChannelProbe(cell, pair)::writeTo).conclude(report);
         return report;

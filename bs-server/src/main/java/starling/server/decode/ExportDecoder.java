@@ -13,10 +13,11 @@ import starling.common.phy.dsp.Signal;
 import starling.common.phy.frame.Frames;
 import starling.common.platform.InputException;
 import starling.common.platform.report.Report;
-import starling.server.dmrs.DmrsLayout;
+import starling.server.dmrs.DmrsLayouts;
 import starling.server.dmrs.SlotNumbers;
 import starling.server.ingest.Slot;
 import starling.server.ingest.SlotCounts;
+import starling.server.plan.Grants;
 
 /** Decodes what other programs export. It is read twice: first for the scale that makes the best use of 16 bits. */
 public final class ExportDecoder {
@@ -90,7 +91,9 @@ public final class ExportDecoder {
 
     private int findFirstSlot(Signal[] rows, int index) {
         int first = cell.frames()
-                .inFrame((long) SlotNumbers.find(new DmrsLayout(cell.numerology(), cell.grants()), rows)
+                .inFrame((long) SlotNumbers.find(
+                                        new DmrsLayouts(cell.numerology(), cell.pilots()).of(Grants.of(cell.grants())),
+                                        rows)
                                 .orElse(index)
                         - index);
         if (first != 0) LOG.info("By its DM-RS, the first slot is number {} of its frame", first);

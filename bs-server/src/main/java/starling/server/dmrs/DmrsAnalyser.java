@@ -2,29 +2,25 @@ package starling.server.dmrs;
 
 import static starling.common.phy.frame.Numerology.PRB;
 
-import java.util.ArrayDeque;
-import java.util.Arrays;
-import java.util.Deque;
-import java.util.HashMap;
 import java.util.List;
-import java.util.Map;
-import java.util.Optional;
+import java.util.OptionalDouble;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
-import starling.common.cell.Cell;
 import starling.common.phy.dsp.Complex;
 import starling.common.phy.dsp.Phases;
 import starling.common.phy.dsp.Signal;
 import starling.common.phy.frame.Numerology;
 import starling.common.phy.nr.Dmrs;
 import starling.common.phy.nr.Grant;
+import starling.server.estimation.ChannelPlan;
 import starling.server.estimation.ChannelStatistics;
 import starling.server.estimation.DelayWindow;
+import starling.server.estimation.NoiseMeter;
 import starling.server.estimation.WindowSearch;
 import starling.server.ingest.Slot;
 
 /**
- * Measures {@link ChannelStatistics} on one slot's DM-RS. Covers, noise and windows each need the others, so it starts
+ * Measures the UEs of one layout on a slot's DM-RS. Covers, noise and windows each need the others, so it starts
  * from what it last found, and goes round until the noise has settled. One thread at a time.
  */
 final class DmrsAnalyser {
@@ -46,7 +42,10 @@ final class DmrsAnalyser {
     /** A grant of fewer PRBs leaves little outside its window, so its noise is also sought over time and on unused ports. */
     private static final int SMALL_PRBS = 12;
 
-    /** What is known of one UE. */
+    /** An interferer that comes and goes is looked for in every slot for so many measurements after it was last seen. */
+    private static final int REMEMBERED_INTERFERENCE = 20;
+
+    /** One UE under its grant. */
     private final class Ue {
         final Dmrs dmrs;
         final int[] layers;
@@ -54,21 +53,20 @@ final class DmrsAnalyser {
         final boolean isSmall;
         final List<DmrsLayout.Layer> silentLayers;
         final WindowSearch search;
-        final MovementMeter meter;
-        final Deque<DelayWindow> earlierWindows = new ArrayDeque<>();
-        DelayWindow found = widest(layout.numerology);
-        DelayWindow window = found;
-        double offsetHz;
-        boolean heard;
+        final UeMemory.Ue known;
+        /** The noise on a subcarrier, if interferers have been taken out of its combs. */
+        OptionalDouble floor = OptionalDouble.empty();
 
         Ue(int index) {
-            Grant grant = layout.grants.get(index);
+            Grant grant = layout.source.of(index);
             dmrs = grant.dmrs();
             layers = layout.layersOf(index);
             noiseShare = HalfPrbCombs.noiseShare(dmrs);
             isSmall = grant.prbs().count() < SMALL_PRBS;
             silentLayers = isSmall ? layout.silentLayers(index) : List.of();
-            meter = new MovementMeter(layout.positionSeconds(dmrs));
+            known = memory.ues.get(index);
+            double[] seconds = layout.positionSeconds(dmrs);
+            if (!known.meter.isFor(seconds)) known.meter = new MovementMeter(seconds);
             // The search is for pilots 12 apart, as these are in an FFT of twice the size.
             Numerology band = layout.numerology;
             int values = 2 * grant.prbs().count();
@@ -78,8 +76,10 @@ final class DmrsAnalyser {
         }
     }
 
-    private final DmrsLayout layout;
-    private final Cell.Uplink settings;
+    final DmrsLayout layout;
+
+    private final ChannelPlan plan;
+    private final UeMemory memory;
     private final HalfPrbCombs received;
 
     /** By layer, position and antenna. */
@@ -87,63 +87,65 @@ final class DmrsAnalyser {
 
     private final NoiseEvidence evidence;
     private final ResidualNoise residual;
+    private final CombNulling nulling;
     private final List<Ue> ues;
     private final double[] noise;
-    private final double[][] snr;
 
-    /** By layer, over the array. */
-    private final double[] meanSnr;
-
-    private int run;
-
-    DmrsAnalyser(DmrsLayout layout, int antennas, Cell.Uplink settings) {
+    DmrsAnalyser(DmrsLayout layout, ChannelPlan plan, UeMemory memory) {
         this.layout = layout;
-        this.settings = settings;
-        received = new HalfPrbCombs(layout, antennas);
+        this.plan = plan;
+        this.memory = memory;
+        received = new HalfPrbCombs(layout, plan.antennas());
         combs = layout.layers.stream().map(received::roomFor).toArray(Signal[][][]::new);
-        evidence = new NoiseEvidence(antennas);
+        evidence = new NoiseEvidence(plan.antennas());
         residual = new ResidualNoise(layout.numerology.fftSize());
-        ues = IntStream.range(0, layout.grants.size()).mapToObj(Ue::new).toList();
-        noise = new double[antennas];
-        Arrays.fill(noise, Double.NaN);
-        snr = new double[antennas][layout.layers.size()];
-        meanSnr = new double[layout.layers.size()];
+        nulling = new CombNulling(residual, memory.widest);
+        ues = layout.source.ues().stream().map(Ue::new).toList();
+        noise = memory.noise;
     }
 
-    /** All that the cyclic prefix covers, and the echoes just beyond it. */
-    private static DelayWindow widest(Numerology numerology) {
-        return new DelayWindow(-numerology.earlySamples(), numerology.earlySamples() + numerology.prefixSamples(1));
-    }
-
-    ChannelStatistics analyse(Slot slot, int[] antennas) {
-        if (slot.run() != run) ues.forEach(this::forget);
-        run = slot.run();
+    void analyse(Slot slot, int[] antennas) {
+        if (slot.run() != memory.run) memory.ues.forEach(UeMemory.Ue::forget);
+        memory.run = slot.run();
+        if (ues.isEmpty()) return;
         received.read(slot, antennas);
         for (int round = 0; round < MOST_ROUNDS; round++) {
             double before = sumOfLogs(antennas);
-            for (int layer = 0; layer < meanSnr.length; layer++)
+            for (int layer = 0; layer < combs.length; layer++)
                 despread(layout.layers.get(layer), antennas, combs[layer]);
+            if (plan.rejectsInterference()) ues.forEach(ue -> removeInterferers(ue, antennas));
             measureNoise(antennas);
             boolean settled = Math.abs(sumOfLogs(antennas) - before) < antennas.length * Math.log(SETTLED_RATIO);
             for (Ue ue : ues) settled &= measure(ue, antennas);
             if (settled) break;
         }
-        Map<Integer, ChannelStatistics.Movement> movements = new HashMap<>();
-        for (int index = 0; index < ues.size(); index++) {
-            Ue ue = ues.get(index);
-            if (!ue.heard) continue;
-            Optional<ChannelStatistics.Movement> movement = ue.meter.movement();
-            if (movement.isPresent()) movements.put(index, movement.get());
-            ue.meter.keep();
-            ue.earlierWindows.addFirst(ue.found);
-            if (ue.earlierWindows.size() == REMEMBERED_WINDOWS) ue.earlierWindows.removeLast();
+        boolean interfered = ues.stream().anyMatch(ue -> ue.floor.isPresent());
+        memory.interferedFor = interfered ? REMEMBERED_INTERFERENCE : Math.max(0, memory.interferedFor - 1);
+        for (Ue ue : ues) {
+            ue.known.measured = true;
+            if (!ue.known.heard) continue;
+            ue.known.meter.keep();
+            ue.known.earlierWindows.addFirst(ue.known.found);
+            if (ue.known.earlierWindows.size() == REMEMBERED_WINDOWS) ue.known.earlierWindows.removeLast();
         }
-        return new ChannelStatistics(
-                noise.clone(),
-                Stream.of(snr).map(double[]::clone).toArray(double[][]::new),
-                layout.layers.stream().map(layer -> ues.get(layer.ue()).window).toArray(DelayWindow[]::new),
-                settings.designSnrDb(),
-                movements);
+    }
+
+    private void removeInterferers(Ue ue, int[] antennas) {
+        OptionalDouble left = nulling.apply(
+                IntStream.of(ue.layers)
+                        .boxed()
+                        .flatMap(layer -> Stream.of(combs[layer]))
+                        .toList(),
+                antennas);
+        ue.floor = left.isPresent() ? OptionalDouble.of(left.getAsDouble() / ue.noiseShare) : left;
+    }
+
+    private double meanSnr(int layer) {
+        return memory.meanSnr[stream(layer)];
+    }
+
+    private int stream(int layer) {
+        return layout.layers.get(layer).stream();
     }
 
     private double sumOfLogs(int[] antennas) {
@@ -152,32 +154,31 @@ final class DmrsAnalyser {
                 .sum();
     }
 
-    private void forget(Ue ue) {
-        ue.heard = false;
-        ue.offsetHz = 0;
-        ue.window = widest(layout.numerology);
-        ue.earlierWindows.clear();
-        ue.meter.forget();
-    }
-
     private void despread(DmrsLayout.Layer layer, int[] antennas, Signal[][] out) {
-        Ue partner = ues.get(layout.strongest(layout.frequencyPartners(layer), other -> meanSnr[other])
+        UeMemory.Ue partner = memory.ues.get(layout.strongest(layout.frequencyPartners(layer), this::meanSnr)
                 .orElse(layer)
                 .ue());
         received.despread(
                 layer,
                 antennas,
-                layout.despreading(layer, other -> meanSnr[other], ue -> ues.get(ue).offsetHz),
+                layout.despreading(layer, this::meanSnr, ue -> memory.ues.get(ue).offsetHz),
                 partner.heard ? partner.found.centre() : 0,
                 out);
     }
 
     private void measureNoise(int[] antennas) {
+        OptionalDouble floor =
+                ues.stream().flatMapToDouble(ue -> ue.floor.stream()).min();
+        if (floor.isPresent()) {
+            for (int antenna : antennas) noise[antenna] = Math.max(NoiseMeter.ROUNDING_NOISE, floor.getAsDouble());
+            return;
+        }
         for (Ue ue : ues) {
             NoiseEvidence.Measurement outside = evidence.next(), change = evidence.next();
             for (int layer : ue.layers) {
-                double snrDb = ChannelStatistics.toDesignSnrDb(ue.heard ? meanSnr[layer] / ue.noiseShare : UNKNOWN_SNR);
-                residual.addOutside(combs[layer], antennas, ue.noiseShare, ue.window, snrDb, outside);
+                double snrDb = ChannelStatistics.toDesignSnrDb(
+                        ue.known.heard ? memory.meanSnr[stream(layer)] / ue.noiseShare : UNKNOWN_SNR);
+                residual.addOutside(combs[layer], antennas, ue.noiseShare, ue.known.window, snrDb, outside);
                 if (ue.isSmall) ResidualNoise.addChange(combs[layer], antennas, ue.noiseShare, change);
             }
             for (DmrsLayout.Layer silent : ue.silentLayers) {
@@ -192,38 +193,43 @@ final class DmrsAnalyser {
     /** Returns whether the UE is heard, or silent, as it was before. */
     private boolean measure(Ue ue, int[] antennas) {
         ue.search.clear();
-        ue.meter.clear();
+        ue.known.meter.clear();
         double combSnr = 0;
         for (int layer : ue.layers) {
-            meanSnr[layer] = 0;
-            for (int antenna : antennas) meanSnr[layer] += add(ue, layer, antenna) / antennas.length;
-            meanSnr[layer] = Math.max(0, meanSnr[layer]);
-            combSnr += meanSnr[layer] / ue.noiseShare / ue.layers.length;
+            memory.meanSnr[stream(layer)] = 0;
+            for (int antenna : antennas) memory.meanSnr[stream(layer)] += add(ue, layer, antenna) / antennas.length;
+            memory.meanSnr[stream(layer)] = Math.max(0, memory.meanSnr[stream(layer)]);
+            combSnr += memory.meanSnr[stream(layer)] / ue.noiseShare / ue.layers.length;
         }
         int length = combs[ue.layers[0]][0][0].length();
         double count = (double) antennas.length * ue.layers.length * ue.dmrs.positions();
         // Unlike the power, the agreement of neighbouring values shows a weak UE even if the noise is a little off.
         double agreement = agreement(ue, antennas) / (count * (length - 1));
-        boolean wasHeard = ue.heard;
-        ue.heard = agreement > LEAST_DEVIATIONS / Math.sqrt(count * (length - 1));
-        if (!ue.heard) {
-            forget(ue);
+        boolean wasHeard = ue.known.heard;
+        ue.known.heard = agreement > LEAST_DEVIATIONS / Math.sqrt(count * (length - 1));
+        if (!ue.known.heard) {
+            ue.known.forget();
             for (int layer : ue.layers) {
-                for (double[] antenna : snr) antenna[layer] = 0;
+                for (double[] antenna : memory.snr) antenna[stream(layer)] = 0;
             }
             return !wasHeard;
         }
-        ue.offsetHz =
-                ue.meter.movement().map(ChannelStatistics.Movement::offsetHz).orElse(0.0);
-        ue.found = settings.taps().isPresent()
-                ? new DelayWindow(0, settings.taps().getAsDouble())
+        ue.known.offsetHz = ue.known
+                .meter
+                .movement()
+                .map(ChannelStatistics.Movement::offsetHz)
+                .orElse(0.0);
+        ue.known.found = plan.settings().taps().isPresent()
+                ? new DelayWindow(0, plan.settings().taps().getAsDouble())
                 : search(ue, Math.max(combSnr, agreement));
-        ue.window = ue.earlierWindows.stream().reduce(ue.found, DmrsAnalyser::hull);
+        ue.known.window = ue.known.earlierWindows.stream().reduce(ue.known.found, DmrsAnalyser::hull);
         return wasHeard;
     }
 
     /** A small grant's few values fit too short a window, and one that is too long costs it little. */
     private DelayWindow search(Ue ue, double combSnr) {
+        // Nulling leaves steps between its stretches, which would mislead the search.
+        if (ue.floor.isPresent()) return memory.widest;
         DelayWindow best = ue.search.best(ChannelStatistics.toDesignSnrDb(combSnr));
         double least = ue.isSmall ? layout.numerology.earlySamples() : 0;
         return best.length() >= least ? best : new DelayWindow(best.centre() - least / 2, least);
@@ -250,19 +256,14 @@ final class DmrsAnalyser {
             power += position[antenna].energy() / (position[antenna].length() * positions.length);
         for (Signal[] position : positions)
             ue.search.add(position[antenna], Math.max(combNoise, power / HIGHEST_SEARCH_SNR));
-        ue.meter.add(positions, antenna, combNoise);
+        ue.known.meter.add(positions, antenna, combNoise);
         double measured = (power - combNoise) / noise[antenna];
-        snr[antenna][layer] = Math.max(0, measured);
+        memory.snr[antenna][stream(layer)] = Math.max(0, measured);
         return measured;
     }
 
     private static DelayWindow hull(DelayWindow first, DelayWindow second) {
         double start = Math.min(first.start(), second.start());
         return new DelayWindow(start, Math.max(first.end(), second.end()) - start);
-    }
-
-    /** Whether the last slot had the UE's DM-RS. */
-    boolean hears(int ue) {
-        return ues.get(ue).heard;
     }
 }

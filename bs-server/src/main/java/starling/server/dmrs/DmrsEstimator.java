@@ -2,6 +2,7 @@ package starling.server.dmrs;
 
 import starling.common.cell.Cell;
 import starling.server.estimation.Interpolation;
+import starling.server.stage.Estimator;
 import starling.server.tile.LaneChannel;
 
 /** The LMMSE estimate from the DM-RS, on every backend: a layer's modes, weighed for the span's time. */
@@ -12,10 +13,10 @@ public final class DmrsEstimator implements SpanEstimator {
     }
 
     @Override
-    public void estimate(ModeEstimates estimates, DmrsTuning.Span span, LaneChannel channel) {
-        DmrsTuning tuning = estimates.tuning();
-        int[] layers = span.layers[channel.index()];
-        channel.useForm(tuning.terms, tuning.rotations, layers);
+    public void estimate(ModeEstimates estimates, DmrsDesign.LayerSpan span, Estimator chosen, LaneChannel channel) {
+        DmrsDesign design = estimates.design();
+        int[] layers = span.streams(channel.index());
+        channel.useForm(design.terms, design.rotations, layers);
         for (int column = 0; column < layers.length; column++) {
             int layer = layers[column];
             int from = estimates.at(layer, 0, channel.index());
@@ -23,11 +24,11 @@ public final class DmrsEstimator implements SpanEstimator {
             float[] weights = span.weights[layer];
             for (int mode = 0; mode < weights.length; mode++)
                 DmrsKernels.weigh(
-                        estimates.data[layer][mode],
+                        estimates.of(layer, mode),
                         from,
                         rowStride,
                         channel.rows(),
-                        tuning.terms,
+                        design.terms,
                         weights[mode],
                         channel.data,
                         channel.at(0, column),

@@ -142,4 +142,32 @@ final class DmrsKernels {
             }
         }
     }
+
+    /** For one term of a tile: out -= weight rotation x(t), where x is a polynomial with so many coefficients. */
+    static void subtract(
+            float[] x,
+            int from,
+            int coefficients,
+            float t,
+            float[] rotation,
+            int rotationAt,
+            float weightRe,
+            float weightIm,
+            float[] out,
+            int at) {
+        FloatVector re = broadcast(FLOATS, 0), im = re, argument = broadcast(FLOATS, t);
+        for (int power = coefficients - 1; power >= 0; power--) {
+            int i = bounded(from + power * LaneTile.TERM);
+            re = re.fma(argument, fromArray(FLOATS, x, i));
+            im = im.fma(argument, fromArray(FLOATS, x, i + LANES));
+        }
+        FloatVector cos = fromArray(FLOATS, rotation, rotationAt),
+                sin = fromArray(FLOATS, rotation, rotationAt + LANES);
+        FloatVector wRe = broadcast(FLOATS, weightRe), wIm = broadcast(FLOATS, weightIm);
+        FloatVector factorRe = cos.mul(wRe).sub(sin.mul(wIm)), factorIm = cos.fma(wIm, sin.mul(wRe));
+        fromArray(FLOATS, out, at).sub(re.mul(factorRe).sub(im.mul(factorIm))).intoArray(out, at);
+        fromArray(FLOATS, out, at + LANES)
+                .sub(re.fma(factorIm, im.mul(factorRe)))
+                .intoArray(out, at + LANES);
+    }
 }

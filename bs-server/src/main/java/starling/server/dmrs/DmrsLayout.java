@@ -14,14 +14,16 @@ import java.util.stream.Stream;
 import starling.common.phy.dsp.Complex;
 import starling.common.phy.dsp.Signal;
 import starling.common.phy.frame.Numerology;
+import starling.common.phy.frame.PilotPattern;
 import starling.common.phy.nr.Dmrs;
 import starling.common.phy.nr.Grant;
+import starling.server.plan.Grants;
 import starling.server.tile.LaneTile;
 
-/** An NR cell's layers, numbered through the UEs as pilot ports are, and where and when each sends. */
+/** One NR slot's layers, numbered through the UEs that it grants, and where and when each sends. */
 public final class DmrsLayout {
-    /** {@code index} is its place among its UE's layers. */
-    public record Layer(int ue, int index, int port, Grant grant) {
+    /** {@code index} is its place among its UE's layers, and {@code stream} its port in the cell's statistics. */
+    public record Layer(int ue, int index, int stream, int port, Grant grant) {
         Dmrs dmrs() {
             return grant.dmrs();
         }
@@ -40,29 +42,35 @@ public final class DmrsLayout {
     }
 
     public final Numerology numerology;
-    public final List<Grant> grants;
+    final Grants source;
+    /** Those of {@code source}, in the order of their UEs. */
+    final List<Grant> grants;
+
     public final List<Layer> layers;
 
     /** The symbols in which any UE has DM-RS. */
     final int[] symbols;
 
-    /** By slot of the frame, and by place in {@link #symbols}. */
-    final Signal[][] sequences;
+    /** The one of them with the most elements that hold no data. */
+    final int quietSymbol;
 
-    /** The same as {@link LaneTile#bandTable}s. */
-    final float[][][] sequenceTables;
+    /** By place in {@link #symbols}. */
+    private final List<DmrsLayouts.Sequence> sequences;
+
+    /** By layer: the places of its DM-RS's symbols. */
+    final int[][] places;
+    /** By layer. */
+    final int[] positions;
 
     /** By tile: the layers that have any of its PRBs. */
     final int[][] layersInTile;
 
-    public DmrsLayout(Numerology numerology, List<Grant> grants) {
-        this.numerology = numerology;
-        this.grants = grants;
-        layers = IntStream.range(0, grants.size())
-                .boxed()
-                .flatMap(ue -> IntStream.range(0, grants.get(ue).layers())
-                        .mapToObj(index ->
-                                new Layer(ue, index, grants.get(ue).ports().get(index), grants.get(ue))))
+    DmrsLayout(DmrsLayouts cell, Grants source) {
+        this.source = source;
+        numerology = cell.numerology;
+        grants = source.ues().stream().map(source::of).toList();
+        layers = source.ues().stream()
+                .flatMap(ue -> layersOf(ue, source.of(ue), cell.ports))
                 .toList();
         symbols = grants.stream()
                 .flatMap(grant -> grant.dmrs().symbols().stream())
@@ -71,18 +79,58 @@ public final class DmrsLayout {
                 .sorted()
                 .toArray();
         // UEs differ in their DM-RS only by its symbols.
-        Dmrs dmrs = grants.get(0).dmrs();
-        sequences = IntStream.range(0, numerology.frames().slotsPerFrame())
-                .mapToObj(slot -> IntStream.of(symbols)
-                        .mapToObj(symbol -> dmrs.sequence(slot, symbol, numerology.subcarriers()))
-                        .toArray(Signal[]::new))
-                .toArray(Signal[][]::new);
-        sequenceTables = Stream.of(sequences)
-                .map(slot -> Stream.of(slot).map(LaneTile::bandTable).toArray(float[][]::new))
-                .toArray(float[][][]::new);
+        sequences = IntStream.of(symbols)
+                .mapToObj(symbol -> cell.sequence(grants.get(0).dmrs(), symbol))
+                .toList();
+        places = layers.stream()
+                .map(layer -> IntStream.range(0, layer.dmrs().symbols().size())
+                        .map(index -> placeOf(layer.dmrs(), index))
+                        .toArray())
+                .toArray(int[][]::new);
+        positions = layers.stream().mapToInt(layer -> layer.dmrs().positions()).toArray();
+        quietSymbol = IntStream.of(symbols)
+                .boxed()
+                .min(Comparator.comparingInt(symbol -> grants.stream()
+                        .mapToInt(grant -> grant.prbs().count() * grant.dataSubcarriers(symbol).length)
+                        .sum()))
+                .orElse(0);
         layersInTile = IntStream.range(0, LaneTile.tilesFor(numerology.prbs()))
                 .mapToObj(tile -> select(layer -> layer.firstTile() <= tile && tile < layer.endTile()))
                 .toArray(int[][]::new);
+    }
+
+    private static Stream<Layer> layersOf(int ue, Grant grant, PilotPattern ports) {
+        int most = ports.firstPort(ue + 1) - ports.firstPort(ue);
+        if (grant.layers() > most)
+            throw new IllegalArgumentException(
+                    "UE " + ue + " is granted " + grant.layers() + " layers, and has " + most);
+        return IntStream.range(0, grant.layers())
+                .mapToObj(index -> new Layer(
+                        ue, index, ports.firstPort(ue) + index, grant.ports().get(index), grant));
+    }
+
+    /** For a place in {@link #symbols}. */
+    Signal sequence(int slot, int place) {
+        return sequences.get(place).bands().get(numerology.frames().inFrame(slot));
+    }
+
+    /** The same as a {@link LaneTile#bandTable}, for a symbol. */
+    float[] table(int slot, int symbol) {
+        return sequences
+                .get(Arrays.binarySearch(symbols, symbol))
+                .tables()
+                .get(numerology.frames().inFrame(slot));
+    }
+
+    boolean hasData(int symbol, int subcarrier) {
+        for (int i = 0; i < grants.size(); i++) {
+            Grant grant = grants.get(i);
+            if (grant.prbs().has(subcarrier / Numerology.PRB)
+                    && grant.symbols().has(symbol)
+                    && (!grant.dmrs().symbols().contains(symbol) || grant.dmrs().isFree(subcarrier % Numerology.PRB)))
+                return true;
+        }
+        return false;
     }
 
     private int[] select(Predicate<Layer> test) {
@@ -93,11 +141,6 @@ public final class DmrsLayout {
 
     public int tiles() {
         return layersInTile.length;
-    }
-
-    /** The most layers that a tile has. */
-    public int columns() {
-        return Stream.of(layersInTile).mapToInt(inTile -> inTile.length).max().orElseThrow();
     }
 
     int[] layersOf(int ue) {
@@ -116,13 +159,13 @@ public final class DmrsLayout {
 
     /** The ports whose elements carry nothing on a grant's PRBs, as layers of its UE. */
     List<Layer> silentLayers(int ue) {
-        Grant own = grants.get(ue);
+        Grant own = source.of(ue);
         List<Integer> ports = IntStream.range(0, own.dmrs().ports())
                 .filter(port -> own.dmrs().groupOf(port) < own.dmrs().cdmGroups() && onPort(own, port).length == 0)
                 .boxed()
                 .toList();
         return IntStream.range(0, ports.size())
-                .mapToObj(index -> new Layer(ue, index, ports.get(index), own))
+                .mapToObj(index -> new Layer(ue, index, -1, ports.get(index), own))
                 .toList();
     }
 

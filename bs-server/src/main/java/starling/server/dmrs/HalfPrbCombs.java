@@ -47,12 +47,11 @@ final class HalfPrbCombs {
     }
 
     void read(Slot slot, int[] antennas) {
-        Signal[] sequences = layout.sequences[layout.numerology.frames().inFrame(slot.number())];
         for (int antenna : antennas) {
-            for (int place = 0; place < sequences.length; place++) {
+            for (int place = 0; place < layout.symbols.length; place++) {
                 Signal band = received[antenna][place];
                 slot.grid().read(antenna, layout.symbols[place], 1, band, scratch);
-                band.timesConjugate(sequences[place], band);
+                band.timesConjugate(layout.sequence(slot.number(), place), band);
             }
         }
     }

@@ -47,6 +47,7 @@ final class MovementMeter {
     private final Sums[] earlier;
 
     private final Sums[] present;
+    private Optional<ChannelStatistics.Movement> kept = Optional.empty();
 
     MovementMeter(double[] positionSeconds) {
         this.positionSeconds = positionSeconds;
@@ -86,7 +87,17 @@ final class MovementMeter {
 
     /** Makes the present slot an earlier one. */
     void keep() {
+        kept = movement();
         Arrays.setAll(earlier, this::total);
+    }
+
+    /** The movement up to the last slot that was kept. */
+    Optional<ChannelStatistics.Movement> kept() {
+        return kept;
+    }
+
+    boolean isFor(double[] seconds) {
+        return Arrays.equals(seconds, positionSeconds);
     }
 
     /** Empty with a single position. */

@@ -9,6 +9,7 @@ import org.jspecify.annotations.Nullable;
 import starling.common.phy.dsp.Simd;
 import starling.common.phy.nr.Range;
 import starling.server.estimation.ChannelStatistics;
+import starling.server.estimation.DelayWindow;
 import starling.server.stage.Estimator;
 import starling.server.stage.Pilots;
 import starling.server.tile.LaneChannel;
@@ -19,25 +20,17 @@ import starling.server.tile.LaneTile;
  * span's time and on the subcarrier where the estimator expects it. Beyond a grant, its outermost pilots are held.
  */
 public final class PrbPilots implements SpanEstimator, Pilots {
-    private final DmrsLayout layout;
-    private final Estimator estimator;
-
     private @Nullable ModeEstimates source;
-    private DmrsTuning.@Nullable Span sourceSpan;
-
-    public PrbPilots(DmrsLayout layout, Estimator estimator) {
-        this.layout = layout;
-        this.estimator = estimator;
-    }
+    private DmrsDesign.@Nullable LayerSpan sourceSpan;
 
     @Override
-    public void estimate(ModeEstimates estimates, DmrsTuning.Span span, LaneChannel channel) {
+    public void estimate(ModeEstimates estimates, DmrsDesign.LayerSpan span, Estimator chosen, LaneChannel channel) {
         source = estimates;
         sourceSpan = span;
-        int[] layers = span.layers[channel.index()];
-        estimator.estimate(this, layers, channel);
+        int[] layers = span.streams(channel.index());
+        chosen.estimate(this, layers, channel);
         for (int column = 0; column < layers.length; column++) {
-            Range prbs = layout.layers.get(layers[column]).grant().prbs();
+            Range prbs = layout().layers.get(layers[column]).grant().prbs();
             for (int k = 0; k < channel.subcarriers(); k++) {
                 for (int row = 0; !prbs.has((channel.firstSubcarrier() + k) / PRB) && row < rows(); row++)
                     channel.set(row, column, k, 0, 0);
@@ -48,7 +41,7 @@ public final class PrbPilots implements SpanEstimator, Pilots {
     /** {@code part} is 0 for the real part and {@code LANES} for the imaginary one. */
     private float centred(int row, int layer, int prb, int part) {
         ModeEstimates estimates = requireNonNull(source);
-        Range prbs = layout.layers.get(layer).grant().prbs();
+        Range prbs = layout().layers.get(layer).grant().prbs();
         int nearest = Math.max(prbs.first(), Math.min(prbs.end() - 1, Objects.checkIndex(prb, count())));
         int at = estimates.at(layer, Objects.checkIndex(row, rows()), nearest / LANES)
                 + layer % PRB * LaneTile.TERM
@@ -56,17 +49,26 @@ public final class PrbPilots implements SpanEstimator, Pilots {
                 + part;
         float[] weights = requireNonNull(sourceSpan).weights[layer];
         float sum = 0;
-        for (int mode = 0; mode < weights.length; mode++) sum += weights[mode] * estimates.data[layer][mode][at];
+        for (int mode = 0; mode < weights.length; mode++)
+            sum += weights[mode] * estimates.of(layer, mode)[at];
         return sum;
     }
 
     private float rotation(int layer, int prb, int part) {
-        return tuning().rotations[layer][
+        return design().rotations[layer][
                 Simd.ORIGIN + prb / LANES * LaneTile.ENTRY + layer % PRB * LaneTile.TERM + prb % LANES + part];
     }
 
-    private DmrsTuning tuning() {
-        return requireNonNull(source).tuning();
+    private DmrsDesign design() {
+        return requireNonNull(source).design();
+    }
+
+    private DmrsLayout layout() {
+        return requireNonNull(source).layout();
+    }
+
+    private DelayWindow window(int layer) {
+        return requireNonNull(source).tuning().statistics().window(layout().layers.get(layer).stream());
     }
 
     @Override
@@ -81,7 +83,7 @@ public final class PrbPilots implements SpanEstimator, Pilots {
 
     @Override
     public int count() {
-        return layout.numerology.prbs();
+        return layout().numerology.prbs();
     }
 
     @Override
@@ -98,16 +100,16 @@ public final class PrbPilots implements SpanEstimator, Pilots {
 
     @Override
     public double windowStartSamples(int port) {
-        return tuning().statistics().window(port).start();
+        return window(port).start();
     }
 
     @Override
     public double windowLengthSamples(int port) {
-        return tuning().statistics().window(port).length();
+        return window(port).length();
     }
 
     @Override
     public double designSnrDb(int row, int port) {
-        return ChannelStatistics.toDesignSnrDb(tuning().modes[port][0].snr);
+        return ChannelStatistics.toDesignSnrDb(design().modes[port][0].snr);
     }
 }

@@ -11,7 +11,10 @@ import starling.server.estimation.SincModel;
 
 /** Measures noise in what the channel cannot explain of some combs, whose noise is {@code noiseShare} of a subcarrier's. */
 final class ResidualNoise {
-    private static final int BLOCK = 12;
+    static final int BLOCK = 12;
+
+    /** Outside a window, so little of a channel at this SNR is left as to be under the noise. */
+    private static final double HIGH_SNR_DB = 30;
 
     /** A direction counts if the channel's power in it is expected to be under this share of the noise. */
     private static final double LARGEST_LEAK = 0.02;
@@ -64,11 +67,7 @@ final class ResidualNoise {
             NoiseEvidence.Measurement sum) {
         int length = positions[0][0].length();
         int size = Math.min(BLOCK, length);
-        double[][] empty = directions.get(
-                new Shape(size, new SincModel(DmrsFilters.share(window.length(), fftSize), snrDb)),
-                ResidualNoise::emptyDirections);
-        for (int i = 0; i < size; i++)
-            turn.set(i, Complex.polar(1, -2 * Math.PI * window.centre() * HalfPrbCombs.SPACING * i / fftSize));
+        double[][] empty = prepare(size, window, snrDb);
         for (int from = 0; from + size <= length; from += size) {
             sum.values += positions.length * empty.length;
             for (Signal[] combs : positions) {
@@ -79,6 +78,37 @@ final class ResidualNoise {
                 }
             }
         }
+    }
+
+    /** Sets {@link #turn}, and returns the directions outside the window. */
+    private double[][] prepare(int size, DelayWindow window, double snrDb) {
+        for (int i = 0; i < size; i++)
+            turn.set(i, Complex.polar(1, -2 * Math.PI * window.centre() * HalfPrbCombs.SPACING * i / fftSize));
+        return directions.get(
+                new Shape(size, new SincModel(DmrsFilters.share(window.length(), fftSize), snrDb)),
+                ResidualNoise::emptyDirections);
+    }
+
+    /** How many values {@link #outside} gives. */
+    int outsideValues(DelayWindow window) {
+        return prepare(BLOCK, window, HIGH_SNR_DB).length;
+    }
+
+    /** What lies outside a window in one block of a comb, as vectors over the antennas. */
+    List<Signal> outside(Signal[] combs, int[] antennas, int from, DelayWindow window) {
+        double[][] empty = prepare(BLOCK, window, HIGH_SNR_DB);
+        Signal[] values = Signal.array(empty.length, antennas.length);
+        for (int row = 0; row < antennas.length; row++) {
+            combs[antennas[row]].copyTo(from, block, 0, BLOCK);
+            block.timesConjugate(turn, block);
+            for (int index = 0; index < empty.length; index++) {
+                for (int i = 0; i < BLOCK; i++) {
+                    values[index].re[row] += (float) empty[index][i] * block.re[i];
+                    values[index].im[row] += (float) empty[index][i] * block.im[i];
+                }
+            }
+        }
+        return List.of(values);
     }
 
     private double energyIn(double[][] empty) {

@@ -6,6 +6,7 @@ import static starling.common.phy.frame.Numerology.PRB;
 import java.util.stream.IntStream;
 import starling.common.phy.dsp.Signal;
 import starling.common.phy.dsp.Simd;
+import starling.common.phy.frame.Frames;
 import starling.common.phy.nr.Dmrs;
 import starling.server.ingest.Slot;
 import starling.server.tile.EntryKernels;
@@ -13,15 +14,14 @@ import starling.server.tile.LaneTile;
 import starling.server.tile.Transposer;
 
 /** Takes one row's DM-RS at a time through the covers and the filters across the band, while it is in cache. One thread an instance. */
-public final class RowFilter {
+final class RowFilter {
     /** More PRBs than any tap lies from its lane. */
     private static final int MARGIN = 16;
 
-    private final DmrsLayout layout;
-    private final Transposer transposer;
+    private final int symbolFloats;
 
     /** The DM-RS symbols without their sequence, each as an entry for every tile. */
-    private final float[] symbols;
+    private float[] symbols;
 
     /**
      * One layer's and mode's elements, each as a real and an imaginary plane with one value a PRB, so that a filter's tap
@@ -29,29 +29,25 @@ public final class RowFilter {
      */
     private final float[] planes;
 
-    /** By layer: where its DM-RS symbols start. */
-    private final int[][] symbolStarts;
+    /** By how many symbols a layer's DM-RS has: where they start. */
+    private final int[][] symbolStarts =
+            IntStream.rangeClosed(0, Frames.NR_SYMBOLS).mapToObj(int[]::new).toArray(int[][]::new);
 
-    public RowFilter(DmrsLayout layout, Transposer transposer) {
-        this.layout = layout;
-        this.transposer = transposer;
-        int symbolFloats = layout.tiles() * LaneTile.ENTRY;
-        symbols = new float[Simd.ORIGIN + layout.symbols.length * symbolFloats];
+    RowFilter(int prbs) {
+        symbolFloats = LaneTile.tilesFor(prbs) * LaneTile.ENTRY;
+        symbols = new float[0];
         planes = new float[Simd.ORIGIN + 2 * MARGIN + symbolFloats / 2];
-        symbolStarts = layout.layers.stream()
-                .map(DmrsLayout.Layer::dmrs)
-                .map(dmrs -> IntStream.range(0, dmrs.symbols().size())
-                        .map(index -> layout.placeOf(dmrs, index) * symbolFloats)
-                        .toArray())
-                .toArray(int[][]::new);
     }
 
-    public void unpack(ModeEstimates estimates, int row) {
+    void unpack(ModeEstimates estimates, int row, Transposer transposer) {
+        DmrsLayout layout = estimates.layout();
         Slot slot = estimates.slot();
         int antenna = slot.antenna(row);
         float whitening = estimates.tuning().whitening(antenna);
-        float[][] sequences = layout.sequenceTables[layout.numerology.frames().inFrame(slot.number())];
-        for (int place = 0, at = Simd.ORIGIN; place < sequences.length; place++) {
+        int floats = Simd.ORIGIN + layout.symbols.length * symbolFloats;
+        if (symbols.length < floats) symbols = new float[floats];
+        for (int place = 0, at = Simd.ORIGIN; place < layout.symbols.length; place++) {
+            float[] sequence = layout.table(slot.number(), layout.symbols[place]);
             for (int tile = 0; tile < layout.tiles(); tile++, at += LaneTile.ENTRY) {
                 transposer.unpack(
                         slot.grid(),
@@ -64,25 +60,29 @@ public final class RowFilter {
                         at,
                         LaneTile.TERM,
                         LANES);
-                EntryKernels.timesConjugate(symbols, at, 1, sequences[place], Simd.ORIGIN + tile * LaneTile.ENTRY);
+                EntryKernels.timesConjugate(symbols, at, 1, sequence, Simd.ORIGIN + tile * LaneTile.ENTRY);
             }
         }
     }
 
     /** For the row that was last unpacked. */
-    public void filter(ModeEstimates estimates, int row) {
-        DmrsTuning tuning = estimates.tuning();
-        for (int index = 0; index < symbolStarts.length; index++) {
+    void filter(ModeEstimates estimates, int row) {
+        DmrsLayout layout = estimates.layout();
+        DmrsDesign design = estimates.design();
+        for (int index = 0; index < layout.layers.size(); index++) {
             DmrsLayout.Layer layer = layout.layers.get(index);
-            DmrsTuning.Mode[] modes = tuning.modes[index];
+            DmrsDesign.Mode[] modes = design.modes[index];
+            int[] places = layout.places[index];
+            int[] starts = symbolStarts[places.length];
+            for (int i = 0; i < places.length; i++) starts[i] = places[i] * symbolFloats;
             int plane = layer.tiles() * LANES;
             for (int mode = 0; mode < modes.length; mode++) {
-                despread(layer, symbolStarts[index], modes[mode].despreading, tuning.rotations[index], plane);
+                despread(layer, starts, modes[mode].despreading, design.rotations[index], plane);
                 DmrsFilter filter = modes[mode].filter;
-                float[] out = estimates.data[index][mode];
+                float[] out = estimates.of(index, mode);
                 for (int tile = layer.firstTile(), lane = 0, to = estimates.at(index, row, tile);
                         lane < plane;
-                        tile++, lane += LANES, to += tuning.terms * LaneTile.TERM)
+                        tile++, lane += LANES, to += design.terms * LaneTile.TERM)
                     DmrsKernels.filter(
                             planes,
                             Simd.ORIGIN + MARGIN + lane + filter.firstTap[tile],
@@ -90,7 +90,7 @@ public final class RowFilter {
                             filter.elements,
                             filter.taps[tile],
                             filter.weights[tile],
-                            tuning.terms,
+                            design.terms,
                             out,
                             to);
             }

@@ -4,7 +4,6 @@ import static starling.common.phy.frame.Numerology.PRB;
 
 import java.util.OptionalInt;
 import java.util.stream.IntStream;
-import java.util.stream.Stream;
 import starling.common.phy.dsp.Complex;
 import starling.common.phy.dsp.Phases;
 import starling.common.phy.dsp.Signal;
@@ -20,9 +19,9 @@ public final class SlotNumbers {
 
     /** {@code rows} are by antenna and then symbol. Empty if no number stands out. */
     public static OptionalInt find(DmrsLayout layout, Signal[] rows) {
-        double[] fits = Stream.of(layout.sequences)
-                .mapToDouble(sequences -> layout.layers.stream()
-                        .mapToDouble(layer -> smoothness(layout, layer, sequences, rows))
+        double[] fits = IntStream.range(0, layout.numerology.frames().slotsPerFrame())
+                .mapToDouble(slot -> layout.layers.stream()
+                        .mapToDouble(layer -> smoothness(layout, layer, slot, rows))
                         .sum())
                 .toArray();
         return IntStream.range(0, fits.length)
@@ -32,12 +31,12 @@ public final class SlotNumbers {
     }
 
     /** With the right sequence taken out, the nearest elements that have the same cover agree. */
-    private static double smoothness(DmrsLayout layout, DmrsLayout.Layer layer, Signal[] sequences, Signal[] rows) {
+    private static double smoothness(DmrsLayout layout, DmrsLayout.Layer layer, int slot, Signal[] rows) {
         Dmrs dmrs = layer.dmrs();
         Signal values = new Signal(layer.grant().prbs().count() * dmrs.elements());
         Complex sum = Complex.ZERO;
         for (int index = 0; index < dmrs.symbols().size(); index++) {
-            Signal sequence = sequences[layout.placeOf(dmrs, index)];
+            Signal sequence = layout.sequence(slot, layout.placeOf(dmrs, index));
             for (int row = dmrs.symbols().get(index); row < rows.length; row += Frames.NR_SYMBOLS) {
                 for (int i = 0; i < values.length(); i++) {
                     int k = PRB * (layer.grant().prbs().first() + i / dmrs.elements())

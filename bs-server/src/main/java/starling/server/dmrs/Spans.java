@@ -2,6 +2,7 @@ package starling.server.dmrs;
 
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
+import starling.common.phy.dsp.Signal;
 
 /** Cuts a slot into the fewest spans that its grants and its channels' movement allow. Each costs a factorisation. */
 final class Spans {
@@ -10,18 +11,20 @@ final class Spans {
 
     private final DmrsLayout layout;
     private final TimeModel[] times;
-    private final DmrsTuning.Mode[][] modes;
-    private final double[] snrs;
+    final DmrsDesign.Mode[][] modes;
+    final Signal[] turns;
+    final double[] snrs;
 
-    /** All are by layer. */
-    Spans(DmrsLayout layout, TimeModel[] times, DmrsTuning.Mode[][] modes, double[] snrs) {
+    /** All are by layer, but the turns are by UE. */
+    Spans(DmrsLayout layout, TimeModel[] times, DmrsDesign.Mode[][] modes, double[] snrs, Signal[] turns) {
+        this.turns = turns;
         this.layout = layout;
         this.times = times;
         this.modes = modes;
         this.snrs = snrs;
     }
 
-    DmrsTuning.Span[] cut() {
+    DmrsDesign.LayerSpan[] cut() {
         int[] edges = layout.grants.stream()
                 .flatMapToInt(grant ->
                         IntStream.of(grant.symbols().first(), grant.symbols().end()))
@@ -31,10 +34,14 @@ final class Spans {
         return IntStream.range(1, edges.length)
                 .boxed()
                 .flatMap(i -> cut(edges[i - 1], edges[i]))
-                .toArray(DmrsTuning.Span[]::new);
+                .toArray(DmrsDesign.LayerSpan[]::new);
     }
 
-    private Stream<DmrsTuning.Span> cut(int from, int to) {
+    DmrsDesign.LayerSpan atQuietSymbol() {
+        return span(new int[] {layout.quietSymbol}, layout.layersInTile);
+    }
+
+    private Stream<DmrsDesign.LayerSpan> cut(int from, int to) {
         int[] symbols = IntStream.range(from, to)
                 .filter(symbol -> layout.grants.stream().anyMatch(grant -> grant.dataSubcarriers(symbol).length > 0))
                 .toArray();
@@ -63,7 +70,7 @@ final class Spans {
                 .map(part -> span(part, layers));
     }
 
-    private DmrsTuning.Span span(int[] symbols, int[][] layers) {
+    private DmrsDesign.LayerSpan span(int[] symbols, int[][] layers) {
         double seconds =
                 IntStream.of(symbols).mapToDouble(layout::seconds).average().orElseThrow();
         float[][] weights = new float[modes.length][];
@@ -83,6 +90,6 @@ final class Spans {
             noise[tile] = 1;
             for (int layer : layers[tile]) noise[tile] += (float) errors[layer];
         }
-        return new DmrsTuning.Span(symbols, layers, noise, weights);
+        return new DmrsDesign.LayerSpan(layout, symbols, layers, noise, turns, weights);
     }
 }

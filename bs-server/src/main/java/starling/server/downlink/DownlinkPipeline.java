@@ -9,7 +9,6 @@ import org.jspecify.annotations.Nullable;
 import starling.common.cell.IqFormat;
 import starling.common.fronthaul.WireGrid;
 import starling.common.link.LinkEnd;
-import starling.common.phy.frame.DownlinkSchedule;
 import starling.server.calibration.Calibration;
 import starling.server.estimation.LanePilots;
 import starling.server.prediction.Forecast;
@@ -31,8 +30,7 @@ public final class DownlinkPipeline {
     private final PowerControl powerControl;
     private final int symbols;
     private final ServedGroup group;
-    private final DownlinkSchedule schedule;
-    private final Assignment turn;
+    private final FixedTurns turns;
     private final boolean broadcasts;
     private final WeightedTile[] tiles;
     private final int bandPrbs;
@@ -55,7 +53,7 @@ public final class DownlinkPipeline {
     private int clipped;
     private int parts;
 
-    /** {@code pilots} are those that the uplink pipeline of the same thread fills. */
+    /** {@code pilots} are those that the receiver of the same thread fills. */
     public DownlinkPipeline(
             DownlinkPlan plan,
             LanePilots pilots,
@@ -72,8 +70,7 @@ public final class DownlinkPipeline {
         powerControl = new PowerControl(plan);
         symbols = plan.slot().downlinkSymbols();
         group = new ServedGroup(plan, links);
-        schedule = plan.schedule();
-        turn = new Assignment(schedule.uesPerSlot(), plan.numerology().subcarriers());
+        turns = new FixedTurns(plan.schedule(), plan.numerology().subcarriers());
         broadcasts = plan.broadcasts();
         tiles = new WeightedTile[LaneTile.tilesFor(prbs)];
         Arrays.setAll(tiles, tile -> new WeightedTile(plan));
@@ -91,9 +88,7 @@ public final class DownlinkPipeline {
 
     /** For the UEs whose turn it is. */
     public WireGrid process(int wireSlot, @Nullable Calibration calibration) {
-        turn.clear();
-        for (int place = 0; place < schedule.uesPerSlot(); place++) turn.add(schedule.ueAt(wireSlot, place));
-        return process(wireSlot, turn, calibration);
+        return process(wireSlot, turns.plan(wireSlot), calibration);
     }
 
     /** The samples of a downlink slot, for the antennas that the pilots came from. Valid until the next call. */

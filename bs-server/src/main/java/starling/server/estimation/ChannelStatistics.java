@@ -30,14 +30,15 @@ public final class ChannelStatistics {
     /** What changes a UE's channel within a slot: its carrier's offset, and the largest Doppler shift around that. */
     public record Movement(double offsetHz, double dopplerHz) {}
 
-    /** For pilots with neither a leak at DC, nor interference, nor radios that serve only some UEs. */
+    /** For pilots with neither spoiled ones among them nor radios that serve only some UEs. */
     public ChannelStatistics(
             double[] noise,
             double[][] snr,
             DelayWindow[] windows,
             OptionalDouble fixedSnrDb,
+            boolean interfered,
             Map<Integer, Movement> movements) {
-        this(noise, snr, windows, Map.of(), Map.of(), fixedSnrDb, new boolean[0][], false, movements);
+        this(noise, snr, windows, Map.of(), Map.of(), fixedSnrDb, new boolean[0][], interfered, movements);
     }
 
     /** Noise is a variance in wire units by antenna, NaN for one never heard; SNR is by antenna and port. */

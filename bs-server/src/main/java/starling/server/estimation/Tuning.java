@@ -64,16 +64,16 @@ public class Tuning {
     }
 
     /** For pilots that are not combs, whose subclass has their tables. */
-    protected Tuning(ChannelStatistics statistics, float[][] rotations, int terms) {
+    protected Tuning(ChannelStatistics statistics) {
         this(
                 statistics,
                 new float[0][],
-                rotations,
+                new float[0][],
                 new double[0],
                 new LaneFilter[0][],
                 new DcPilot[0],
                 new JammedPilots[0],
-                terms,
+                0,
                 new float[0]);
     }
 

@@ -7,12 +7,16 @@ import starling.common.cell.Cell;
 import starling.common.fronthaul.Arrivals;
 import starling.common.fronthaul.WireGrid;
 import starling.common.phy.frame.Frames;
+import starling.server.plan.GrantSource;
+import starling.server.plan.SlotPlan;
 
 /** A buffer for one slot's uplink. Once closed, its rows are the antennas that came whole. */
 public final class Slot {
     private final Frames frames;
     private final WireGrid grid;
     private final int[] antennas;
+    private final GrantSource standing;
+    private final SlotPlan plan;
     private int rows;
 
     final Arrivals arrivals;
@@ -21,7 +25,6 @@ public final class Slot {
 
     int number;
     int run;
-    private int senders;
     boolean paced;
     long openedNanos;
     long lastDatagramNanos;
@@ -52,14 +55,15 @@ public final class Slot {
         arrivals = new Arrivals(cell.antennas(), symbols, cell.numerology().prbs());
         antennas = IntStream.range(0, cell.antennas()).toArray();
         rows = antennas.length;
-        number = frames.firstDataSlot();
-        senders = (1 << cell.ues().size()) - 1;
+        standing = GrantSource.standing(cell);
+        plan = new SlotPlan(cell.ues().size());
+        renumber(frames.firstDataSlot());
     }
 
     void open(int wireSlot, int currentRun, long nowNanos) {
         arrivals.clear();
         passed.clear();
-        number = wireSlot;
+        renumber(wireSlot);
         run = currentRun;
         openedNanos = nowNanos;
         lastDatagramNanos = nowNanos;
@@ -88,7 +92,7 @@ public final class Slot {
         rows = other.rows;
         number = other.number;
         run = other.run;
-        senders = other.senders;
+        plan.copyFrom(other.plan);
     }
 
     public WireGrid grid() {
@@ -100,17 +104,14 @@ public final class Slot {
         return number;
     }
 
+    /** Also gives it the plan that the cell file has for that slot. */
     public void renumber(long slot) {
         number = frames.onWire(slot);
+        standing.plan(number, plan);
     }
 
-    /** The UEs that have data in it, with bit u for UE u. Without a scheduler that is all of them. */
-    public int senders() {
-        return senders;
-    }
-
-    public void setSenders(int ues) {
-        senders = ues;
+    public SlotPlan plan() {
+        return plan;
     }
 
     /** Counts the silences before this slot, after each of which the cell may be a different one. */

@@ -7,8 +7,8 @@ import static starling.common.phy.frame.PilotPattern.PILOT_SPACING;
 import java.util.Arrays;
 import java.util.stream.Stream;
 import starling.server.estimation.AntennaBlocks;
-import starling.server.estimation.LanePilots;
 import starling.server.estimation.NoiseFloor;
+import starling.server.ingest.Slot;
 import starling.server.tile.LaneTile;
 import starling.server.tile.Transposer;
 import starling.server.work.Team;
@@ -31,11 +31,8 @@ public final class Interference {
 
     public final Whitener whitener;
 
-    private final boolean enabled;
     private final int prbs;
-    private final int ports;
     private final int tiles;
-    private final LanePilots pilots;
     private final Residuals residuals;
     private final Covariances covariances;
     private final Transposer[] transposers;
@@ -48,52 +45,58 @@ public final class Interference {
     private final Team.Task residualTask = this::measureRows;
     private final Team.Task covarianceTask = this::correlate;
     private final Team.Task factorTask = this::factor;
+    private int rows;
     private boolean present;
     private int reusesLeft;
     private int checkedTile;
     private float meanLevel;
     private float peakLevel;
 
-    public Interference(RejectionPlan plan, LanePilots pilots, Team team, int members) {
-        enabled = plan.enabled();
-        ports = plan.ports();
-        this.pilots = pilots;
+    /** With {@code cleans}, the whitener can also take the interferers out of pilots. */
+    public Interference(Residuals residuals, boolean cleans, Team team) {
+        this.residuals = residuals;
         this.team = team;
-        prbs = plan.numerology().prbs();
+        prbs = residuals.prbs;
         tiles = LaneTile.tilesFor(prbs);
-        int rows = enabled ? plan.antennas() : 0;
-        residuals = new Residuals(plan.numerology(), rows, plan.ports(), plan.pilotSymbols());
+        rows = residuals.entries.rows();
         covariances = new Covariances(residuals, rows, prbs);
-        whitener = new Whitener(rows, tiles, plan.cleansPilots());
-        transposers = Stream.generate(() -> new Transposer(prbs)).limit(members).toArray(Transposer[]::new);
+        whitener = new Whitener(rows, tiles, cleans);
+        transposers = Stream.generate(() -> new Transposer(prbs))
+                .limit(Math.max(team.size(), team.leader() + 1))
+                .toArray(Transposer[]::new);
         powers = new float[rows][tiles * LANES];
         screened = new float[tiles * LANES];
         levels = new float[prbs];
     }
 
-    /** Call it once the pilots are ready. */
-    public void measure() {
-        if (!enabled) return;
-        int rows = pilots.rows();
-        if (residuals.prepare(pilots.tuning()) || !pilots.slot().isComplete()) reusesLeft = 0;
-        float own = residuals.ownRemains(pilots);
-        if (!present ? isAsBefore(own) : reusesLeft-- > 0 && isAsBefore(own) && staysWhite()) return;
+    /** Call it once the slot's pilots are ready. */
+    public void measure(Slot slot, boolean enabled) {
+        if (!enabled) {
+            present = false;
+            peakLevel = 0;
+            meanLevel = 0;
+            return;
+        }
+        rows = slot.rows();
+        if (residuals.prepare() || !slot.isComplete()) reusesLeft = 0;
+        float own = residuals.ownRemains();
+        if (!present ? isAsBefore(slot, own) : reusesLeft-- > 0 && isAsBefore(slot, own) && staysWhite()) return;
         team.run(residualTask, (rows + ROWS_PER_ITEM - 1) / ROWS_PER_ITEM);
-        present = findLevels(rows, own);
+        present = findLevels(own);
         if (!present) return;
         covariances.findScales(levels);
         team.run(covarianceTask, AntennaBlocks.count(rows));
         whitener.setRows(rows);
         team.run(factorTask, tiles);
-        reusesLeft = pilots.slot().isComplete() ? MOST_REUSES : 0;
+        reusesLeft = slot.isComplete() ? MOST_REUSES : 0;
     }
 
-    private boolean isAsBefore(float ownRemains) {
-        int first = pilots.slot().number() % pilots.rows();
-        int second = (first + pilots.rows() / 2) % pilots.rows();
+    private boolean isAsBefore(Slot slot, float ownRemains) {
+        int first = slot.number() % rows;
+        int second = (first + rows / 2) % rows;
         Arrays.fill(screened, 0);
-        residuals.measure(pilots, first, 0, tiles, transposers[team.leader()], screened);
-        residuals.measure(pilots, second, 0, tiles, transposers[team.leader()], screened);
+        residuals.measure(first, 0, tiles, transposers[team.leader()], screened);
+        residuals.measure(second, 0, tiles, transposers[team.leader()], screened);
         float least = 2 * PILOT_SPACING * (float) NoiseFloor.leastLevel(2, ownRemains);
         for (int prb = 0; prb < prbs; prb++) {
             float before = present ? powers[first][prb] + powers[second][prb] : 0;
@@ -106,20 +109,20 @@ public final class Interference {
     private boolean staysWhite() {
         do checkedTile = (checkedTile + 1) % tiles;
         while (!covariances.reaches(checkedTile));
-        for (int row = 0; row < pilots.rows(); row++)
-            residuals.measure(pilots, row, checkedTile, checkedTile + 1, transposers[team.leader()], screened);
+        for (int row = 0; row < rows; row++)
+            residuals.measure(row, checkedTile, checkedTile + 1, transposers[team.leader()], screened);
         whitener.whiten(checkedTile, residuals.entries, checkedTile, PRB);
-        return residuals.meanPower(pilots.rows(), checkedTile) < STILL_WHITE;
+        return residuals.meanPower(rows, checkedTile) < STILL_WHITE;
     }
 
     private void measureRows(int member, int item) {
-        for (int row = item * ROWS_PER_ITEM; row < Math.min(pilots.rows(), (item + 1) * ROWS_PER_ITEM); row++) {
+        for (int row = item * ROWS_PER_ITEM; row < Math.min(rows, (item + 1) * ROWS_PER_ITEM); row++) {
             Arrays.fill(powers[row], 0);
-            residuals.measure(pilots, row, 0, tiles, transposers[member], powers[row]);
+            residuals.measure(row, 0, tiles, transposers[member], powers[row]);
         }
     }
 
-    private boolean findLevels(int rows, float ownRemains) {
+    private boolean findLevels(float ownRemains) {
         float least = rows * PILOT_SPACING * (float) NoiseFloor.leastLevel(rows, ownRemains);
         peakLevel = 0;
         meanLevel = 0;
@@ -134,7 +137,7 @@ public final class Interference {
     }
 
     private void correlate(int member, int block) {
-        covariances.sum(block, pilots.rows());
+        covariances.sum(block, rows);
     }
 
     private void factor(int member, int tile) {
@@ -145,18 +148,15 @@ public final class Interference {
         return present;
     }
 
-    /** Whether it is too wide or too strong for the pilots that it hits to have been rebuilt from their neighbours. */
-    public boolean spoilsPilots() {
-        if (!present || !pilots.tuning().statistics().isInterfered()) return present;
-        float ue = 0;
-        for (int port = 0; port < ports; port++) ue += pilots.meanPower(port) / ports;
+    /** Whether it is narrow, with skirts well under UEs of this power. */
+    public boolean isTone(float uePower) {
         int wide = 0;
         int strong = 0;
         for (float level : levels) {
             if (level > peakLevel / TONE_OVER_SKIRT) wide++;
-            if (level > ue / TONE_OVER_SKIRT) strong++;
+            if (level > uePower / TONE_OVER_SKIRT) strong++;
         }
-        return Math.max(wide, strong) > Math.max(TONE_PRBS, prbs / 8);
+        return Math.max(wide, strong) <= Math.max(TONE_PRBS, prbs / 8);
     }
 
     public boolean reaches(int tile) {

@@ -51,7 +51,7 @@ public final class LivePage {
     private String data() {
         Report report = new Report();
         totals.accept(report);
-        if (!cell.slot().isSflc()) telemetry.interference.writeSums(report);
+        if (!cell.uplinkUes().isEmpty()) telemetry.interference.writeSums(report);
         report.root()
                 .put(
                         "title",
@@ -79,7 +79,7 @@ public final class LivePage {
                         .put("snr_db", telemetry.uplink.antennaSnrDb(slot.antenna(row)));
             }
         });
-        for (int ue = 0; !cell.slot().isSflc() && ue < cell.ues().size(); ue++) {
+        for (int ue = 0; ue < cell.uplinkUes().size(); ue++) {
             Arrays.stream(telemetry.serving.antennasOf(ue))
                     .forEach(report.ue(cell.ues().get(ue).name()).putArray("served_by")::add);
         }

@@ -7,16 +7,15 @@ import com.fasterxml.jackson.databind.node.ObjectNode;
 import java.util.Arrays;
 import starling.common.cell.Cell;
 import starling.common.cell.IqFormat;
-import starling.common.phy.coding.Broadcast;
 import starling.common.phy.dsp.Decibels;
 import starling.common.phy.dsp.Fft;
 import starling.common.phy.dsp.Signal;
 import starling.common.phy.frame.Numerology;
 import starling.common.platform.report.Report;
-import starling.server.decode.SlotInspector;
+import starling.server.backend.AirInterface;
+import starling.server.decode.SlotDecoder;
 import starling.server.estimation.Tuning;
 import starling.server.ingest.Slot;
-import starling.server.uplink.ResidualPhases;
 
 /** One slot as the live page draws it: each UE's symbols, channel magnitude and delay profile. */
 final class SlotView {
@@ -25,14 +24,18 @@ final class SlotView {
 
     private final Cell cell;
     private final Numerology numerology;
-    private final SlotInspector decoder;
+    private final SlotDecoder decoder;
+    /** Whether the symbols have a stream for each port, and not one for each UE. */
+    private final boolean byLayer;
+
     private final Fft fft;
     private final Signal bins;
 
     SlotView(Cell cell) {
         this.cell = cell;
         numerology = cell.numerology();
-        decoder = SlotInspector.of(cell, new ResidualPhases(cell.ues().size()));
+        decoder = new SlotDecoder(cell);
+        byLayer = AirInterface.of(cell).shownStreams() == cell.ports();
         fft = Fft.ofSize(numerology.fftSize());
         bins = new Signal(numerology.fftSize());
     }
@@ -47,18 +50,24 @@ final class SlotView {
         for (int ue = 0; ue < cell.ues().size(); ue++) {
             ObjectNode json = report.ue(cell.ues().get(ue).name());
             int port = cell.ues().get(ue).firstPort();
-            ArrayNode points = json.putArray("points");
-            if (cell.slot().dataSymbols() > 0 && Broadcast.has(slot.senders(), ue)) {
-                Signal symbol = decoder.constellation(ue);
-                for (int k = 0; k < Math.min(MOST_POINTS, symbol.length()); k++)
-                    points.add(rounded(symbol.re[k])).add(rounded(symbol.im[k]));
-            }
+            addPoints(byLayer ? port : ue, json.putArray("points"));
             ArrayNode magnitude = json.putArray("magnitude_db");
             for (int k = PRB / 2; k < numerology.subcarriers(); k += PRB) {
                 magnitude.add(decibels(
                         channel(slot.antenna(0), port).at(k).power() / (IqFormat.UPLINK_UNIT * IqFormat.UPLINK_UNIT)));
             }
             addDelayProfile(slot, port, json.putArray("delay_db"));
+        }
+    }
+
+    private void addPoints(int stream, ArrayNode points) {
+        int symbols = cell.slot().dataSymbols();
+        for (int row = stream * symbols; row < (stream + 1) * symbols; row++) {
+            Signal symbol = decoder.symbols()[row];
+            for (int k = 0; k < symbol.length() && points.size() < 2 * MOST_POINTS; k++) {
+                if (symbol.re[k] != 0 || symbol.im[k] != 0)
+                    points.add(rounded(symbol.re[k])).add(rounded(symbol.im[k]));
+            }
         }
     }
 

@@ -7,7 +7,6 @@ import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 import starling.common.link.harq.ScheduledLinkEnd;
 import starling.common.phy.coding.Broadcast;
-import starling.common.phy.coding.ControlWord;
 import starling.common.phy.dsp.Decibels;
 import starling.common.phy.frame.ControlPlan;
 import starling.common.phy.frame.DataSlotClock;
@@ -15,7 +14,7 @@ import starling.server.downlink.Assignment;
 import starling.server.estimation.LanePilots;
 import starling.server.ingest.Slot;
 import starling.server.stage.Scheduler;
-import starling.server.uplink.UplinkPipeline;
+import starling.server.uplink.TwoWayResult;
 
 /**
  * Decides who sends and who is served in each slot of a scheduled cell. Every worker calls the one instance, which does
@@ -47,7 +46,6 @@ public final class Mac {
     private final int[] invited = new int[Flow.RING];
 
     private boolean started;
-    private boolean rehearsing;
     /** Connected, and in the newest pilots. */
     private int present;
 
@@ -90,22 +88,17 @@ public final class Mac {
                 : new PairwiseModel(overlaps, nulls, width, plan.splitsArray());
     }
 
-    /** For made-up slots, which nobody answers: every UE counts as connected and busy. */
-    public synchronized void rehearse() {
-        rehearsing = true;
-    }
-
     /** Returns the data slot. */
-    synchronized long begin(Slot slot, UplinkPipeline pipeline) {
+    synchronized long begin(Slot slot, TwoWayResult result) {
         if (!started) {
             // A cell in lock-step repeats bit for bit, and there a restarted server begins at another slot.
             for (UeState ue : ues) ue.link.start(slot.isPaced() ? slot.number() : System.nanoTime());
             started = true;
         }
         long dataSlot = clock.count(slot.number());
-        slot.setSenders(isPlanned(dataSlot) ? granted[Flow.place(dataSlot)] : 0);
+        slot.plan().grantWholeBand(isPlanned(dataSlot) ? granted[Flow.place(dataSlot)] : 0);
         for (int ue = 0; ue < ues.length; ue++) {
-            if (Broadcast.has(slot.senders(), ue)) ues[ue].link.expect(slot.number(), pipeline.block(ue));
+            if (slot.plan().sends(ue)) ues[ue].link.expect(slot.number(), result.block(ue));
         }
         return dataSlot;
     }
@@ -123,15 +116,14 @@ public final class Mac {
         invitations.noteChange();
     }
 
-    synchronized void learn(UplinkPipeline pipeline, long slot) {
-        LanePilots pilots = pipeline.pilots();
-        int heard = pipeline.heard();
+    synchronized void learn(TwoWayResult result, long slot) {
+        LanePilots pilots = result.pilots();
+        int heard = result.heard();
         int before = present;
         present = 0;
         for (int ue = 0; ue < ues.length; ue++) {
             Alignment alignment = ues[ue].alignment;
-            if (rehearsing) alignment.connect(slot);
-            else if (Broadcast.has(pilots.slot().senders(), ue)) ues[ue].received(pipeline.block(ue));
+            if (result.slot().plan().sends(ue)) ues[ue].received(result.block(ue));
             if (alignment.attend(slot, Broadcast.has(heard, ue))) disconnect(ue);
             if (!alignment.isConnected() || !(Broadcast.has(heard, ue) || alignment.isFaint(slot))) continue;
             present |= 1 << ue;
@@ -160,8 +152,6 @@ public final class Mac {
         broadcast.acks = 0;
         for (int ue = 0; ue < ues.length; ue++) {
             ues[ue].beginPlanning(slot);
-            if (rehearsing)
-                ues[ue].uplink.backlogBytes = ues[ue].downlink.backlogBytes = ControlWord.MOST_BACKLOG_BYTES;
             if (ues[ue].link.hasBlockOf(slot - plan.control().ackDelay())) broadcast.acks |= 1 << ue;
         }
         chooseCommand(grantedSlot);

@@ -3,20 +3,20 @@ package starling.server.mac;
 import starling.common.phy.coding.Broadcast;
 import starling.server.downlink.Assignment;
 import starling.server.ingest.Slot;
-import starling.server.uplink.UplinkPipeline;
+import starling.server.uplink.TwoWayResult;
 import starling.server.work.Stage;
 import starling.server.work.StageClock;
 
 /** One worker's three steps with the {@link Mac} for each slot that it leads. */
 public final class SlotScheduling {
     private final Mac mac;
-    private final UplinkPipeline uplink;
+    private final TwoWayResult uplink;
     private final StageClock clock;
     private final RangingMeter meter;
     private final Assignment assignment;
     private long dataSlot;
 
-    public SlotScheduling(Mac mac, UplinkPipeline uplink, StageClock clock) {
+    public SlotScheduling(Mac mac, TwoWayResult uplink, StageClock clock) {
         this.mac = mac;
         this.uplink = uplink;
         this.clock = clock;

@@ -56,13 +56,13 @@ public final class ServerMetrics {
         ServerMetrics names = new ServerMetrics(cell, telemetry);
         names.addSlots();
         names.addLatency();
-        if (!cell.slot().isSflc()) telemetry.interference.addMetrics(names.metrics, names.onAir);
+        if (!cell.uplinkUes().isEmpty()) telemetry.interference.addMetrics(names.metrics, names.onAir);
         telemetry.datagrams.addMetrics(names.metrics, fronthaul.ports(), fronthaul.keys());
         telemetry.threads().forEach(names::addThread);
 
         if (cell.slot().isCalibrating()) names.addCalibration();
         List<BooleanSupplier> ues = new ArrayList<>();
-        for (int ue = 0; !cell.slot().isSflc() && ue < cell.ues().size(); ue++)
+        for (int ue = 0; ue < cell.uplinkUes().size(); ue++)
             ues.add(names.addUe(ue, cell.ues().get(ue).name()));
         for (Cell.Radio radio : cell.radios())
             names.addRadio(radio, () -> ues.stream().anyMatch(BooleanSupplier::getAsBoolean));
@@ -215,7 +215,7 @@ public final class ServerMetrics {
                 heard,
                 "ue.doppler.hertz",
                 "The largest Doppler shift of the UE's paths",
-                () -> cell.isNr() ? telemetry.uplink.dopplerHz(ue) : telemetry.tracker.dopplerHz(ue),
+                () -> telemetry.dopplerHz(ue),
                 "ue",
                 name);
         if (cell.hasDownlink())

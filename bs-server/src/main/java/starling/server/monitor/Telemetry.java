@@ -17,6 +17,8 @@ import starling.server.estimation.Tuner;
 import starling.server.ingest.SlotCounts;
 import starling.server.prediction.ChannelTracker;
 import starling.server.uplink.ResidualPhases;
+import starling.server.uplink.SlotResult;
+import starling.server.uplink.TwoWayResult;
 import starling.server.work.Stage;
 
 /** The one catalogue of the server's counts. The hot path adds to them; reports and metrics read them. */
@@ -65,6 +67,20 @@ public final class Telemetry {
         return threads;
     }
 
+    /** For the worker that has received the slot. */
+    public void add(SlotResult result) {
+        uplink.addLastSlot(result);
+        interference.add(result.interference());
+        sample.offer(result.slot(), result.tuning());
+        // The diagnosis examines the pilot combs of these slots.
+        if (result instanceof TwoWayResult) pair.offer(result.slot(), result.tuning());
+    }
+
+    /** From slot to slot where the tracker follows the UE, and otherwise within a slot; NaN if neither shows it. */
+    double dopplerHz(int ue) {
+        return Double.isNaN(tracker.dopplerHz(ue)) ? uplink.dopplerHz(ue) : tracker.dopplerHz(ue);
+    }
+
     void onLatency(LongConsumer listener) {
         latencyListener = listener;
     }
@@ -98,12 +114,13 @@ public final class Telemetry {
         uplink.writeTo(report, airNanos / 1e9);
 
         calibrator.writeTo(report);
-        if (!cell.slot().isSflc()) writeChannels(report);
-        if (!cell.slot().isSflc()) writeAntennas(report.root().putArray("antennas"));
+        if (cell.uplinkUes().isEmpty()) return;
+        writeChannels(report);
+        writeAntennas(report.root().putArray("antennas"));
     }
 
     private void writeChannels(Report report) {
-        if (!cell.isNr()) interference.writeTo(report);
+        interference.writeTo(report);
         for (int ue = 0; ue < cell.ues().size(); ue++) {
             ObjectNode json = report.ue(cell.ues().get(ue).name());
             double dopplerHz = tracker.dopplerHz(ue);

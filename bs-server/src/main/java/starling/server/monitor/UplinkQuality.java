@@ -13,8 +13,8 @@ import starling.server.estimation.DelayWindow;
 import starling.server.estimation.LanePilots;
 import starling.server.estimation.Tuner;
 import starling.server.uplink.ResidualPhases;
-import starling.server.uplink.UplinkPipeline;
-import starling.server.uplink.UplinkReceiver;
+import starling.server.uplink.SlotResult;
+import starling.server.uplink.TwoWayResult;
 
 /** Each UE's uplink: its error counts, and what the tuner has measured about its channel. */
 public final class UplinkQuality {
@@ -23,7 +23,9 @@ public final class UplinkQuality {
     private final List<Cell.Ue> ues;
     private final List<Cell.Radio> radios;
     private final Tuner tuner;
-    private final boolean nr;
+    /** Without them, only the tuner measures power and offset. */
+    private final boolean hasPilotSymbols;
+
     private final boolean scheduled;
     private final ResidualPhases phases;
     private final LinkQuality[] links;
@@ -35,27 +37,27 @@ public final class UplinkQuality {
     public UplinkQuality(Cell cell, Tuner tuner, ResidualPhases phases) {
         radios = cell.radios();
         this.phases = phases;
-        ues = cell.slot().isSflc() ? List.of() : cell.ues();
+        ues = cell.uplinkUes();
         this.tuner = tuner;
-        nr = cell.isNr();
+        hasPilotSymbols = cell.slot().pilotSymbols() > 0;
         scheduled = cell.isScheduled();
         links = ues.stream().map(ue -> new LinkQuality()).toArray(LinkQuality[]::new);
         heardSlots = new long[links.length];
         heardPowers = new double[links.length];
     }
 
-    public void addLastSlot(UplinkReceiver pipeline) {
-        for (int ue = 0; ue < links.length; ue++) pipeline.measure(ue, links[ue]);
-        if (pipeline instanceof UplinkPipeline own) addPilots(own.heard() | answered(own), own.pilots());
+    public void addLastSlot(SlotResult result) {
+        for (int ue = 0; ue < links.length; ue++) result.measure(ue, links[ue]);
+        if (result instanceof TwoWayResult own) addPilots(own.heard() | answered(own), own.pilots());
     }
 
     /** A faint UE's control word can be read where its pilots do not stand out from the noise. */
-    private int answered(UplinkPipeline pipeline) {
+    private int answered(TwoWayResult result) {
         int set = 0;
         for (int ue = 0; scheduled && ue < links.length; ue++) {
-            if (pipeline.block(ue).content() != ReceivedBlock.Content.NOTHING) set |= 1 << ue;
+            if (result.block(ue).content() != ReceivedBlock.Content.NOTHING) set |= 1 << ue;
         }
-        return set & pipeline.pilots().slot().senders();
+        return set & result.slot().plan().senders();
     }
 
     private synchronized void addPilots(int heard, LanePilots pilots) {
@@ -82,7 +84,7 @@ public final class UplinkQuality {
                 .orElse(Double.NaN);
     }
 
-    /** Of an NR UE; NaN if it is not known. */
+    /** As the tuner has measured it within slots; NaN if it has not. */
     double dopplerHz(int ue) {
         return tuner.statistics()
                 .flatMap(known -> known.movement(ue))
@@ -109,8 +111,8 @@ public final class UplinkQuality {
                     .putObject("uplink")
                     .put("modulation", ue.uplink().label());
             links[i].writeTo(json, airSeconds);
-            if (!nr) writePilots(i, json);
-            if (!nr) json.put("residual_offset_hz", phases.hertz(i));
+            if (hasPilotSymbols) writePilots(i, json);
+            if (hasPilotSymbols) json.put("residual_offset_hz", phases.hertz(i));
             int index = i;
             tuner.statistics().ifPresent(known -> {
                 if (known.isCellFree()) {

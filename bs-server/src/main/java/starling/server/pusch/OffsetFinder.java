@@ -1,12 +1,10 @@
 package starling.server.pusch;
 
-import java.util.OptionalInt;
 import starling.common.link.SoftSymbols;
 import starling.common.phy.dsp.Complex;
 import starling.common.phy.dsp.Modulation;
 import starling.common.phy.dsp.Signal;
 import starling.common.phy.frame.Frames;
-import starling.common.phy.nr.Dmrs;
 import starling.common.phy.nr.PuschFormat;
 
 /**
@@ -38,13 +36,6 @@ final class OffsetFinder {
         Signal circle = new Signal(8 * STEPS);
         for (int i = 0; i < circle.length(); i++) circle.set(i, Complex.polar(1, STEP / 2 * i));
         return circle;
-    }
-
-    /** The DM-RS's time in half symbols, because a double symbol's lies between its two. Empty if it shows the offset itself. */
-    static OptionalInt originOf(Dmrs dmrs) {
-        return dmrs.positions() == 1
-                ? OptionalInt.of(2 * dmrs.symbols().get(0) + dmrs.length() - 1)
-                : OptionalInt.empty();
     }
 
     void remove(PuschFormat format, int origin, SoftSymbols soft) {

@@ -4,8 +4,10 @@ import starling.common.link.LinkQuality;
 import starling.common.link.SoftDemapper;
 import starling.common.link.SoftSymbols;
 import starling.common.phy.dsp.Decibels;
+import starling.common.phy.dsp.Simd;
 import starling.common.phy.nr.NrMcs;
 import starling.common.phy.nr.PuschFormat;
+import starling.server.plan.SlotPlan;
 
 /** What one slot made of a UE's transport block. It is used again for each slot. */
 final class PuschBlock {
@@ -20,16 +22,15 @@ final class PuschBlock {
 
     private static final int SINR_SAMPLES = 48;
 
-    final PuschFormat format;
-    final SoftSymbols soft;
-    final byte[] bytes;
+    PuschFormat format;
+    SoftSymbols soft;
+    byte[] bytes;
     Outcome outcome = Outcome.NONE;
 
-    /** Whether an earlier block has been given up, because the rest of its tries never came. */
-    boolean earlierLost;
+    /** Those of an earlier block that has been given up, because the rest of its transmissions never came. */
+    int lostBytes;
 
-    int firstSlot;
-    int earlierTries;
+    SlotPlan.Harq harq = new SlotPlan.Harq();
     int iterations;
     double squaredError;
     double sinrDb;
@@ -39,6 +40,18 @@ final class PuschBlock {
         this.format = format;
         soft = SoftDemapper.roomFor(format.symbols);
         bytes = new byte[format.blockBytes()];
+    }
+
+    /** Its buffers grow to the largest grant that it has had. */
+    void use(PuschFormat next) {
+        format = next;
+        if (soft.noise.length < next.symbols + Simd.LANES) soft = SoftDemapper.roomFor(next.symbols);
+        if (bytes.length < next.blockBytes()) bytes = new byte[next.blockBytes()];
+    }
+
+    void clear() {
+        outcome = Outcome.NONE;
+        lostBytes = 0;
     }
 
     /** That of a flat channel with the same capacity. The golden ratio spreads the samples over layers, band and time. */
@@ -53,9 +66,8 @@ final class PuschBlock {
 
     /** Each block once, and zeros for one that is lost. */
     byte[] settledBytes() {
-        int from = earlierLost ? bytes.length : 0;
-        byte[] settled = new byte[from + (isSettled() ? bytes.length : 0)];
-        if (outcome == Outcome.DELIVERED) System.arraycopy(bytes, 0, settled, from, bytes.length);
+        byte[] settled = new byte[lostBytes + (isSettled() ? format.blockBytes() : 0)];
+        if (outcome == Outcome.DELIVERED) System.arraycopy(bytes, 0, settled, lostBytes, format.blockBytes());
         return settled;
     }
 
@@ -66,16 +78,16 @@ final class PuschBlock {
     /** The CRC decides whether a block is good. One that passes it with other bits than the test pattern's is a user's, and has no BER. */
     void measure(LinkQuality quality) {
         NrMcs mcs = format.grant.mcs();
-        if (earlierLost) quality.addBlock(mcs, 0, false);
+        if (lostBytes > 0) quality.addBlock(mcs, 0, false);
         if (outcome == Outcome.NONE) return;
         boolean good = outcome == Outcome.DELIVERED;
-        int errors = format.bits.patternErrors(firstSlot, bytes, 0, bytes.length);
+        int errors = format.bits.patternErrors(harq.firstSlot, bytes, 0, format.blockBytes());
         if (good) carriesOtherData = errors > 0;
         if (good && carriesOtherData) quality.addOtherBlock();
         boolean checked = isSettled() && !carriesOtherData;
-        quality.add(checked ? 8 * bytes.length : 0, checked ? errors : 0, format.symbols, squaredError);
+        quality.add(checked ? 8 * format.blockBytes() : 0, checked ? errors : 0, format.symbols, squaredError);
         quality.addDecoding(format.plan(0).codewords(), iterations, sinrDb);
-        if (format.grant.tries() > 1) quality.addTry(earlierTries == 0, good);
-        if (isSettled()) quality.addBlock(mcs, 8 * bytes.length, good);
+        if (harq.tries > 1) quality.addTry(harq.earlierTries == 0, good);
+        if (isSettled()) quality.addBlock(mcs, 8 * format.blockBytes(), good);
     }
 }

@@ -1,6 +1,5 @@
 package starling.server.pusch;
 
-import java.util.List;
 import org.jspecify.annotations.Nullable;
 import starling.common.link.SoftDemapper;
 import starling.common.phy.ldpc.BlockDecoder;
@@ -8,33 +7,44 @@ import starling.common.phy.ldpc.LdpcDecoder;
 import starling.common.phy.ldpc.SoftBuffer;
 import starling.common.phy.nr.PuschFormat;
 import starling.server.ingest.Slot;
+import starling.server.plan.SlotPlan;
+import starling.server.work.Stage;
+import starling.server.work.StageClock;
 
 /** Turns a UE's detected symbols into its transport block. One thread an instance, for any UE. */
 public final class PuschDecoder {
-
+    private final OffsetFinder offsets = new OffsetFinder();
     private final SoftDemapper demapper;
     private final BlockDecoder decoder;
+    private final StageClock clock;
 
-    public PuschDecoder(List<PuschFormat> formats, LdpcDecoder codewordDecoder, int maxIterations) {
-        int most = formats.stream().mapToInt(format -> format.symbols).max().orElseThrow();
-        demapper = new SoftDemapper(most);
-        decoder = new BlockDecoder(most + Long.BYTES, codewordDecoder, maxIterations);
+    /** {@code mostSymbols} are those of the largest grant that can come. */
+    public PuschDecoder(int mostSymbols, LdpcDecoder codewordDecoder, int maxIterations, StageClock clock) {
+        this.clock = clock;
+        demapper = new SoftDemapper(mostSymbols);
+        decoder = new BlockDecoder(mostSymbols + Long.BYTES, codewordDecoder, maxIterations);
     }
 
-    void decode(PuschBlock block, Slot slot, int ue, Repetitions repetitions) {
-        block.earlierTries = slot.number() % block.format.grant.tries();
-        block.firstSlot = slot.number() - block.earlierTries;
-        block.earlierLost = false;
-        Repetitions.Entry entry = repetitions.entryFor(ue, block);
-        if (entry == null) {
+    void removeOffset(PuschBlock block) {
+        clock.start();
+        int origin = block.format.soleDmrsTime;
+        if (origin >= 0) offsets.remove(block.format, origin, block.soft);
+        clock.lap(Stage.DEMAP);
+    }
+
+    void decode(PuschBlock block, Slot slot, int ue, SoftBuffers buffers) {
+        SlotPlan.Harq harq = slot.plan().harq(ue);
+        block.harq = harq;
+        if (harq.tries == 1) {
             block.outcome = decode(block, null) ? PuschBlock.Outcome.DELIVERED : PuschBlock.Outcome.LOST;
-            return;
+        } else {
+            SoftBuffers.Entry entry = buffers.entryFor(ue, harq.process);
+            synchronized (entry) {
+                if (entry.admit(slot.run(), harq, block))
+                    block.outcome = entry.outcome(decode(block, entry.buffer), harq);
+            }
         }
-        synchronized (entry) {
-            block.outcome = entry.admit(slot.run(), block)
-                    ? entry.outcome(decode(block, entry.buffer))
-                    : PuschBlock.Outcome.NONE;
-        }
+        clock.lap(Stage.DECODE);
     }
 
     private boolean decode(PuschBlock block, @Nullable SoftBuffer earlier) {
@@ -42,7 +52,7 @@ public final class PuschDecoder {
         block.sinrDb = block.effectiveSinrDb();
         block.squaredError = demapper.squaredErrors(block.soft, format.symbols, format.modulation);
         byte[][] llrs = demapper.llrs(block.soft, format.symbols, format.modulation, 1, format.scramblerSigns);
-        boolean good = decoder.decode(format.plan(block.earlierTries), llrs, earlier, block.bytes);
+        boolean good = decoder.decode(format.inVersion(block.harq.redundancyVersion), llrs, earlier, block.bytes);
         block.iterations = decoder.iterations();
         return good && decoder.isDecided();
     }

@@ -44,9 +44,9 @@ public final class Priors {
     }
 
     /** How far the column's constellation has turned since its pilot. */
-    public void setPhase(int column, int symbol, double radians) {
-        cosines[column][symbol] = (float) Math.cos(radians);
-        sines[column][symbol] = (float) Math.sin(radians);
+    public void setTurn(int column, int symbol, float cos, float sin) {
+        cosines[column][symbol] = cos;
+        sines[column][symbol] = sin;
     }
 
     public void setNoise(float variance) {

@@ -5,7 +5,6 @@ import static starling.common.phy.frame.Numerology.PRB;
 
 import org.jspecify.annotations.Nullable;
 import starling.server.estimation.ChannelStatistics;
-import starling.server.estimation.LanePilots;
 import starling.server.stage.Detector;
 import starling.server.stage.SlotInfo;
 import starling.server.tile.Erasure;
@@ -25,18 +24,22 @@ final class LocalDetection {
     private final LaneTile received;
     private final LaneSymbols symbols;
 
-    LocalDetection(UplinkPlan plan, Detector detector, CurrentSlot current) {
+    LocalDetection(Geometry geometry, Detector detector, CurrentSlot current) {
         this.current = current;
-        own = new SomeRows(plan.antennas());
+        own = new SomeRows(geometry.antennas());
         this.detector = detector;
-        bandPrbs = plan.numerology().prbs();
-        channel = new LaneChannel(plan.antennas(), plan.ues());
-        received = LaneTile.byColumn(plan.antennas(), plan.slot().dataSymbols(), PRB);
-        symbols = new LaneSymbols(plan.ues(), plan.slot().dataSymbols());
+        bandPrbs = geometry.prbs();
+        channel = new LaneChannel(geometry.antennas(), geometry.streams());
+        received = LaneTile.byColumn(geometry.antennas(), geometry.symbols(), PRB);
+        symbols = new LaneSymbols(geometry.streams(), geometry.symbols());
     }
 
-    void detect(LanePilots pilots, SlotInfo info, LaneChannel wholeChannel, LaneTile wholeReceived, LaneSymbols out) {
-        ChannelStatistics statistics = pilots.tuning().statistics();
+    void detect(
+            ChannelStatistics statistics,
+            SlotInfo info,
+            LaneChannel wholeChannel,
+            LaneTile wholeReceived,
+            LaneSymbols out) {
         own.whole = info;
         current.set(own);
         int channelTerms = wholeChannel.terms();
@@ -44,8 +47,8 @@ final class LocalDetection {
         out.noiseBySymbol = detector instanceof PriorDetector;
         for (int ue = 0; ue < out.rows(); ue++) {
             int rows = 0;
-            for (int row = 0; row < pilots.rows(); row++) {
-                if (!statistics.serves(pilots.antenna(row), info.ue(ue))) continue;
+            for (int row = 0; row < wholeChannel.rows(); row++) {
+                if (!statistics.serves(info.antenna(row), info.ue(ue))) continue;
                 own.rows[rows] = row;
                 copyRow(wholeChannel, row, channelTerms, channel, rows);
                 copyRow(wholeReceived, row, PRB, received, rows++);

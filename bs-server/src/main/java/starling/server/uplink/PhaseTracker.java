@@ -1,26 +1,34 @@
 package starling.server.uplink;
 
 import java.util.stream.IntStream;
-import starling.common.link.ReceivedBlock;
+import starling.common.phy.dsp.Complex;
+import starling.common.phy.dsp.Modulation;
+import starling.common.phy.dsp.Signal;
 import starling.common.phy.frame.SlotFormat;
 import starling.server.tile.LaneSymbols;
 import starling.server.tile.LaneTile;
 
 /** Applies {@link ResidualPhases} to one slot at a time, and corrects them by its hard decisions. */
-final class PhaseTracker {
+public final class PhaseTracker {
     private final ResidualPhases shared;
+    /** UEs that share the cell's carrier have nothing to follow. */
+    private final boolean follows;
 
     private final int subcarriers;
 
     /** By UE and data symbol: how many symbols after the UE's pilot it comes. */
     private final int[][] distances;
 
+    /** By UE and row of the grid: what a data symbol has turned by since the pilot. */
+    final Signal[] turns;
+
+    private final int firstData;
     private final float[] rates;
     private final float[][] leadByTile;
 
-    PhaseTracker(UplinkPlan plan, ResidualPhases shared) {
+    public PhaseTracker(UplinkPlan plan, ResidualPhases shared) {
         this.shared = shared;
-
+        follows = plan.overTheAir();
         subcarriers = plan.numerology().subcarriers();
         SlotFormat format = plan.slot();
         distances = IntStream.of(plan.pilots().firstPorts())
@@ -29,40 +37,43 @@ final class PhaseTracker {
                                 - format.uplinkPosition(plan.pilots().symbolOf(port)))
                         .toArray())
                 .toArray(int[][]::new);
+        firstData = format.pilotSymbols();
+        turns = Signal.array(plan.ues(), format.uplinkSymbols());
+        for (Signal turn : turns) turn.add(Complex.ONE);
         rates = new float[plan.ues()];
         leadByTile = new float[LaneTile.tilesFor(plan.numerology().prbs())][plan.ues()];
     }
 
     void begin() {
+        if (!follows) return;
         shared.copyTo(rates);
-    }
-
-    /** What a UE's data symbol has turned by since its pilot. */
-    float phase(int ue, int symbol) {
-        return rates[ue] * distances[ue][symbol];
-    }
-
-    /** The modulation is not known before the signalling is read, so that of each UE's last block stands in. */
-    void apply(LaneSymbols symbols, Senders senders, ReceivedBlock[] last) {
-        for (int row = 0; row < senders.count(); row++) {
-            int ue = senders.ue(row);
-            float lead = 0;
-            for (int symbol = 0; symbol < symbols.columns(); symbol++) {
-                double angle = -phase(ue, symbol);
-                PhaseKernels.rotate(
-                        symbols.data, symbols.at(row, symbol), (float) Math.cos(angle), (float) Math.sin(angle));
-                lead += distances[ue][symbol]
-                        * PhaseKernels.lead(
-                                symbols.data,
-                                symbols.at(row, symbol),
-                                symbols.prbs(),
-                                last[ue].mcs().modulation());
+        for (int ue = 0; ue < rates.length; ue++) {
+            for (int symbol = 0; symbol < distances[ue].length; symbol++) {
+                float angle = rates[ue] * distances[ue][symbol];
+                turns[ue].re[firstData + symbol] = (float) Math.cos(angle);
+                turns[ue].im[firstData + symbol] = (float) Math.sin(angle);
             }
-            leadByTile[symbols.index()][ue] = lead;
         }
     }
 
+    /** The modulation is not known before the signalling is read, so that of each UE's last block stands in. */
+    void apply(LaneSymbols symbols, int row, int ue, Modulation last) {
+        if (!follows) return;
+        float lead = 0;
+        for (int symbol = 0; symbol < symbols.columns(); symbol++) {
+            PhaseKernels.rotate(
+                    symbols.data,
+                    symbols.at(row, symbol),
+                    turns[ue].re[firstData + symbol],
+                    -turns[ue].im[firstData + symbol]);
+            lead += distances[ue][symbol]
+                    * PhaseKernels.lead(symbols.data, symbols.at(row, symbol), symbols.prbs(), last);
+        }
+        leadByTile[symbols.index()][ue] = lead;
+    }
+
     void learn(int ue) {
+        if (!follows) return;
         float lead = 0;
         for (float[] tile : leadByTile) lead += tile[ue];
         float weight = 0;

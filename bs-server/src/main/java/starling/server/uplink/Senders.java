@@ -1,13 +1,10 @@
 package starling.server.uplink;
 
-import java.util.Objects;
 import java.util.stream.IntStream;
-import starling.common.phy.coding.Broadcast;
 
-/** The UEs that have data in a slot, by their column in the detector. */
+/** The ports of the UEs that have data in a slot, by their column in the detector. */
 final class Senders {
     private final int[] dataPorts;
-    private final int[] ues;
     /** By count, because an estimator takes an array of just the ports that it is to estimate. */
     private final int[][] ports;
 
@@ -16,7 +13,6 @@ final class Senders {
 
     Senders(int[] dataPorts) {
         this.dataPorts = dataPorts;
-        ues = new int[dataPorts.length];
         ports = IntStream.rangeClosed(0, dataPorts.length).mapToObj(int[]::new).toArray(int[][]::new);
         select((1 << dataPorts.length) - 1);
     }
@@ -25,22 +21,8 @@ final class Senders {
         if (newSet == set) return;
         set = newSet;
         count = Integer.bitCount(set);
-        for (int column = 0, left = set; left != 0; column++, left &= left - 1) {
-            ues[column] = Integer.numberOfTrailingZeros(left);
-            ports[count][column] = dataPorts[ues[column]];
-        }
-    }
-
-    boolean has(int ue) {
-        return Broadcast.has(set, ue);
-    }
-
-    int count() {
-        return count;
-    }
-
-    int ue(int column) {
-        return ues[Objects.checkIndex(column, count)];
+        for (int column = 0, left = set; left != 0; column++, left &= left - 1)
+            ports[count][column] = dataPorts[Integer.numberOfTrailingZeros(left)];
     }
 
     int[] ports() {

@@ -7,7 +7,7 @@ import starling.common.phy.frame.PilotPattern;
 import starling.common.phy.frame.SlotFormat;
 
 /**
- * What the uplink needs to know of a cell.
+ * What Starling's own pilots and blocks need to know of a cell.
  *
  * @param overTheAir whether UEs lock by themselves, and so come late and keep a small frequency offset
  */
@@ -17,9 +17,11 @@ public record UplinkPlan(
         PilotPattern pilots,
         int antennas,
         List<LinkFormat> links,
-        boolean overTheAir,
-        boolean cellFree,
-        boolean rejectsInterference) {
+        boolean overTheAir) {
+    boolean isScheduled() {
+        return links.get(0).isScheduled();
+    }
+
     int ues() {
         return links.size();
     }

@@ -1,23 +1,17 @@
 package starling.server.uplink;
 
 import static java.util.Objects.requireNonNull;
-import static starling.common.phy.dsp.Simd.LANES;
 import static starling.common.phy.frame.Numerology.PRB;
 
-import java.util.Arrays;
 import org.jspecify.annotations.Nullable;
-import starling.common.link.BlockDemodulator;
-import starling.common.link.ReceivedBlock;
-import starling.common.link.SoftSymbols;
-import starling.common.phy.dsp.Modulation;
-import starling.common.phy.frame.LinkBits;
-import starling.server.estimation.LanePilots;
-import starling.server.estimation.RowEstimator;
-import starling.server.estimation.Tuning;
+import starling.common.phy.dsp.Signal;
+import starling.common.phy.dsp.Simd;
 import starling.server.ingest.Slot;
-import starling.server.interference.Interference;
 import starling.server.stage.Detector;
 import starling.server.stage.Estimator;
+import starling.server.stage.SlotInfo;
+import starling.server.tile.Cholesky;
+import starling.server.tile.EntryKernels;
 import starling.server.tile.LaneChannel;
 import starling.server.tile.LaneSymbols;
 import starling.server.tile.LaneTile;
@@ -30,191 +24,216 @@ import starling.server.work.CurrentSlot;
 import starling.server.work.Stage;
 import starling.server.work.StageClock;
 
-/** One thread's uplink stages and scratch tiles. */
+/** One thread's estimator, detector and scratch tiles, which take one span of one tile at a time from samples to symbols. */
 public final class UplinkStages {
+    final Geometry geometry;
+
+    private final int member;
     private final Estimator estimator;
     private final Detector detector;
     private final @Nullable LocalDetection local;
+    /** Null unless the detector takes them. */
+    private final @Nullable Priors priors;
+
     private final CurrentSlot current;
     private final StageClock clock;
-    private final int bandPrbs;
-    private final int pilotSymbols;
-
     private final Transposer transposer;
     private final LaneChannel channel;
     private final LaneTile received;
     private final LaneSymbols symbols;
+    private final Info info = new Info();
+    private final Signal entry = new Signal(Simd.LANES * PRB);
+    private @Nullable LaneChannel spare;
 
-    private final @Nullable BlockDemodulator demodulator;
-    private final float[] squaredErrors = new float[LANES];
-    private final int[] words = new int[2 * DemapKernels.WORDS_PER_PRB * LANES];
+    private @Nullable SlotResult result;
+    private @Nullable PilotScheme pilots;
+    private @Nullable Blocks blocks;
+    private int span;
 
     public UplinkStages(
-            UplinkPlan plan,
+            int member,
+            Geometry geometry,
             Estimator estimator,
             Detector detector,
-            @Nullable BlockDemodulator demodulator,
+            boolean cellFree,
             CurrentSlot current,
             StageClock clock) {
+        this.member = member;
+        this.geometry = geometry;
         this.estimator = estimator;
         this.detector = detector;
-        local = plan.cellFree() ? new LocalDetection(plan, detector, current) : null;
-        this.clock = clock;
-        bandPrbs = plan.numerology().prbs();
-        pilotSymbols = plan.slot().pilotSymbols();
-
-        transposer = new Transposer(bandPrbs);
-        channel = new LaneChannel(plan.antennas(), plan.ues());
-        received = LaneTile.byColumn(plan.antennas(), plan.slot().dataSymbols(), PRB);
-        symbols = new LaneSymbols(plan.ues(), plan.slot().dataSymbols());
-        this.demodulator = demodulator;
         this.current = current;
+        this.clock = clock;
+        local = cellFree ? new LocalDetection(geometry, detector, current) : null;
+        priors = detector instanceof PriorDetector ? new Priors(geometry.streams(), geometry.symbols()) : null;
+        transposer = new Transposer(geometry.prbs());
+        channel = new LaneChannel(geometry.antennas(), geometry.streams());
+        received = LaneTile.byColumn(geometry.antennas(), geometry.symbols(), PRB);
+        symbols = new LaneSymbols(geometry.streams(), geometry.symbols());
     }
 
-    StageClock clock() {
+    /** The number of its thread in the team. */
+    public int member() {
+        return member;
+    }
+
+    public StageClock clock() {
         return clock;
     }
 
-    void preparePilots(LanePilots pilots, int firstRow, int endRow) {
+    public Estimator estimator() {
+        return estimator;
+    }
+
+    public Transposer transposer() {
+        return transposer;
+    }
+
+    boolean takesPriors() {
+        return priors != null;
+    }
+
+    boolean sumsInParts() {
+        return local == null && detector instanceof SummingDetector;
+    }
+
+    /** The methods below then work on this span of this tile. */
+    void begin(SlotResult newResult, PilotScheme newPilots, Blocks newBlocks, int newSpan, int tile) {
+        result = newResult;
+        pilots = newPilots;
+        blocks = newBlocks;
+        span = newSpan;
+        current.set(info);
         clock.start();
-        for (int row = firstRow; row < endRow; row++) pilots.unpack(row, transposer);
-        clock.lap(Stage.UNPACK);
-        for (int row = firstRow; row < endRow; row++) pilots.removePilotSequence(row);
-        clock.lap(Stage.ESTIMATE);
+        int streams = span().streams(tile).length;
+        channel.place(slot().rows(), tile, geometry.prbs());
+        channel.useColumns(streams);
+        received.place(slot().rows(), tile, geometry.prbs());
+        received.useColumns(span().symbols().length);
+        symbols.place(streams, tile, geometry.prbs());
+        symbols.useColumns(received.columns());
+    }
+
+    private Slot slot() {
+        return requireNonNull(result).slot();
+    }
+
+    private Span span() {
+        return requireNonNull(pilots).span(span);
     }
 
     /** The result is valid until the next call. */
-    LaneSymbols detect(LanePilots pilots, Interference interference, UplinkInfo info, int tile) {
-        current.set(info);
-        clock.start();
-        int[] dataPorts = placeChannel(pilots, info, tile);
-        estimator.estimate(pilots, dataPorts, channel);
+    LaneSymbols detect() {
+        SlotResult known = requireNonNull(result);
+        requireNonNull(pilots).estimate(this, span, channel);
         clock.lap(Stage.ESTIMATE);
-        unpackData(pilots.slot(), pilots.tuning(), tile, 0, pilots.rows());
-        clock.lap(Stage.UNPACK);
-        if (interference.reaches(tile)) {
-            interference.whitener.whiten(channel, received);
+        unpack(0, channel.rows());
+        if (known.interference().reaches(channel.index())) {
+            known.interference().whitener.whiten(channel, received);
             clock.lap(Stage.REJECT);
         }
-        symbols.place(dataPorts.length, tile, bandPrbs);
+        expect();
         if (local == null) detector.detect(channel, received, symbols);
-        else local.detect(pilots, info, channel, received, symbols);
-        clock.lap(Stage.DETECT);
-        return symbols;
-    }
-
-    void cleanPilots(LanePilots pilots, Interference interference, int ports, int tile) {
-        clock.start();
-        if (interference.reaches(tile)) interference.whitener.clean(pilots, ports, tile);
-        clock.lap(Stage.REJECT);
-    }
-
-    /** Returns the ports of its columns. */
-    private int[] placeChannel(LanePilots pilots, UplinkInfo info, int tile) {
-        channel.place(pilots.rows(), tile, bandPrbs);
-        channel.useColumns(info.senders.count());
-        return info.senders.ports();
-    }
-
-    boolean canShareTiles() {
-        return local == null && estimator instanceof RowEstimator && detector instanceof SummingDetector;
+        else local.detect(known.tuning().statistics(), info, channel, received, symbols);
+        return withEstimationErrors();
     }
 
     /** The first half of {@link #detect}, for some of the antennas. */
-    void sum(LanePilots pilots, UplinkInfo info, int tile, int firstRow, int endRow, PartialSums out) {
-        clock.start();
-        int[] dataPorts = placeChannel(pilots, info, tile);
-        ((RowEstimator) estimator).estimateRows(pilots, dataPorts, channel, firstRow, endRow);
+    void sum(int firstRow, int endRow, PartialSums out) {
+        requireNonNull(pilots).estimateRows(this, span, channel, firstRow, endRow);
         clock.lap(Stage.ESTIMATE);
-        unpackData(pilots.slot(), pilots.tuning(), tile, firstRow, endRow);
-        clock.lap(Stage.UNPACK);
+        unpack(firstRow, endRow);
         ((SummingDetector) detector).sum(channel, received, firstRow, endRow, out);
         clock.lap(Stage.DETECT);
     }
 
     /** The second half. */
-    LaneSymbols solve(LanePilots pilots, UplinkInfo info, int tile, PartialSums[] parts, int count) {
-        clock.start();
-        int[] dataPorts = placeChannel(pilots, info, tile);
-        ((RowEstimator) estimator).estimateRows(pilots, dataPorts, channel, 0, 0);
-        symbols.place(dataPorts.length, tile, bandPrbs);
+    LaneSymbols solve(PartialSums[] parts, int count) {
+        requireNonNull(pilots).estimateRows(this, span, channel, 0, 0);
+        expect();
         ((SummingDetector) detector).solve(channel, parts, count, symbols);
+        return withEstimationErrors();
+    }
+
+    private void unpack(int firstRow, int endRow) {
+        Slot slot = slot();
+        int[] positions = span().symbols();
+        for (int row = firstRow; row < endRow; row++) {
+            int antenna = slot.antenna(row);
+            float whitening = requireNonNull(result).tuning().whitening(antenna);
+            for (int column = 0; column < positions.length; column++)
+                transposer.unpack(
+                        slot.grid(), antenna, positions[column], received.index(), whitening, received, row, column);
+        }
+        clock.lap(Stage.UNPACK);
+    }
+
+    private void expect() {
+        if (priors == null) return;
+        int[] positions = span().symbols();
+        priors.setNoise(span().noise(channel.index()));
+        for (int column = 0; column < channel.columns(); column++) {
+            int ue = info.ue(column);
+            requireNonNull(blocks).describe(priors, column, ue);
+            Signal turns = span().turns(ue);
+            for (int symbol = 0; symbol < positions.length; symbol++)
+                priors.setTurn(column, symbol, turns.re[positions[symbol]], turns.im[positions[symbol]]);
+        }
+        ((PriorDetector) detector).expect(priors);
+    }
+
+    /** A detector that takes priors has them in its variances already. */
+    private LaneSymbols withEstimationErrors() {
+        float noise = priors == null ? span().noise(symbols.index()) : 1;
+        for (int row = 0; noise != 1 && row < symbols.rows(); row++) {
+            int at = symbols.noise.at(row, 0);
+            EntryKernels.scale(symbols.noise.data, at, noise, 0, Cholesky.ONES, Simd.ORIGIN, symbols.noise.data, at);
+        }
         clock.lap(Stage.DETECT);
         return symbols;
     }
 
-    private void unpackData(Slot slot, Tuning tuning, int tile, int firstRow, int endRow) {
-        received.place(slot.rows(), tile, bandPrbs);
-        for (int row = firstRow; row < endRow; row++) {
-            int antenna = slot.antenna(row);
-            for (int symbol = 0; symbol < received.columns(); symbol++) {
-                transposer.unpack(
-                        slot.grid(),
-                        antenna,
-                        pilotSymbols + symbol,
-                        tile,
-                        tuning.whitening(antenna),
-                        received,
-                        row,
-                        symbol);
-            }
+    /** For {@link PilotScheme#readChannel}. It is made when it is first needed. */
+    public LaneChannel spareChannel(int columns) {
+        if (spare == null) spare = new LaneChannel(geometry.antennas(), columns);
+        return spare;
+    }
+
+    /** Writes a tile's column to a port's bands, in wire units. */
+    public void readColumn(LaneChannel tile, int column, Signal[] bands, int port, int ports) {
+        for (int row = 0; row < tile.rows(); row++) {
+            int antenna = slot().antenna(row);
+            tile.read(row, column, entry.re, entry.im);
+            entry.scale(1 / requireNonNull(result).tuning().whitening(antenna));
+            entry.copyTo(0, bands[antenna * ports + port], tile.firstSubcarrier(), tile.subcarriers());
         }
     }
 
-    /** Writes the last detected tile's share of a UE's bits, and returns its squared error. */
-    float demap(int row, LinkBits link, byte[] bits) {
-        Modulation modulation = link.modulation();
-        Arrays.fill(squaredErrors, 0);
-        for (int symbol = 0; symbol < symbols.columns(); symbol++) {
-            DemapKernels.decide(symbols.data, symbols.at(row, symbol), modulation, words, squaredErrors);
-            DemapKernels.label(words, modulation);
-            DemapKernels.store(
-                    words,
-                    symbols.prbs(),
-                    modulation.bits() / 2,
-                    bits,
-                    symbol * link.symbolBytes() + symbols.firstSubcarrier() * modulation.bits() / 8);
+    /** The slot as its stages see it. */
+    private final class Info implements SlotInfo {
+        @Override
+        public int number() {
+            return slot().number();
         }
-        float error = 0;
-        for (int lane = 0; lane < symbols.prbs(); lane++) error += squaredErrors[lane];
-        return error;
-    }
 
-    /** Writes the last detected tile's share of a UE's symbols and their noise, in the order sent. */
-    void keep(int row, SoftSymbols out) {
-        for (int symbol = 0; symbol < symbols.columns(); symbol++) {
-            int to = symbol * bandPrbs * PRB + symbols.firstSubcarrier();
-            toBandOrder(symbols.data, symbols.at(row, symbol), out.values.re, to);
-            toBandOrder(symbols.data, symbols.at(row, symbol) + LANES, out.values.im, to);
-            if (symbol < symbols.noiseColumns())
-                toBandOrder(symbols.noise.data, symbols.noise.at(row, symbol), out.noise, to);
-            else System.arraycopy(out.noise, symbols.firstSubcarrier(), out.noise, to, symbols.subcarriers());
+        @Override
+        public int antenna(int row) {
+            return slot().antenna(row);
         }
-    }
 
-    private void toBandOrder(float[] entry, int at, float[] band, int to) {
-        for (int prb = 0; prb < symbols.prbs(); prb++) {
-            for (int term = 0; term < PRB; term++) band[to + prb * PRB + term] = entry[at + term * LaneTile.TERM + prb];
+        @Override
+        public int ue(int index) {
+            return span().ueOf(span().streams(channel.index())[index]);
         }
-    }
 
-    boolean takesPriors() {
-        return detector instanceof PriorDetector;
-    }
+        @Override
+        public int bitsPerSymbol(int index) {
+            return requireNonNull(blocks).bitsPerSymbol(ue(index));
+        }
 
-    void expect(Priors priors) {
-        ((PriorDetector) detector).expect(priors);
-    }
-
-    void readWord(SoftSymbols soft, ReceivedBlock block) {
-        clock.start();
-        requireNonNull(demodulator).readWord(soft, block);
-        clock.lap(Stage.DECODE);
-    }
-
-    void decode(SoftSymbols soft, ReceivedBlock block) {
-        clock.start();
-        requireNonNull(demodulator).demodulate(soft, block);
-        clock.lap(Stage.DECODE);
+        @Override
+        public double noiseVariance() {
+            return 1;
+        }
     }
 }

@@ -53,8 +53,9 @@ class ChannelTrackerTest {
                 new double[ANTENNAS][1],
                 new DelayWindow[] {new DelayWindow(windowStartSamples, 0)},
                 OptionalDouble.empty(),
+                false,
                 Map.of());
-        return new Tuning(statistics, new float[0][], 1) {
+        return new Tuning(statistics) {
             @Override
             public double centreSamples(int port) {
                 return 0;

@@ -257,6 +257,11 @@ public record Cell(
         return Radio.antennasOf(radios);
     }
 
+    /** Those whose uplink the server receives and reports. An SFLC UE sends only the pilots for its downlink. */
+    public List<Ue> uplinkUes() {
+        return slot.isSflc() ? List.of() : ues;
+    }
+
     public int ports() {
         return ues.stream().mapToInt(Ue::antennas).sum();
     }

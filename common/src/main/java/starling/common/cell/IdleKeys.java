@@ -40,13 +40,7 @@ final class IdleKeys {
                 "ues.*.uplink",
                 "ues.*.uplink-rate",
                 "coding.rate");
-        need(
-                !cell.isNr(),
-                "in an NR cell",
-                "uplink.interference",
-                "ues.*.downlink",
-                "ues.*.downlink-rate",
-                "ues.*.target-sinr-db");
+        need(!cell.isNr(), "in an NR cell", "ues.*.downlink", "ues.*.downlink-rate", "ues.*.target-sinr-db");
         need(!cell.isNr(), "in an NR cell, where a UE has an antenna for each DM-RS port", "ues.*.antennas");
         need(
                 cell.coding().ldpc(),

@@ -31,8 +31,8 @@ public final class SoftDemapper {
     public double squaredErrors(SoftSymbols data, int count, Modulation modulation) {
         // The last vector's spare lanes sit on a point of the constellation, and so add nothing.
         float point = modulation.nearest(0);
-        Arrays.fill(data.values.re, count, data.values.length(), point);
-        Arrays.fill(data.values.im, count, data.values.length(), point);
+        Arrays.fill(data.values.re, count, Math.min(data.values.length(), count + Simd.LANES), point);
+        Arrays.fill(data.values.im, count, Math.min(data.values.length(), count + Simd.LANES), point);
         return SoftKernels.squaredErrors(data.values.re, data.values.im, count, modulation, errors);
     }
 

@@ -26,7 +26,7 @@ import starling.server.ingest.Slot;
 import starling.server.mac.Links;
 import starling.server.mac.Mac;
 import starling.server.mac.SlotScheduling;
-import starling.server.uplink.UplinkPipeline;
+import starling.server.uplink.TwoWayReceiver;
 import starling.server.work.Stage;
 import starling.server.work.StageClock;
 import starling.testbed.air.NoisyLink;
@@ -55,7 +55,7 @@ final class CellBench {
     private static final class Uplink {
         final StageClock clock = new StageClock();
 
-        final UplinkPipeline pipeline;
+        final TwoWayReceiver pipeline;
         final Slot slot;
         final Tuning tuning;
 
@@ -149,8 +149,7 @@ final class CellBench {
      */
     private double scheduling(Cell cell, Uplink uplink) {
         Stages stages = new Stages(cell);
-        Mac mac = stages.mac(new Links(cell));
-        mac.rehearse();
+        Mac mac = stages.macOfBusyUes(new Links(cell));
         SlotScheduling scheduling = new SlotScheduling(mac, uplink.pipeline, uplink.clock);
         DownlinkPipeline downlink = stages.soloDownlink(uplink.pipeline, uplink.clock);
         SlotBench bench = new SlotBench(
@@ -164,7 +163,7 @@ final class CellBench {
                     downlink.process(uplink.slot.number(), scheduling.plan(uplink.slot.number()), null);
                 },
                 seconds / 4);
-        uplink.slot.setSenders((1 << cell.ues().size()) - 1);
+        uplink.slot.plan().grantWholeBand((1 << cell.ues().size()) - 1);
         ObjectNode json = report.section("scheduled").put("allocated_bytes_per_slot", bench.allocatedBytesPerRun());
         bench.whole.writeTo(json.putObject("slot_us"));
         bench.writeStages(json.putObject("stage_us"));

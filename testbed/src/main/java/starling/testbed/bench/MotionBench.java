@@ -11,7 +11,7 @@ import starling.server.downlink.DownlinkStages;
 import starling.server.estimation.Tuning;
 import starling.server.ingest.Slot;
 import starling.server.prediction.ChannelTracker;
-import starling.server.uplink.UplinkPipeline;
+import starling.server.uplink.TwoWayReceiver;
 import starling.server.work.Stage;
 import starling.server.work.StageClock;
 import starling.server.work.Team;
@@ -29,7 +29,7 @@ final class MotionBench {
     private final List<Slot> slots;
     private final Tuning tuning;
     private final StageClock clock = new StageClock();
-    private final UplinkPipeline uplink;
+    private final TwoWayReceiver uplink;
     private final ChannelTracker tracker;
     private final DownlinkPipeline downlink;
     private long step;

@@ -17,8 +17,7 @@ import starling.common.platform.report.Report;
 import starling.server.backend.Stages;
 import starling.server.estimation.Tuning;
 import starling.server.ingest.Slot;
-import starling.server.pusch.PuschObserver;
-import starling.server.uplink.UplinkReceiver;
+import starling.server.uplink.Receiver;
 import starling.server.work.StageClock;
 import starling.testbed.air.Propagation;
 import starling.testbed.air.UplinkSynthesiser;
@@ -40,16 +39,14 @@ final class PuschBench {
     private static final class Uplink {
         final StageClock clock = new StageClock();
         final Cell cell;
-        final UplinkReceiver receiver;
+        final Receiver receiver;
         final List<Slot> slots;
         final Tuning tuning;
         int next;
 
         Uplink(Cell cell) {
             this.cell = cell;
-            receiver = cell.isNr()
-                    ? new Stages(cell).soloPusch(clock, PuschObserver.NONE)
-                    : new Stages(cell).soloUplink(clock);
+            receiver = new Stages(cell).soloReceiver(clock);
             UplinkSynthesiser air = new UplinkSynthesiser(cell, Propagation.of(cell));
             int tries = cell.grants().stream().mapToInt(Grant::tries).max().orElse(1);
             slots = IntStream.range(0, tries)

@@ -10,9 +10,10 @@ import starling.server.downlink.DownlinkPipeline;
 import starling.server.downlink.DownlinkStages;
 import starling.server.estimation.Tuning;
 import starling.server.ingest.Slot;
+import starling.server.uplink.Receiver;
 import starling.server.uplink.ResidualPhases;
-import starling.server.uplink.UplinkPipeline;
-import starling.server.uplink.UplinkStages;
+import starling.server.uplink.Settings;
+import starling.server.uplink.TwoWayReceiver;
 import starling.server.work.SharedJob;
 import starling.server.work.StageClock;
 import starling.server.work.Team;
@@ -72,14 +73,14 @@ final class ScalingBench {
     private Runnable slotWork(boolean downlink, Team team, int threads) {
         Stages stages = new Stages(cell);
         if (!downlink) {
-            UplinkStages[] receivers = Stream.generate(() -> stages.uplink(new StageClock()))
-                    .limit(threads)
-                    .toArray(UplinkStages[]::new);
-            UplinkPipeline uplink = stages.uplinkPipeline(
-                    receivers, team, new ResidualPhases(cell.ues().size()));
+            Settings settings = stages.settings(
+                    Stream.generate(StageClock::new).limit(threads).toList());
+            Receiver uplink = stages.receivers(
+                            () -> settings, new ResidualPhases(cell.ues().size()))
+                    .apply(team);
             return () -> uplink.process(slot, tuning);
         }
-        UplinkPipeline source = stages.soloUplink(new StageClock());
+        TwoWayReceiver source = stages.soloUplink(new StageClock());
         source.process(slot, tuning);
         DownlinkStages[] senders = Stream.generate(() -> stages.downlink(new StageClock()))
                 .limit(threads)

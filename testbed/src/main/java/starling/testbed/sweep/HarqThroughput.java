@@ -15,8 +15,7 @@ import starling.server.backend.Stages;
 import starling.server.estimation.Tuner;
 import starling.server.estimation.Tuning;
 import starling.server.ingest.Slot;
-import starling.server.pusch.PuschObserver;
-import starling.server.uplink.UplinkReceiver;
+import starling.server.uplink.Receiver;
 import starling.server.work.StageClock;
 import starling.testbed.air.Medium;
 import starling.testbed.air.Propagation;
@@ -46,7 +45,7 @@ public final class HarqThroughput {
     private final class Link {
         final float noiseAmplitude;
         final Tuner tuner = Stages.tuner(cell);
-        final UplinkReceiver receiver = new Stages(cell).soloPusch(new StageClock(), PuschObserver.NONE);
+        final Receiver receiver = new Stages(cell).soloReceiver(new StageClock());
 
         @Nullable
         Tuning tuning;

@@ -14,7 +14,7 @@ import starling.server.backend.Stages;
 import starling.server.decode.SlotDecoder;
 import starling.server.estimation.Tuner;
 import starling.server.ingest.Slot;
-import starling.server.uplink.UplinkPipeline;
+import starling.server.uplink.TwoWayReceiver;
 import starling.server.work.StageClock;
 import starling.testbed.air.Propagation;
 import starling.testbed.air.UplinkSynthesiser;
@@ -49,7 +49,7 @@ public final class UplinkTrials {
 
     /** Each receiver's bit error rate over all UEs. */
     static double[] bitErrorRates(List<Cell> receivers, int trials, IntFunction<Cell> air) {
-        List<UplinkPipeline> pipelines = receivers.stream()
+        List<TwoWayReceiver> pipelines = receivers.stream()
                 .map(cell -> new Stages(cell).soloUplink(new StageClock()))
                 .toList();
         List<Tuner> tuners = receivers.stream().map(Stages::tuner).toList();

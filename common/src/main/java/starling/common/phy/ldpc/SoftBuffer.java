@@ -19,6 +19,10 @@ public final class SoftBuffer {
         return plan.codewords * plan.code.length();
     }
 
+    public boolean hasRoomFor(BlockPlan plan) {
+        return length(plan) <= llrs.length;
+    }
+
     public void clear(BlockPlan plan) {
         Arrays.fill(llrs, 0, length(plan), (byte) 0);
         rows = 0;

@@ -4,6 +4,7 @@ import static starling.common.phy.frame.Numerology.PRB;
 
 import java.util.Arrays;
 import java.util.List;
+import java.util.stream.IntStream;
 import starling.common.phy.dsp.Modulation;
 import starling.common.phy.dsp.Signal;
 import starling.common.phy.frame.Frames;
@@ -12,6 +13,7 @@ import starling.common.phy.ldpc.BlockPlan;
 
 /** The tables that both ends need for a grant. Threads may share them. */
 public final class PuschFormat {
+    private static final int VERSIONS = 4;
 
     public final Grant grant;
     public final Modulation modulation;
@@ -24,7 +26,12 @@ public final class PuschFormat {
 
     public final byte[][] scramblerSigns;
 
+    /** The time of a DM-RS with one position, in half symbols since a double symbol's lies between its two; else -1. */
+    public final int soleDmrsTime;
+
+    /** By redundancy version. */
     private final List<BlockPlan> plans;
+
     private final int[][] subcarriers = new int[Frames.NR_SYMBOLS][];
     private final int[] starts = new int[Frames.NR_SYMBOLS + 1];
 
@@ -41,7 +48,9 @@ public final class PuschFormat {
                 modulation.bits(),
                 grant.layers(),
                 grant.mcs().codeRate());
-        plans = grant.redundancyVersions().stream().map(plan::inVersion).toList();
+        plans = IntStream.range(0, VERSIONS).mapToObj(plan::inVersion).toList();
+        Dmrs dmrs = grant.dmrs();
+        soleDmrsTime = dmrs.positions() == 1 ? 2 * dmrs.symbols().get(0) + dmrs.length() - 1 : -1;
         Arrays.setAll(subcarriers, grant::dataSubcarriers);
         Arrays.setAll(
                 starts,
@@ -50,7 +59,11 @@ public final class PuschFormat {
 
     /** For a block's first try, or a later one. */
     public BlockPlan plan(int earlierTries) {
-        return plans.get(earlierTries);
+        return inVersion(grant.redundancyVersions().get(earlierTries));
+    }
+
+    public BlockPlan inVersion(int redundancyVersion) {
+        return plans.get(redundancyVersion);
     }
 
     public int blockBytes() {

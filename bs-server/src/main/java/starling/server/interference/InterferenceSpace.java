@@ -1,4 +1,4 @@
-package starling.server.calibration;
+package starling.server.interference;
 
 import java.util.ArrayList;
 import java.util.Comparator;
@@ -7,17 +7,17 @@ import starling.common.phy.dsp.Phases;
 import starling.common.phy.dsp.Signal;
 
 /** The directions from which interference reaches some antennas, as an orthonormal basis. It is empty without any. */
-record InterferenceSpace(List<Signal> directions) {
+public record InterferenceSpace(List<Signal> directions) {
     /** Taking a direction out of noise alone lowers its power by less than this. */
     private static final double LEAST_FALL = 4;
 
     private static final int MOST_DIRECTIONS = 4;
-    private static final int ANTENNAS_PER_DIRECTION = 3;
+    private static final int SAMPLES_PER_DIRECTION = 3;
 
     /** Each sample is a vector over the antennas, without any wanted signal. They are used up. */
-    static InterferenceSpace of(List<Signal> samples, int antennas) {
+    public static InterferenceSpace of(List<Signal> samples, int mostDirections) {
         List<Signal> directions = new ArrayList<>();
-        int most = Math.min(MOST_DIRECTIONS, Math.min(antennas, samples.size()) / ANTENNAS_PER_DIRECTION);
+        int most = Math.min(Math.min(MOST_DIRECTIONS, mostDirections), samples.size() / SAMPLES_PER_DIRECTION);
         int kept = 0;
         double before = energy(samples);
         while (directions.size() < most && before > 0) {
@@ -50,7 +50,7 @@ record InterferenceSpace(List<Signal> directions) {
         from.addScaled(direction, Phases.correlate(from, direction, 0).times(-1));
     }
 
-    void removeFrom(Signal vector) {
+    public void removeFrom(Signal vector) {
         for (Signal direction : directions) remove(direction, vector);
     }
 }

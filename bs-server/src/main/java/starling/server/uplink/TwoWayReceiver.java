@@ -1,0 +1,28 @@
+package starling.server.uplink;
+
+import java.util.function.Supplier;
+import starling.common.link.ReceivedBlock;
+import starling.server.estimation.LanePilots;
+import starling.server.work.Team;
+
+/** The receiver with the parts of Starling's own air interface, which it shows to the downlink and the MAC. */
+public final class TwoWayReceiver extends Receiver implements TwoWayResult {
+    private final CombScheme combs;
+    private final FramedBlocks framed;
+
+    public TwoWayReceiver(Supplier<Settings> settings, Team team, CombScheme combs, FramedBlocks framed) {
+        super(settings, team, combs, framed);
+        this.combs = combs;
+        this.framed = framed;
+    }
+
+    @Override
+    public LanePilots pilots() {
+        return combs.pilots;
+    }
+
+    @Override
+    public ReceivedBlock block(int ue) {
+        return framed.block(ue);
+    }
+}
