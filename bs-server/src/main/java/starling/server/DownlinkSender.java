@@ -6,11 +6,11 @@ import java.util.BitSet;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
 import starling.common.fronthaul.WireGrid;
+import starling.server.compute.work.Stage;
+import starling.server.compute.work.StageClock;
+import starling.server.compute.work.Team;
 import starling.server.ingest.FronthaulEndpoint;
 import starling.server.ingest.Slot;
-import starling.server.work.Stage;
-import starling.server.work.StageClock;
-import starling.server.work.Team;
 
 /** Packetises and sends a leader's downlink slots, a few antennas to an item of its team. */
 final class DownlinkSender {

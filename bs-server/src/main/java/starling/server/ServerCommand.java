@@ -22,8 +22,8 @@ import starling.common.platform.report.ReportOptions;
 import starling.common.platform.runtime.DurationOption;
 import starling.common.platform.runtime.OsScheduler;
 import starling.common.platform.runtime.StopSignal;
-import starling.server.monitor.Targets;
-import starling.server.work.ThreadLayout;
+import starling.server.compute.work.ThreadLayout;
+import starling.server.operate.monitor.Targets;
 
 @Command(name = "server", description = "Runs the base-station server.")
 public final class ServerCommand implements Callable<Integer> {

@@ -12,10 +12,10 @@ import starling.common.phy.frame.PilotSequence;
 import starling.common.phy.frame.SlotFormat;
 import starling.common.phy.sflc.PhaseRecovery;
 import starling.common.phy.sflc.SflcCode;
+import starling.server.compute.work.Stage;
+import starling.server.compute.work.StageClock;
 import starling.server.ingest.Slot;
-import starling.server.monitor.Telemetry;
-import starling.server.work.Stage;
-import starling.server.work.StageClock;
+import starling.server.operate.monitor.Telemetry;
 
 /** The SFLC papers' base station: an unsmoothed estimate for each UE antenna, phase recovery, and the encoder. */
 final class SflcScheme implements Transmitter {

@@ -4,10 +4,10 @@ import java.util.List;
 import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 import starling.common.link.LinkEnd;
-import starling.server.estimation.Tuner;
+import starling.server.channel.estimation.Tuner;
 import starling.server.ingest.Slot;
 import starling.server.mac.SlotScheduling;
-import starling.server.monitor.Telemetry;
+import starling.server.operate.monitor.Telemetry;
 import starling.server.uplink.Receiver;
 import starling.server.uplink.SlotResult;
 

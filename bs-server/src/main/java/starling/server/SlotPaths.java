@@ -8,28 +8,28 @@ import java.util.function.IntFunction;
 import org.jspecify.annotations.Nullable;
 import starling.common.cell.Cell;
 import starling.common.fronthaul.WireGrid;
-import starling.server.backend.Stages;
-import starling.server.calibration.Calibrator;
+import starling.server.channel.calibration.Calibrator;
+import starling.server.channel.estimation.Tuner;
+import starling.server.channel.prediction.ChannelTracker;
+import starling.server.compute.backend.Stages;
+import starling.server.compute.work.Stage;
+import starling.server.compute.work.StageClock;
+import starling.server.compute.work.Team;
 import starling.server.downlink.Assignment;
 import starling.server.downlink.DownlinkPipeline;
 import starling.server.downlink.DownlinkStages;
 import starling.server.downlink.FixedTurns;
-import starling.server.estimation.Tuner;
 import starling.server.ingest.Slot;
 import starling.server.mac.Links;
 import starling.server.mac.Mac;
 import starling.server.mac.SlotScheduling;
-import starling.server.monitor.Telemetry;
-import starling.server.prediction.ChannelTracker;
-import starling.server.recording.ChannelRecorder;
+import starling.server.operate.monitor.Telemetry;
+import starling.server.operate.recording.ChannelRecorder;
 import starling.server.uplink.Receiver;
 import starling.server.uplink.ResidualPhases;
 import starling.server.uplink.Settings;
 import starling.server.uplink.SlotResult;
 import starling.server.uplink.TwoWayResult;
-import starling.server.work.Stage;
-import starling.server.work.StageClock;
-import starling.server.work.Team;
 
 /** Puts together each leader's way up and down, from what a server's workers share. */
 record SlotPaths(

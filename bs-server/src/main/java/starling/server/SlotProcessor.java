@@ -6,11 +6,11 @@ import org.slf4j.LoggerFactory;
 import starling.common.cell.Cell;
 import starling.common.phy.frame.DownlinkSchedule;
 import starling.common.platform.runtime.Throttle;
-import starling.server.backend.guard.StageFailure;
+import starling.server.compute.backend.guard.StageFailure;
 import starling.server.ingest.FronthaulEndpoint;
 import starling.server.ingest.Slot;
 import starling.server.ingest.SlotCounts;
-import starling.server.monitor.Telemetry;
+import starling.server.operate.monitor.Telemetry;
 
 /** Everything that one worker does for a slot that it leads. */
 final class SlotProcessor {

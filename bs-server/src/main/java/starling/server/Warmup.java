@@ -17,10 +17,10 @@ import starling.common.platform.net.Transport;
 import starling.common.platform.net.UdpPort;
 import starling.common.platform.runtime.CompilerWatch;
 import starling.common.platform.runtime.StopSignal;
-import starling.server.backend.Stages;
-import starling.server.backend.guard.PluginGuards;
+import starling.server.compute.backend.Stages;
+import starling.server.compute.backend.guard.PluginGuards;
+import starling.server.compute.work.ThreadLayout;
 import starling.server.ingest.Slot;
-import starling.server.work.ThreadLayout;
 
 /**
  * Gets the JIT compiler to finish before real traffic comes, by running a throw-away server on made-up slots over

@@ -7,12 +7,12 @@ import java.util.function.BooleanSupplier;
 import org.jspecify.annotations.Nullable;
 import starling.common.cell.Cell;
 import starling.common.platform.runtime.Threads;
+import starling.server.compute.work.SharedJob;
+import starling.server.compute.work.Team;
+import starling.server.compute.work.ThreadLayout;
 import starling.server.ingest.Slot;
 import starling.server.ingest.SlotAssembler;
-import starling.server.monitor.ThreadMeter;
-import starling.server.work.SharedJob;
-import starling.server.work.Team;
-import starling.server.work.ThreadLayout;
+import starling.server.operate.monitor.ThreadMeter;
 
 /** The pinned workers. Each claims work for itself: first a share of a slot in progress, then a new slot. */
 final class WorkerPool {

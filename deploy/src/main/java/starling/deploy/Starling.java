@@ -14,7 +14,7 @@ import starling.deploy.doctor.DoctorCommand;
 import starling.deploy.init.InitCommand;
 import starling.radio.RadioCommand;
 import starling.server.ServerCommand;
-import starling.server.decode.DecodeCommand;
+import starling.server.offline.DecodeCommand;
 import starling.testbed.air.AirCommand;
 import starling.testbed.bench.BenchCommand;
 import starling.testbed.demo.DemoCommand;

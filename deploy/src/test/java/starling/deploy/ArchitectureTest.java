@@ -94,10 +94,10 @@ class ArchitectureTest {
                 .resideInAnyPackage(
                         "..server.uplink",
                         "..server.downlink",
-                        "..server.estimation",
-                        "..server.tile",
-                        "..server.fbmc",
-                        "..server.backend.*")
+                        "..server.channel.estimation",
+                        "..server.compute.tile",
+                        "..server.downlink.fbmc",
+                        "..server.compute.backend.*")
                 .should()
                 .dependOnClassesThat()
                 .areAssignableTo(Cell.class)

@@ -19,7 +19,7 @@ import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
 import starling.common.cell.Cell;
 import starling.common.cell.CellFiles;
-import starling.server.monitor.Targets;
+import starling.server.operate.monitor.Targets;
 
 /** Holds the units and manifests against the code that they start. */
 class ServiceFilesTest {

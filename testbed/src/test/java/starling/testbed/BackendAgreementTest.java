@@ -20,13 +20,13 @@ import starling.common.link.LinkQuality;
 import starling.common.phy.dsp.Decibels;
 import starling.common.phy.dsp.Signal;
 import starling.common.phy.frame.LinkBits;
-import starling.server.backend.Stages;
-import starling.server.decode.SlotDecoder;
+import starling.server.compute.backend.Stages;
+import starling.server.compute.tile.LaneChannel;
+import starling.server.compute.tile.LaneSymbols;
+import starling.server.compute.tile.LaneTile;
+import starling.server.compute.work.StageClock;
 import starling.server.ingest.Slot;
-import starling.server.tile.LaneChannel;
-import starling.server.tile.LaneSymbols;
-import starling.server.tile.LaneTile;
-import starling.server.work.StageClock;
+import starling.server.operate.inspect.SlotDecoder;
 import starling.testbed.sweep.UplinkTrials;
 
 /** The fast backends against the reference. CI repeats this at each vector width and on each JDK. */

@@ -18,12 +18,12 @@ import starling.common.phy.dsp.Signal;
 import starling.common.phy.frame.CalibrationPlan;
 import starling.common.phy.frame.Frames;
 import starling.common.phy.frame.PilotSequence;
-import starling.server.backend.Stages;
-import starling.server.calibration.Calibrator;
+import starling.server.channel.calibration.Calibrator;
+import starling.server.compute.backend.Stages;
+import starling.server.compute.work.StageClock;
 import starling.server.downlink.DownlinkPipeline;
 import starling.server.downlink.ServingAntennas;
 import starling.server.ingest.Slot;
-import starling.server.work.StageClock;
 
 /** The downlink of four radios whose receive gains differ, or that do not all hear each other. */
 class CalibratedDownlinkTest {

@@ -42,7 +42,7 @@ import starling.common.fronthaul.capture.CaptureReader;
 import starling.common.fronthaul.capture.MessageRewriter;
 import starling.common.fronthaul.capture.RecordOptions;
 import starling.common.platform.InputException;
-import starling.server.decode.CaptureDecoder;
+import starling.server.offline.CaptureDecoder;
 import starling.testbed.CaptureForm.Carrier;
 import starling.testbed.CaptureForm.Container;
 import starling.testbed.CaptureForm.Link;

@@ -17,10 +17,10 @@ import starling.common.cell.CellFiles;
 import starling.common.cell.IqFormat;
 import starling.common.fronthaul.WireGrid;
 import starling.common.phy.dsp.Signal;
-import starling.server.backend.Stages;
-import starling.server.decode.SlotDecoder;
+import starling.server.compute.backend.Stages;
+import starling.server.compute.work.StageClock;
 import starling.server.downlink.FractionalPower;
-import starling.server.work.StageClock;
+import starling.server.operate.inspect.SlotDecoder;
 import starling.testbed.sweep.CellFreeExperiment;
 
 @Timeout(240)

@@ -33,10 +33,10 @@ import starling.common.phy.dsp.Phases;
 import starling.common.phy.dsp.Signal;
 import starling.common.platform.InputException;
 import starling.common.platform.report.Report;
-import starling.server.backend.Stages;
-import starling.server.estimation.Tuning;
+import starling.server.channel.estimation.Tuning;
+import starling.server.compute.backend.Stages;
 import starling.server.ingest.Slot;
-import starling.server.recording.ChannelRecorder;
+import starling.server.operate.recording.ChannelRecorder;
 import starling.testbed.air.Propagation;
 
 class ChannelRecordingTest {

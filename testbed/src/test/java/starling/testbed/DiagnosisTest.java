@@ -19,11 +19,11 @@ import starling.common.link.diagnosis.Diagnosis;
 import starling.common.platform.report.Report;
 import starling.common.platform.runtime.StopSignal;
 import starling.server.Server;
-import starling.server.backend.Stages;
-import starling.server.decode.CaptureDecoder;
-import starling.server.decode.ChannelProbe;
+import starling.server.compute.backend.Stages;
 import starling.server.ingest.Slot;
-import starling.server.monitor.SlotPair;
+import starling.server.offline.CaptureDecoder;
+import starling.server.operate.inspect.ChannelProbe;
+import starling.server.operate.monitor.SlotPair;
 import starling.testbed.air.SimulatedAir;
 import starling.testbed.demo.LocalCell;
 

@@ -5,11 +5,11 @@ import static org.assertj.core.api.Assertions.assertThat;
 import org.junit.jupiter.api.Test;
 import starling.common.cell.Cell;
 import starling.common.link.LinkQuality;
-import starling.server.backend.Stages;
-import starling.server.decode.SlotDecoder;
+import starling.server.compute.backend.Stages;
+import starling.server.compute.work.StageClock;
 import starling.server.ingest.Slot;
+import starling.server.operate.inspect.SlotDecoder;
 import starling.server.uplink.TwoWayReceiver;
-import starling.server.work.StageClock;
 
 /** Expectation propagation against MMSE on the same samples, with as many UEs as antennas. */
 class EpDetectorTest {

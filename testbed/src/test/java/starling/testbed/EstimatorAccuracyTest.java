@@ -13,8 +13,8 @@ import starling.common.cell.Cell;
 import starling.common.fronthaul.WireGrid;
 import starling.common.phy.dsp.Decibels;
 import starling.common.phy.dsp.Signal;
-import starling.server.backend.Stages;
-import starling.server.estimation.ChannelStatistics;
+import starling.server.channel.estimation.ChannelStatistics;
+import starling.server.compute.backend.Stages;
 import starling.server.ingest.Slot;
 import starling.testbed.sweep.UplinkTrials;
 

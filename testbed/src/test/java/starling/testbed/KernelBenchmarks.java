@@ -23,15 +23,15 @@ import starling.common.cell.IqFormat;
 import starling.common.fronthaul.WireGrid;
 import starling.common.phy.dsp.Fft;
 import starling.common.phy.dsp.Signal;
-import starling.server.backend.Stages;
+import starling.server.compute.backend.Stages;
+import starling.server.compute.tile.LaneChannel;
+import starling.server.compute.tile.LaneSymbols;
+import starling.server.compute.tile.LaneTile;
+import starling.server.compute.tile.Transposer;
 import starling.server.stage.Detector;
 import starling.server.stage.Estimator;
 import starling.server.stage.Pilots;
 import starling.server.stage.Precoder;
-import starling.server.tile.LaneChannel;
-import starling.server.tile.LaneSymbols;
-import starling.server.tile.LaneTile;
-import starling.server.tile.Transposer;
 import starling.server.uplink.TwoWayResult;
 
 /** The kernels one at a time, on one tile or one symbol. docs/performance.md has the command. */

@@ -19,14 +19,14 @@ import starling.common.fronthaul.WireGrid;
 import starling.common.phy.dsp.Complex;
 import starling.common.phy.dsp.Decibels;
 import starling.common.phy.dsp.Signal;
-import starling.server.backend.Stages;
-import starling.server.estimation.AntennaHealth;
-import starling.server.estimation.ChannelStatistics;
-import starling.server.estimation.Tuner;
+import starling.server.channel.estimation.AntennaHealth;
+import starling.server.channel.estimation.ChannelStatistics;
+import starling.server.channel.estimation.Tuner;
+import starling.server.compute.backend.Stages;
+import starling.server.compute.tile.LaneChannel;
+import starling.server.compute.tile.LaneSymbols;
+import starling.server.compute.tile.LaneTile;
 import starling.server.ingest.Slot;
-import starling.server.tile.LaneChannel;
-import starling.server.tile.LaneSymbols;
-import starling.server.tile.LaneTile;
 import starling.testbed.sweep.UplinkTrials;
 
 /** Legal cells at the edges of what the receivers were designed for. */

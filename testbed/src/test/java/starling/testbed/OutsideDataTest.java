@@ -19,7 +19,7 @@ import starling.common.fronthaul.UPlaneMessage;
 import starling.common.fronthaul.capture.CaptureReader;
 import starling.common.phy.dsp.Signal;
 import starling.common.phy.frame.Frames;
-import starling.server.decode.CaptureDecoder;
+import starling.server.offline.CaptureDecoder;
 
 /** Captures and channels that Starling did not make. Skipped where they are not at hand. */
 @Timeout(240)

@@ -21,10 +21,10 @@ import starling.common.cell.CellFiles;
 import starling.common.fronthaul.capture.RecordOptions;
 import starling.common.phy.dsp.Decibels;
 import starling.common.platform.InputException;
-import starling.server.backend.Stages;
-import starling.server.backend.vector.VectorEstimator;
-import starling.server.decode.CaptureDecoder;
-import starling.server.tile.LaneChannel;
+import starling.server.compute.backend.Stages;
+import starling.server.compute.backend.vector.VectorEstimator;
+import starling.server.compute.tile.LaneChannel;
+import starling.server.offline.CaptureDecoder;
 import starling.server.uplink.TwoWayResult;
 import starling.testbed.bench.BenchCommand;
 

@@ -14,11 +14,11 @@ import org.junit.jupiter.params.provider.CsvSource;
 import org.junit.jupiter.params.provider.ValueSource;
 import starling.common.cell.Cell;
 import starling.common.fronthaul.ServerAssignment;
-import starling.server.backend.Stages;
-import starling.server.estimation.Tuning;
-import starling.server.prediction.ChannelTracker;
+import starling.server.channel.estimation.Tuning;
+import starling.server.channel.prediction.ChannelTracker;
+import starling.server.compute.backend.Stages;
+import starling.server.compute.work.StageClock;
 import starling.server.uplink.TwoWayReceiver;
-import starling.server.work.StageClock;
 import starling.testbed.air.Propagation;
 import starling.testbed.air.UplinkSynthesiser;
 

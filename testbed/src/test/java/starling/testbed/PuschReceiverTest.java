@@ -19,14 +19,14 @@ import starling.common.cell.Cell;
 import starling.common.link.LinkQuality;
 import starling.common.phy.dsp.Decibels;
 import starling.common.platform.InputException;
-import starling.server.backend.Stages;
-import starling.server.estimation.Tuner;
+import starling.server.channel.estimation.Tuner;
+import starling.server.compute.backend.Stages;
+import starling.server.compute.work.StageClock;
+import starling.server.compute.work.Team;
 import starling.server.ingest.Slot;
 import starling.server.uplink.Receiver;
 import starling.server.uplink.ResidualPhases;
 import starling.server.uplink.Settings;
-import starling.server.work.StageClock;
-import starling.server.work.Team;
 
 class PuschReceiverTest {
     private static final String TWELVE_UES =

@@ -39,7 +39,7 @@ import starling.common.phy.nr.Grant;
 import starling.common.phy.nr.NrMcs;
 import starling.common.phy.nr.PuschFormat;
 import starling.common.phy.nr.PuschModulator;
-import starling.server.decode.ExportDecoder;
+import starling.server.offline.ExportDecoder;
 import starling.testbed.air.DelayProfile;
 import starling.testbed.air.Medium;
 import starling.testbed.sweep.Requirement;

@@ -26,7 +26,7 @@ import starling.common.fronthaul.WireGrid;
 import starling.common.fronthaul.capture.CaptureReader;
 import starling.common.fronthaul.capture.RecordOptions;
 import starling.common.phy.dsp.Signal;
-import starling.server.decode.CaptureDecoder;
+import starling.server.offline.CaptureDecoder;
 
 @Timeout(240)
 class RecordingTest {

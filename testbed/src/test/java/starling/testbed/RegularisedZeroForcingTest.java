@@ -6,8 +6,8 @@ import static org.assertj.core.api.Assertions.within;
 import org.junit.jupiter.api.Test;
 import starling.common.cell.Cell;
 import starling.common.phy.dsp.Decibels;
-import starling.server.backend.Stages;
-import starling.server.tile.LaneTile;
+import starling.server.compute.backend.Stages;
+import starling.server.compute.tile.LaneTile;
 
 class RegularisedZeroForcingTest {
     private static double meanBerDb(String precoder, int snrDb) {

@@ -22,7 +22,7 @@ import starling.common.fronthaul.capture.RecordOptions;
 import starling.common.node.Devices;
 import starling.common.platform.report.Report;
 import starling.common.platform.runtime.StopSignal;
-import starling.server.decode.CaptureDecoder;
+import starling.server.offline.CaptureDecoder;
 import starling.ue.UeAgent;
 
 /** Files that release 1 made, and a plug-in that was built against it. */

@@ -16,12 +16,12 @@ import starling.common.fronthaul.WireGrid;
 import starling.common.link.LinkQuality;
 import starling.common.phy.dsp.Complex;
 import starling.common.phy.dsp.Signal;
-import starling.server.backend.Stages;
-import starling.server.estimation.ChannelStatistics;
-import starling.server.estimation.Tuner;
+import starling.server.channel.estimation.ChannelStatistics;
+import starling.server.channel.estimation.Tuner;
+import starling.server.compute.backend.Stages;
+import starling.server.compute.work.StageClock;
 import starling.server.ingest.Slot;
 import starling.server.uplink.TwoWayReceiver;
-import starling.server.work.StageClock;
 
 /** Simulated B210s with no delay or gain set by hand. */
 @Timeout(300)

@@ -23,17 +23,17 @@ import starling.common.phy.frame.Frames;
 import starling.common.phy.nr.Grant;
 import starling.common.phy.nr.PuschFormat;
 import starling.common.phy.nr.PuschModulator;
-import starling.server.backend.Stages;
-import starling.server.estimation.Tuner;
-import starling.server.estimation.Tuning;
+import starling.server.channel.estimation.Tuner;
+import starling.server.channel.estimation.Tuning;
+import starling.server.compute.backend.Stages;
+import starling.server.compute.work.StageClock;
+import starling.server.compute.work.Team;
 import starling.server.ingest.Slot;
 import starling.server.plan.Grants;
 import starling.server.uplink.Receiver;
 import starling.server.uplink.ResidualPhases;
 import starling.server.uplink.Settings;
 import starling.server.uplink.SlotResult;
-import starling.server.work.StageClock;
-import starling.server.work.Team;
 
 /** The one receiver follows each slot's plan and settings, on either air interface. */
 @Timeout(240)

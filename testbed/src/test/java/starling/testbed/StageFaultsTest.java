@@ -27,7 +27,7 @@ import starling.common.platform.net.Addresses;
 import starling.common.platform.runtime.StopSignal;
 import starling.server.Server;
 import starling.server.Warmup;
-import starling.server.backend.Stages;
+import starling.server.compute.backend.Stages;
 import starling.testbed.air.SimulatedAir;
 import starling.testbed.demo.LocalCell;
 

@@ -21,7 +21,7 @@ import starling.common.platform.http.HttpPort;
 import starling.common.platform.http.Metrics;
 import starling.common.platform.net.Addresses;
 import starling.server.Server;
-import starling.server.monitor.Targets;
+import starling.server.operate.monitor.Targets;
 
 /** What a scrape still shows after a part of the cell has stopped. */
 @Timeout(120)

@@ -14,7 +14,7 @@ import starling.common.cell.Cell;
 import starling.common.phy.dsp.Complex;
 import starling.common.phy.dsp.Decibels;
 import starling.common.phy.dsp.Signal;
-import starling.server.backend.Stages;
+import starling.server.compute.backend.Stages;
 import starling.server.stage.AntennaAllocator;
 import starling.server.stage.Precoder;
 import starling.testbed.sweep.Coupling;

@@ -15,7 +15,7 @@ import starling.common.fronthaul.capture.RecordOptions;
 import starling.common.platform.InputException;
 import starling.common.platform.net.TransportKind;
 import starling.server.Server;
-import starling.server.work.ThreadLayout;
+import starling.server.compute.work.ThreadLayout;
 
 /** Whole cells on each value of {@code fronthaul.transport}, also where no native code loads. */
 class TransportsTest {

@@ -11,13 +11,13 @@ import starling.common.cell.Cell;
 import starling.common.link.LinkQuality;
 import starling.common.platform.runtime.StopSignal;
 import starling.common.platform.runtime.Threads;
-import starling.server.backend.Stages;
-import starling.server.estimation.ChannelStatistics;
-import starling.server.estimation.Tuner;
-import starling.server.estimation.Tuning;
+import starling.server.channel.estimation.ChannelStatistics;
+import starling.server.channel.estimation.Tuner;
+import starling.server.channel.estimation.Tuning;
+import starling.server.compute.backend.Stages;
+import starling.server.compute.work.StageClock;
 import starling.server.ingest.Slot;
 import starling.server.uplink.TwoWayReceiver;
-import starling.server.work.StageClock;
 import starling.testbed.air.Propagation;
 import starling.testbed.air.UplinkSynthesiser;
 

@@ -1,8 +1,8 @@
 package starling.server.downlink;
 
-import starling.server.estimation.LanePilots;
-import starling.server.tile.LaneChannel;
-import starling.server.tile.LaneTile;
+import starling.server.channel.estimation.LanePilots;
+import starling.server.compute.tile.LaneChannel;
+import starling.server.compute.tile.LaneTile;
 
 /** Takes a tile from its channel estimate to each antenna's samples, in two steps. One thread an instance. */
 interface Beamformer {

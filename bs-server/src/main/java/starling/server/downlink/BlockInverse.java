@@ -1,9 +1,9 @@
 package starling.server.downlink;
 
 import starling.common.phy.dsp.Simd;
-import starling.server.tile.Cholesky;
-import starling.server.tile.EntryKernels;
-import starling.server.tile.LaneTile;
+import starling.server.compute.tile.Cholesky;
+import starling.server.compute.tile.EntryKernels;
+import starling.server.compute.tile.LaneTile;
 
 /**
  * Block diagonalisation of many UEs from one inverse. With B = (H^H H)^-1, a UE's columns of B over its own block of B

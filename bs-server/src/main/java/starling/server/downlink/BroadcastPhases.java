@@ -7,8 +7,8 @@ import java.util.Random;
 import starling.common.cell.IqFormat;
 import starling.common.phy.dsp.Signal;
 import starling.common.phy.frame.ControlPlan;
-import starling.server.tile.EntryKernels;
-import starling.server.tile.LaneTile;
+import starling.server.compute.tile.EntryKernels;
+import starling.server.compute.tile.LaneTile;
 
 /**
  * Spreads the broadcast over the array. Each antenna sends it with a phase that changes from PRB to PRB and slot to slot,

@@ -6,16 +6,16 @@ import static starling.common.phy.frame.Numerology.PRB;
 import java.util.Arrays;
 import org.jspecify.annotations.Nullable;
 import starling.common.phy.dsp.Simd;
-import starling.server.calibration.Calibration;
-import starling.server.estimation.LanePilots;
-import starling.server.tile.ChannelProducts;
-import starling.server.tile.Cholesky;
-import starling.server.tile.EntryKernels;
-import starling.server.tile.LaneChannel;
-import starling.server.tile.LaneTile;
-import starling.server.tile.PartialSums;
-import starling.server.tile.Products;
-import starling.server.tile.Projection;
+import starling.server.channel.calibration.Calibration;
+import starling.server.channel.estimation.LanePilots;
+import starling.server.compute.tile.ChannelProducts;
+import starling.server.compute.tile.Cholesky;
+import starling.server.compute.tile.EntryKernels;
+import starling.server.compute.tile.LaneChannel;
+import starling.server.compute.tile.LaneTile;
+import starling.server.compute.tile.PartialSums;
+import starling.server.compute.tile.Products;
+import starling.server.compute.tile.Projection;
 
 /**
  * Sends conj(H) (conj(X) s), for weights that are the channel times a small matrix X, so that no weight is ever formed.

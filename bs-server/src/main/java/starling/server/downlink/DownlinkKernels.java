@@ -10,9 +10,9 @@ import static starling.common.phy.frame.Numerology.PRB;
 import jdk.incubator.vector.FloatVector;
 import jdk.incubator.vector.VectorMask;
 import starling.common.phy.dsp.Simd;
-import starling.server.tile.Cholesky;
-import starling.server.tile.LaneTile;
-import starling.server.tile.Lanes;
+import starling.server.compute.tile.Cholesky;
+import starling.server.compute.tile.LaneTile;
+import starling.server.compute.tile.Lanes;
 
 /** The steps between a precoder and the encoder. */
 final class DownlinkKernels {

@@ -9,15 +9,15 @@ import org.jspecify.annotations.Nullable;
 import starling.common.cell.IqFormat;
 import starling.common.fronthaul.WireGrid;
 import starling.common.link.LinkEnd;
-import starling.server.calibration.Calibration;
-import starling.server.estimation.LanePilots;
-import starling.server.prediction.Forecast;
-import starling.server.tile.LaneChannel;
-import starling.server.tile.LaneTile;
-import starling.server.tile.PartialSums;
-import starling.server.work.RowSplit;
-import starling.server.work.Stage;
-import starling.server.work.Team;
+import starling.server.channel.calibration.Calibration;
+import starling.server.channel.estimation.LanePilots;
+import starling.server.channel.prediction.Forecast;
+import starling.server.compute.tile.LaneChannel;
+import starling.server.compute.tile.LaneTile;
+import starling.server.compute.tile.PartialSums;
+import starling.server.compute.work.RowSplit;
+import starling.server.compute.work.Stage;
+import starling.server.compute.work.Team;
 
 /** One pipeline for every scheme: choose each UE's antennas, compute weights, set powers, encode. */
 public final class DownlinkPipeline {

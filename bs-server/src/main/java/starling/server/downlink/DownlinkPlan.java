@@ -10,7 +10,7 @@ import starling.common.phy.frame.DownlinkSchedule;
 import starling.common.phy.frame.Numerology;
 import starling.common.phy.frame.PilotPattern;
 import starling.common.phy.frame.SlotFormat;
-import starling.server.tile.Cholesky;
+import starling.server.compute.tile.Cholesky;
 
 /**
  * What the downlink needs to know of a cell.

@@ -4,20 +4,20 @@ import java.util.Arrays;
 import org.jspecify.annotations.Nullable;
 import starling.common.fronthaul.WireGrid;
 import starling.common.link.BlockModulator;
-import starling.server.estimation.LanePilots;
-import starling.server.estimation.RowEstimator;
-import starling.server.prediction.Forecast;
+import starling.server.channel.estimation.LanePilots;
+import starling.server.channel.estimation.RowEstimator;
+import starling.server.channel.prediction.Forecast;
+import starling.server.compute.tile.LaneChannel;
+import starling.server.compute.tile.LaneTile;
+import starling.server.compute.tile.PartialSums;
+import starling.server.compute.tile.Transposer;
+import starling.server.compute.work.CurrentSlot;
+import starling.server.compute.work.Stage;
+import starling.server.compute.work.StageClock;
 import starling.server.stage.AntennaAllocator;
 import starling.server.stage.Estimator;
 import starling.server.stage.Precoder;
 import starling.server.stage.Predictor;
-import starling.server.tile.LaneChannel;
-import starling.server.tile.LaneTile;
-import starling.server.tile.PartialSums;
-import starling.server.tile.Transposer;
-import starling.server.work.CurrentSlot;
-import starling.server.work.Stage;
-import starling.server.work.StageClock;
 
 /** One thread's downlink stages and scratch tiles. */
 public final class DownlinkStages {

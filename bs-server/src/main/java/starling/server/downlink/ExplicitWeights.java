@@ -4,12 +4,12 @@ import static starling.common.phy.frame.Numerology.PRB;
 
 import java.util.Arrays;
 import starling.common.phy.dsp.Simd;
-import starling.server.calibration.Calibration;
-import starling.server.estimation.LanePilots;
+import starling.server.channel.calibration.Calibration;
+import starling.server.channel.estimation.LanePilots;
+import starling.server.compute.tile.LaneChannel;
+import starling.server.compute.tile.LaneTile;
+import starling.server.compute.tile.Products;
 import starling.server.stage.Precoder;
-import starling.server.tile.LaneChannel;
-import starling.server.tile.LaneTile;
-import starling.server.tile.Products;
 
 /** Any precoder: the stage gives a weight for every antenna, column and subcarrier. */
 final class ExplicitWeights implements Beamformer {

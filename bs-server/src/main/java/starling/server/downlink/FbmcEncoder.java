@@ -8,9 +8,9 @@ import starling.common.fronthaul.WireGrid;
 import starling.common.phy.dsp.Phases;
 import starling.common.phy.dsp.Signal;
 import starling.common.phy.fbmc.FbmcLayout;
-import starling.server.estimation.LanePilots;
-import starling.server.fbmc.TwoStagePrecoder;
-import starling.server.tile.LaneTile;
+import starling.server.channel.estimation.LanePilots;
+import starling.server.compute.tile.LaneTile;
+import starling.server.downlink.fbmc.TwoStagePrecoder;
 
 /** The FBMC downlink's last step. It takes the OFDM stages' channel and weights at the bank's frequencies. */
 final class FbmcEncoder {

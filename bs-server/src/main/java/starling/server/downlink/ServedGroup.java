@@ -15,13 +15,13 @@ import starling.common.phy.dsp.Signal;
 import starling.common.phy.dsp.Simd;
 import starling.common.phy.frame.ControlPlan;
 import starling.common.phy.frame.PilotSequence;
-import starling.server.calibration.Calibration;
-import starling.server.estimation.ChannelStatistics;
-import starling.server.estimation.LanePilots;
+import starling.server.channel.calibration.Calibration;
+import starling.server.channel.estimation.ChannelStatistics;
+import starling.server.channel.estimation.LanePilots;
+import starling.server.compute.work.Stage;
 import starling.server.stage.AllocationRequest;
 import starling.server.stage.AntennaAllocator;
 import starling.server.stage.SlotInfo;
-import starling.server.work.Stage;
 
 /**
  * The UEs that one downlink slot serves, by their place in it, with their antennas, symbols and amplitudes. Its arrays

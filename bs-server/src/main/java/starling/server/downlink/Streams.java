@@ -1,7 +1,7 @@
 package starling.server.downlink;
 
-import starling.server.tile.EntryKernels;
-import starling.server.tile.LaneTile;
+import starling.server.compute.tile.EntryKernels;
+import starling.server.compute.tile.LaneTile;
 
 /** What each column of a tile's weights carries: its UE's symbols, line-coded and scaled. One thread an instance. */
 final class Streams {

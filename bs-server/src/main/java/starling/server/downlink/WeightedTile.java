@@ -1,8 +1,8 @@
 package starling.server.downlink;
 
 import org.jspecify.annotations.Nullable;
-import starling.server.tile.LaneChannel;
-import starling.server.tile.LaneTile;
+import starling.server.compute.tile.LaneChannel;
+import starling.server.compute.tile.LaneTile;
 
 /** One tile's downlink weights, kept from when they are computed until the band's power is known. */
 final class WeightedTile {

@@ -8,7 +8,7 @@ import static starling.common.phy.dsp.Simd.LANES;
 import jdk.incubator.vector.FloatVector;
 import jdk.incubator.vector.VectorOperators;
 import starling.common.phy.dsp.Simd;
-import starling.server.tile.LaneTile;
+import starling.server.compute.tile.LaneTile;
 
 /** The scheduler's arithmetic, with one of the band's PRBs in each lane. A term is a real and an imaginary vector. */
 final class GroupKernels {

@@ -5,8 +5,8 @@ import static starling.common.phy.dsp.Simd.LANES;
 import java.util.stream.IntStream;
 import starling.common.phy.coding.Broadcast;
 import starling.common.phy.dsp.Simd;
-import starling.server.estimation.LanePilots;
-import starling.server.tile.LaneTile;
+import starling.server.channel.estimation.LanePilots;
+import starling.server.compute.tile.LaneTile;
 
 /** How far the UEs' channels lie in one another, from the raw pilots of a few PRBs across the band. */
 final class Overlaps {

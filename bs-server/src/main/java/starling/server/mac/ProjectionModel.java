@@ -3,7 +3,7 @@ package starling.server.mac;
 import static starling.common.phy.dsp.Simd.LANES;
 
 import starling.common.phy.coding.Broadcast;
-import starling.server.tile.LaneTile;
+import starling.server.compute.tile.LaneTile;
 
 /**
  * For one stream a UE with nulls from the whole array: SINR = 1 / [A^-1]_mm - 1, with A = H^H H + I over the members, on a

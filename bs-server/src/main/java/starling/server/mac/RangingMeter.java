@@ -7,10 +7,10 @@ import starling.common.phy.dsp.Fft;
 import starling.common.phy.dsp.Signal;
 import starling.common.phy.frame.Numerology;
 import starling.common.phy.frame.PilotPattern;
-import starling.server.estimation.LanePilots;
-import starling.server.interference.Interference;
-import starling.server.tile.LaneTile;
-import starling.server.tile.Transposer;
+import starling.server.channel.estimation.LanePilots;
+import starling.server.channel.interference.Interference;
+import starling.server.compute.tile.LaneTile;
+import starling.server.compute.tile.Transposer;
 
 /** Finds a UE's ranging sequence in a slot's first U symbol, up to half a symbol early or late. One thread an instance. */
 final class RangingMeter {

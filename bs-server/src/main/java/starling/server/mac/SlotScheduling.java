@@ -1,11 +1,11 @@
 package starling.server.mac;
 
 import starling.common.phy.coding.Broadcast;
+import starling.server.compute.work.Stage;
+import starling.server.compute.work.StageClock;
 import starling.server.downlink.Assignment;
 import starling.server.ingest.Slot;
 import starling.server.uplink.TwoWayResult;
-import starling.server.work.Stage;
-import starling.server.work.StageClock;
 
 /** One worker's three steps with the {@link Mac} for each slot that it leads. */
 public final class SlotScheduling {

@@ -3,9 +3,9 @@ package starling.server.uplink;
 import starling.common.link.LinkEnd;
 import starling.common.link.LinkQuality;
 import starling.common.phy.dsp.Signal;
+import starling.server.compute.tile.LaneSymbols;
+import starling.server.compute.tile.Priors;
 import starling.server.ingest.Slot;
-import starling.server.tile.LaneSymbols;
-import starling.server.tile.Priors;
 
 /** Turns one slot's detected symbols into each UE's block: demapping, combining and decoding. Each leader has its own. */
 public interface Blocks {

@@ -6,17 +6,17 @@ import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
 import starling.common.phy.dsp.Signal;
 import starling.common.phy.frame.PilotPattern;
-import starling.server.estimation.LanePilots;
-import starling.server.estimation.RowEstimator;
-import starling.server.estimation.Tuning;
+import starling.server.channel.estimation.LanePilots;
+import starling.server.channel.estimation.RowEstimator;
+import starling.server.channel.estimation.Tuning;
+import starling.server.channel.interference.CombResiduals;
+import starling.server.channel.interference.Interference;
+import starling.server.compute.tile.LaneChannel;
+import starling.server.compute.tile.LaneTile;
+import starling.server.compute.work.Stage;
+import starling.server.compute.work.StageClock;
+import starling.server.compute.work.Team;
 import starling.server.ingest.Slot;
-import starling.server.interference.CombResiduals;
-import starling.server.interference.Interference;
-import starling.server.tile.LaneChannel;
-import starling.server.tile.LaneTile;
-import starling.server.work.Stage;
-import starling.server.work.StageClock;
-import starling.server.work.Team;
 
 /** Starling's own pilots, a comb for each UE antenna. Every transmission fills the band, so the slot is one span. */
 public final class CombScheme implements PilotScheme, Span {

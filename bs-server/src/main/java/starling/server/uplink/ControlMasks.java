@@ -3,7 +3,7 @@ package starling.server.uplink;
 import java.util.Arrays;
 import starling.common.phy.coding.Signalling;
 import starling.common.phy.dsp.Signal;
-import starling.server.tile.LaneTile;
+import starling.server.compute.tile.LaneTile;
 
 /** Where a control message's QPSK lies among a block's symbols, for a detector that takes priors. */
 final class ControlMasks {

@@ -16,8 +16,8 @@ import jdk.incubator.vector.IntVector;
 import jdk.incubator.vector.VectorOperators;
 import starling.common.phy.dsp.Modulation;
 import starling.common.phy.dsp.Simd;
-import starling.server.tile.LaneTile;
-import starling.server.tile.Lanes;
+import starling.server.compute.tile.LaneTile;
+import starling.server.compute.tile.Lanes;
 
 /** Hard decisions in the lane layout, by the same rule as {@link Modulation#demap}. Four symbols fill whole bytes. */
 final class DemapKernels {

@@ -12,10 +12,10 @@ import starling.common.link.SoftSymbols;
 import starling.common.phy.dsp.Modulation;
 import starling.common.phy.dsp.Signal;
 import starling.common.phy.frame.LinkBits;
-import starling.server.tile.LaneSymbols;
-import starling.server.tile.LaneTile;
-import starling.server.work.Stage;
-import starling.server.work.StageClock;
+import starling.server.compute.tile.LaneSymbols;
+import starling.server.compute.tile.LaneTile;
+import starling.server.compute.work.Stage;
+import starling.server.compute.work.StageClock;
 
 /** One thread's way from detected symbols to the bytes of {@link FramedBlocks}. */
 public final class Demapper {

@@ -11,11 +11,11 @@ import starling.common.link.ReceivedBlock;
 import starling.common.link.SoftSymbols;
 import starling.common.phy.coding.LinkFormat;
 import starling.common.phy.dsp.Signal;
+import starling.server.compute.tile.LaneSymbols;
+import starling.server.compute.tile.LaneTile;
+import starling.server.compute.tile.Priors;
+import starling.server.compute.work.Team;
 import starling.server.ingest.Slot;
-import starling.server.tile.LaneSymbols;
-import starling.server.tile.LaneTile;
-import starling.server.tile.Priors;
-import starling.server.work.Team;
 
 /** The blocks of Starling's own air interface: uncoded, or coded with a control message that names their MCS. */
 public final class FramedBlocks implements Blocks {

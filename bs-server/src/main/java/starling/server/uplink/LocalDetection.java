@@ -4,15 +4,15 @@ import static java.util.Objects.requireNonNull;
 import static starling.common.phy.frame.Numerology.PRB;
 
 import org.jspecify.annotations.Nullable;
-import starling.server.estimation.ChannelStatistics;
+import starling.server.channel.estimation.ChannelStatistics;
+import starling.server.compute.tile.Erasure;
+import starling.server.compute.tile.LaneChannel;
+import starling.server.compute.tile.LaneSymbols;
+import starling.server.compute.tile.LaneTile;
+import starling.server.compute.tile.PriorDetector;
+import starling.server.compute.work.CurrentSlot;
 import starling.server.stage.Detector;
 import starling.server.stage.SlotInfo;
-import starling.server.tile.Erasure;
-import starling.server.tile.LaneChannel;
-import starling.server.tile.LaneSymbols;
-import starling.server.tile.LaneTile;
-import starling.server.tile.PriorDetector;
-import starling.server.work.CurrentSlot;
 
 /** Cell-free detection: each UE's symbols come from a solve for all UEs on that UE's own antennas. */
 final class LocalDetection {

@@ -8,8 +8,8 @@ import static starling.common.phy.dsp.Simd.LANES;
 import jdk.incubator.vector.FloatVector;
 import starling.common.phy.dsp.Modulation;
 import starling.common.phy.dsp.Simd;
-import starling.server.tile.LaneTile;
-import starling.server.tile.Lanes;
+import starling.server.compute.tile.LaneTile;
+import starling.server.compute.tile.Lanes;
 
 /** Removes a common phase from detected symbols, and measures what is left of it. */
 final class PhaseKernels {

@@ -5,8 +5,8 @@ import starling.common.phy.dsp.Complex;
 import starling.common.phy.dsp.Modulation;
 import starling.common.phy.dsp.Signal;
 import starling.common.phy.frame.SlotFormat;
-import starling.server.tile.LaneSymbols;
-import starling.server.tile.LaneTile;
+import starling.server.compute.tile.LaneSymbols;
+import starling.server.compute.tile.LaneTile;
 
 /** Applies {@link ResidualPhases} to one slot at a time, and corrects them by its hard decisions. */
 public final class PhaseTracker {

@@ -1,10 +1,10 @@
 package starling.server.uplink;
 
 import starling.common.phy.dsp.Signal;
-import starling.server.estimation.Tuning;
+import starling.server.channel.estimation.Tuning;
+import starling.server.channel.interference.Interference;
+import starling.server.compute.tile.LaneChannel;
 import starling.server.ingest.Slot;
-import starling.server.interference.Interference;
-import starling.server.tile.LaneChannel;
 
 /** Turns one slot's pilots into channel estimates: Starling's combs, or NR's DM-RS. Each leader has its own. */
 public interface PilotScheme {

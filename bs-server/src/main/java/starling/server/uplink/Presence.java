@@ -1,6 +1,6 @@
 package starling.server.uplink;
 
-import starling.server.estimation.LanePilots;
+import starling.server.channel.estimation.LanePilots;
 
 /** Tells from their pilots which UEs are sending. A UE that has yet to lock sends nothing, and must not be decoded. */
 final class Presence {

@@ -7,17 +7,17 @@ import org.jspecify.annotations.Nullable;
 import starling.common.link.LinkEnd;
 import starling.common.link.LinkQuality;
 import starling.common.phy.dsp.Signal;
-import starling.server.estimation.Tuner;
-import starling.server.estimation.Tuning;
+import starling.server.channel.estimation.Tuner;
+import starling.server.channel.estimation.Tuning;
+import starling.server.channel.interference.Interference;
+import starling.server.compute.tile.LaneSymbols;
+import starling.server.compute.tile.LaneTile;
+import starling.server.compute.tile.PartialSums;
+import starling.server.compute.work.RowSplit;
+import starling.server.compute.work.Stage;
+import starling.server.compute.work.StageClock;
+import starling.server.compute.work.Team;
 import starling.server.ingest.Slot;
-import starling.server.interference.Interference;
-import starling.server.tile.LaneSymbols;
-import starling.server.tile.LaneTile;
-import starling.server.tile.PartialSums;
-import starling.server.work.RowSplit;
-import starling.server.work.Stage;
-import starling.server.work.StageClock;
-import starling.server.work.Team;
 
 /**
  * Takes one slot at a time from wire bytes to each UE's block, as the slot's plan says, and shares the work with a team:

@@ -2,9 +2,9 @@ package starling.server.uplink;
 
 import starling.common.link.LinkEnd;
 import starling.common.link.LinkQuality;
-import starling.server.estimation.Tuning;
+import starling.server.channel.estimation.Tuning;
+import starling.server.channel.interference.Interference;
 import starling.server.ingest.Slot;
-import starling.server.interference.Interference;
 
 /** What the receiver made of a slot. It is valid until that receiver takes its next. */
 public interface SlotResult {

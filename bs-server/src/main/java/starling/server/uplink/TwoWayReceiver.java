@@ -2,8 +2,8 @@ package starling.server.uplink;
 
 import java.util.function.Supplier;
 import starling.common.link.ReceivedBlock;
-import starling.server.estimation.LanePilots;
-import starling.server.work.Team;
+import starling.server.channel.estimation.LanePilots;
+import starling.server.compute.work.Team;
 
 /** The receiver with the parts of Starling's own air interface, which it shows to the downlink and the MAC. */
 public final class TwoWayReceiver extends Receiver implements TwoWayResult {

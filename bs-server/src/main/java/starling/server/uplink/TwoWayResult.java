@@ -1,7 +1,7 @@
 package starling.server.uplink;
 
 import starling.common.link.ReceivedBlock;
-import starling.server.estimation.LanePilots;
+import starling.server.channel.estimation.LanePilots;
 
 /** The result of a slot whose pilots also serve a downlink, and whose blocks carry control for the MAC. */
 public interface TwoWayResult extends SlotResult {

@@ -6,23 +6,23 @@ import static starling.common.phy.frame.Numerology.PRB;
 import org.jspecify.annotations.Nullable;
 import starling.common.phy.dsp.Signal;
 import starling.common.phy.dsp.Simd;
+import starling.server.compute.tile.Cholesky;
+import starling.server.compute.tile.EntryKernels;
+import starling.server.compute.tile.LaneChannel;
+import starling.server.compute.tile.LaneSymbols;
+import starling.server.compute.tile.LaneTile;
+import starling.server.compute.tile.PartialSums;
+import starling.server.compute.tile.PriorDetector;
+import starling.server.compute.tile.Priors;
+import starling.server.compute.tile.SummingDetector;
+import starling.server.compute.tile.Transposer;
+import starling.server.compute.work.CurrentSlot;
+import starling.server.compute.work.Stage;
+import starling.server.compute.work.StageClock;
 import starling.server.ingest.Slot;
 import starling.server.stage.Detector;
 import starling.server.stage.Estimator;
 import starling.server.stage.SlotInfo;
-import starling.server.tile.Cholesky;
-import starling.server.tile.EntryKernels;
-import starling.server.tile.LaneChannel;
-import starling.server.tile.LaneSymbols;
-import starling.server.tile.LaneTile;
-import starling.server.tile.PartialSums;
-import starling.server.tile.PriorDetector;
-import starling.server.tile.Priors;
-import starling.server.tile.SummingDetector;
-import starling.server.tile.Transposer;
-import starling.server.work.CurrentSlot;
-import starling.server.work.Stage;
-import starling.server.work.StageClock;
 
 /** One thread's estimator, detector and scratch tiles, which take one span of one tile at a time from samples to symbols. */
 public final class UplinkStages {

@@ -13,12 +13,12 @@ import starling.common.cell.Cell;
 import starling.common.cell.CellFiles;
 import starling.common.platform.runtime.StopSignal;
 import starling.common.platform.runtime.Threads;
-import starling.server.estimation.ChannelPlan;
-import starling.server.estimation.ChannelStatistics;
-import starling.server.estimation.CombMethod;
-import starling.server.estimation.Tuner;
-import starling.server.estimation.Tuning;
-import starling.server.estimation.TuningMethod;
+import starling.server.channel.estimation.ChannelPlan;
+import starling.server.channel.estimation.ChannelStatistics;
+import starling.server.channel.estimation.CombMethod;
+import starling.server.channel.estimation.Tuner;
+import starling.server.channel.estimation.Tuning;
+import starling.server.channel.estimation.TuningMethod;
 
 /** The radios' clock restarts while the tuner's background thread gets no core. */
 @Timeout(value = 30, threadMode = Timeout.ThreadMode.SEPARATE_THREAD)

@@ -22,7 +22,7 @@ import java.util.stream.IntStream;
 import starling.common.cell.Cell;
 import starling.common.cell.Station;
 import starling.common.platform.net.Addresses;
-import starling.server.monitor.Targets;
+import starling.server.operate.monitor.Targets;
 
 /** Asks a cell's nodes for their reports, all at once, and only at the addresses in the cell file. */
 final class Surveyor {

@@ -3,7 +3,7 @@ package starling.deploy.doctor;
 import starling.common.cell.Cell;
 import starling.common.phy.frame.Frames;
 import starling.common.phy.nr.Grant;
-import starling.server.tile.ExpectationPropagation;
+import starling.server.compute.tile.ExpectationPropagation;
 
 /**
  * An estimate of the cores that the server keeps busy at the air rate with the vector backend. It scales times measured

@@ -10,7 +10,7 @@ import starling.common.cell.Cell;
 import starling.common.platform.runtime.CpuList;
 import starling.common.platform.runtime.CpuTopology;
 import starling.deploy.finding.Finding;
-import starling.server.work.ThreadLayout;
+import starling.server.compute.work.ThreadLayout;
 
 /** Whether there are enough cores, and whether they are set up for steady latency. */
 final class CpuChecks {

@@ -15,7 +15,7 @@ import starling.common.fronthaul.UPlaneMessage;
 import starling.common.platform.net.Transport;
 import starling.common.platform.runtime.CpuTopology;
 import starling.deploy.finding.Finding;
-import starling.server.work.ThreadLayout;
+import starling.server.compute.work.ThreadLayout;
 
 /** Whether the socket buffers and the links can carry the fronthaul. */
 final class NetworkChecks {

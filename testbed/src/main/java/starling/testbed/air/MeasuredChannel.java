@@ -12,7 +12,7 @@ import org.slf4j.LoggerFactory;
 import starling.common.cell.AirSettings;
 import starling.common.cell.Cell;
 import starling.common.phy.dsp.Signal;
-import starling.server.estimation.Cache;
+import starling.server.channel.estimation.Cache;
 
 /** A channel from a file of frequency responses. If the file has a time axis, the channel moves through it. */
 final class MeasuredChannel implements Propagation {

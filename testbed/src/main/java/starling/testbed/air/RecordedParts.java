@@ -8,7 +8,7 @@ import starling.common.cell.arrays.ChannelLayout;
 import starling.common.cell.arrays.ChannelPart;
 import starling.common.cell.arrays.ChannelSample;
 import starling.common.platform.InputException;
-import starling.server.estimation.Cache;
+import starling.server.channel.estimation.Cache;
 
 /** The files of a recording, of which only a few are in memory. Their samples come aligned, and in the order of time. */
 final class RecordedParts {

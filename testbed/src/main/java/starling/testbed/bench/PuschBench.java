@@ -14,11 +14,11 @@ import starling.common.link.LinkQuality;
 import starling.common.phy.coding.CodeRate;
 import starling.common.phy.nr.Grant;
 import starling.common.platform.report.Report;
-import starling.server.backend.Stages;
-import starling.server.estimation.Tuning;
+import starling.server.channel.estimation.Tuning;
+import starling.server.compute.backend.Stages;
+import starling.server.compute.work.StageClock;
 import starling.server.ingest.Slot;
 import starling.server.uplink.Receiver;
-import starling.server.work.StageClock;
 import starling.testbed.air.Propagation;
 import starling.testbed.air.UplinkSynthesiser;
 

@@ -5,18 +5,18 @@ import java.util.stream.Stream;
 import starling.common.cell.Cell;
 import starling.common.platform.runtime.StopSignal;
 import starling.common.platform.runtime.Threads;
-import starling.server.backend.Stages;
+import starling.server.channel.estimation.Tuning;
+import starling.server.compute.backend.Stages;
+import starling.server.compute.work.SharedJob;
+import starling.server.compute.work.StageClock;
+import starling.server.compute.work.Team;
 import starling.server.downlink.DownlinkPipeline;
 import starling.server.downlink.DownlinkStages;
-import starling.server.estimation.Tuning;
 import starling.server.ingest.Slot;
 import starling.server.uplink.Receiver;
 import starling.server.uplink.ResidualPhases;
 import starling.server.uplink.Settings;
 import starling.server.uplink.TwoWayReceiver;
-import starling.server.work.SharedJob;
-import starling.server.work.StageClock;
-import starling.server.work.Team;
 
 /** How far more cores speed one slot up: measured for two, and worked out from its pieces for more. */
 final class ScalingBench {

@@ -3,8 +3,8 @@ package starling.testbed.bench;
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import java.lang.management.ManagementFactory;
 import java.util.List;
-import starling.server.work.Stage;
-import starling.server.work.StageClock;
+import starling.server.compute.work.Stage;
+import starling.server.compute.work.StageClock;
 
 /** Runs a piece of work until the JIT compiler is done with it, then times it and counts what it allocates. */
 final class SlotBench {

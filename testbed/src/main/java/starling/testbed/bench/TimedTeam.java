@@ -4,7 +4,7 @@ import com.fasterxml.jackson.databind.node.ObjectNode;
 import java.util.Arrays;
 import java.util.List;
 import java.util.stream.IntStream;
-import starling.server.work.Team;
+import starling.server.compute.work.Team;
 
 /** One thread that does a team's work and times each item, which tells how far more cores could share it. */
 final class TimedTeam implements Team {

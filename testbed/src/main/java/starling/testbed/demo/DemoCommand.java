@@ -25,7 +25,7 @@ import starling.common.platform.report.ReportOptions;
 import starling.common.platform.runtime.StopSignal;
 import starling.server.Server;
 import starling.server.Warmup;
-import starling.server.work.ThreadLayout;
+import starling.server.compute.work.ThreadLayout;
 import starling.testbed.air.SimulatedAir;
 
 @Command(name = "demo", description = "Runs a whole cell on this machine: UEs, simulated air, radio nodes and server.")

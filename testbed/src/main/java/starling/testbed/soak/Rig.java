@@ -19,8 +19,8 @@ import starling.common.platform.net.ThisMachine;
 import starling.common.platform.net.Transport;
 import starling.radio.ServerLink;
 import starling.server.Server;
+import starling.server.compute.work.ThreadLayout;
 import starling.server.ingest.Slot;
-import starling.server.work.ThreadLayout;
 import starling.testbed.load.LoadGenerator;
 
 /** Real servers and the radios' real fronthaul on loopback, with every part within reach. One thread drives it. */

@@ -14,12 +14,12 @@ import starling.common.phy.dsp.Complex;
 import starling.common.phy.dsp.Decibels;
 import starling.common.phy.dsp.Phases;
 import starling.common.phy.dsp.Signal;
-import starling.server.backend.vector.VectorPrecoder;
+import starling.server.channel.estimation.AccessPoints;
+import starling.server.compute.backend.vector.VectorPrecoder;
+import starling.server.compute.tile.Cholesky;
+import starling.server.compute.tile.LaneTile;
 import starling.server.downlink.FractionalPower;
-import starling.server.estimation.AccessPoints;
 import starling.server.stage.Precoder;
-import starling.server.tile.Cholesky;
-import starling.server.tile.LaneTile;
 import starling.testbed.air.PathLoss;
 
 /** The FBMC paper's cell-free layout on flat fading: 100 radios of 4 antennas and 32 UEs on 2 x 2 km. */

@@ -5,10 +5,10 @@ import java.util.List;
 import starling.common.cell.Cell;
 import starling.common.phy.dsp.Signal;
 import starling.common.phy.frame.Numerology;
+import starling.server.compute.tile.LaneTile;
 import starling.server.stage.AllocationRequest;
 import starling.server.stage.AntennaAllocator;
 import starling.server.stage.Precoder;
-import starling.server.tile.LaneTile;
 
 /** Runs a cell's allocator and precoder on channels given by port, then antenna, for two-antenna UEs. */
 public final class DownlinkWeights {

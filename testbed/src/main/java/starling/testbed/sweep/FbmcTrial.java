@@ -15,11 +15,11 @@ import starling.common.phy.fbmc.FbmcLayout;
 import starling.common.phy.fbmc.FilterBank;
 import starling.common.phy.fbmc.Oqam;
 import starling.common.phy.frame.Numerology;
-import starling.server.backend.vector.VectorPrecoder;
-import starling.server.estimation.DelayWindow;
-import starling.server.fbmc.TwoStagePrecoder;
-import starling.server.fbmc.TwoStagePrecoder.Design;
-import starling.server.tile.LaneTile;
+import starling.server.channel.estimation.DelayWindow;
+import starling.server.compute.backend.vector.VectorPrecoder;
+import starling.server.compute.tile.LaneTile;
+import starling.server.downlink.fbmc.TwoStagePrecoder;
+import starling.server.downlink.fbmc.TwoStagePrecoder.Design;
 import starling.testbed.air.DelayProfile;
 
 /** One burst to 32 UEs over one draw of the channel, through the live precoder and filter banks, without noise. */

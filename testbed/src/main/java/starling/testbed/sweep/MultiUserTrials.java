@@ -9,7 +9,7 @@ import java.util.function.ToDoubleFunction;
 import java.util.stream.IntStream;
 import starling.common.cell.Cell;
 import starling.common.phy.dsp.Decibels;
-import starling.server.backend.Stages;
+import starling.server.compute.backend.Stages;
 
 /** Every UE's SINR under several schemes, on the same flat Rayleigh channels at 20 dB a UE. */
 public final class MultiUserTrials {

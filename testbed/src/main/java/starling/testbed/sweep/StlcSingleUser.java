@@ -8,7 +8,7 @@ import java.util.stream.IntStream;
 import starling.common.cell.Cell;
 import starling.common.phy.dsp.Complex;
 import starling.common.phy.dsp.Decibels;
-import starling.server.backend.Stages;
+import starling.server.compute.backend.Stages;
 
 /** The STLC paper's comparison for one UE on flat Rayleigh channels. */
 public final class StlcSingleUser implements Experiment {

@@ -10,12 +10,12 @@ import starling.common.link.LinkQuality;
 import starling.common.phy.dsp.Decibels;
 import starling.common.phy.dsp.Signal;
 import starling.common.platform.InputException;
-import starling.server.backend.Stages;
-import starling.server.decode.SlotDecoder;
-import starling.server.estimation.Tuner;
+import starling.server.channel.estimation.Tuner;
+import starling.server.compute.backend.Stages;
+import starling.server.compute.work.StageClock;
 import starling.server.ingest.Slot;
+import starling.server.operate.inspect.SlotDecoder;
 import starling.server.uplink.TwoWayReceiver;
-import starling.server.work.StageClock;
 import starling.testbed.air.Propagation;
 import starling.testbed.air.UplinkSynthesiser;
 

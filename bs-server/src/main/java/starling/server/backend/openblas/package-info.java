@@ -1,7 +1,0 @@
-/** The stages on cgemm and cposv, as in the RaPro paper. */
-@Internal
-@NullMarked
-package starling.server.backend.openblas;
-
-import org.jspecify.annotations.NullMarked;
-import starling.common.platform.Internal;

@@ -1,7 +1,0 @@
-/** Turns the names in a cell file into stages. */
-@Internal
-@NullMarked
-package starling.server.backend;
-
-import org.jspecify.annotations.NullMarked;
-import starling.common.platform.Internal;

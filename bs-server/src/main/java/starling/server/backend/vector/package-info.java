@@ -1,7 +1,0 @@
-/** The default backend, on the Vector API. */
-@Internal
-@NullMarked
-package starling.server.backend.vector;
-
-import org.jspecify.annotations.NullMarked;
-import starling.common.platform.Internal;

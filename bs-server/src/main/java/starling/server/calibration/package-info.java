@@ -1,7 +1,0 @@
-/** Over-the-air reciprocity calibration of the array. */
-@Internal
-@NullMarked
-package starling.server.calibration;
-
-import org.jspecify.annotations.NullMarked;
-import starling.common.platform.Internal;

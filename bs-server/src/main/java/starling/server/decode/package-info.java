@@ -1,7 +1,0 @@
-/** The uplink receiver over a recorded capture. */
-@Internal
-@NullMarked
-package starling.server.decode;
-
-import org.jspecify.annotations.NullMarked;
-import starling.common.platform.Internal;

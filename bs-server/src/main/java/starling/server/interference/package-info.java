@@ -1,7 +1,0 @@
-/** Finds what other transmitters put into the uplink, and whitens it away. */
-@Internal
-@NullMarked
-package starling.server.interference;
-
-import org.jspecify.annotations.NullMarked;
-import starling.common.platform.Internal;

@@ -1,7 +1,0 @@
-/** The live page on the server's HTTP port. */
-@Internal
-@NullMarked
-package starling.server.live;
-
-import org.jspecify.annotations.NullMarked;
-import starling.common.platform.Internal;

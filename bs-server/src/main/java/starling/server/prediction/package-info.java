@@ -1,7 +1,0 @@
-/** Follows each UE's channel through time, and foresees it for the downlink. */
-@Internal
-@NullMarked
-package starling.server.prediction;
-
-import org.jspecify.annotations.NullMarked;
-import starling.common.platform.Internal;

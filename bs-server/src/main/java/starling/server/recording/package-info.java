@@ -1,7 +1,0 @@
-/** Keeps channel estimates on disk, off the hot path. */
-@Internal
-@NullMarked
-package starling.server.recording;
-
-import org.jspecify.annotations.NullMarked;
-import starling.common.platform.Internal;

@@ -1,7 +1,0 @@
-/** The lane layout that vector stages share, and linear algebra on it. */
-@Internal
-@NullMarked
-package starling.server.tile;
-
-import org.jspecify.annotations.NullMarked;
-import starling.common.platform.Internal;
