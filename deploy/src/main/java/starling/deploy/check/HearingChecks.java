@@ -13,8 +13,7 @@ import starling.deploy.finding.Finding;
 final class HearingChecks {
     private static final String HEARING = "hearing";
     private static final String FIT = "array";
-    private static final String COUPLE =
-            "join the radios' ports through the splitter or bring their antennas closer, or raise rf.tx-gain-db";
+    private static final String COUPLE = "join the radios' ports through the splitter or bring their antennas closer";
 
     /** A healthy array is fitted several times a second. */
     private static final double STALE_MS = 10_000;

@@ -55,7 +55,7 @@ final class TimingChecks {
         }
         if (!node.onBoard()) return Finding.skip(DELAY, "its device measures none");
         String text = "not measured, as the board did not hear its own probe";
-        String fix = "raise its transmit gain, then restart it";
+        String fix = "compare rf.tx-gain-db with the levels in docs/hardware.md, then restart it";
         return cell.rf().txAdvanceNs().isPresent()
                 ? Finding.warn(DELAY, text, fix)
                 : Finding.fail(DELAY, text, fix + "; or give rf.tx-advance-ns a number");

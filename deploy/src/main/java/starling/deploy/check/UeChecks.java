@@ -48,7 +48,7 @@ final class UeChecks {
             return Finding.fail(
                     LOCK,
                     "not locked to the beacon",
-                    "check its cables and that a radio streams, then raise rf.tx-gain-db");
+                    "check its cables and that a radio streams, then rf.frequency-hz and cell.id");
         }
         String text = format(
                 ROOT,
@@ -70,8 +70,8 @@ final class UeChecks {
         String text = format(ROOT, "%d of %d blocks were good", blocks - bad, blocks);
         if (bad <= TOLERATED_BLOCK_ERRORS * blocks) return Finding.ok(direction, text);
         if (bits > 0) text += format(ROOT, ", with a BER of %.1e", ber);
-        String fix = "fix the lines above; then raise the sender's gain, lower the UE's " + direction
-                + " modulation, or set coding.scheme: ldpc";
+        String fix = "fix the lines above; then read the link's warning in its receiver's log, lower the UE's "
+                + direction + " modulation, or set coding.scheme: ldpc";
         boolean broken = bits > 0 ? ber > BROKEN_BIT_ERRORS : bad == blocks;
         return broken ? Finding.fail(direction, text, fix) : Finding.warn(direction, text, fix);
     }

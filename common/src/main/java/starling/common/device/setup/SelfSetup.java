@@ -126,7 +126,7 @@ public final class SelfSetup implements Device {
         if (!heard) {
             LOG.warn(
                     "{} does not hear its own transmitter, so its carrier is not cancelled and its delay is taken as"
-                            + " {} ns. Raise rf.tx-gain-db, or set rf.tx-advance-ns",
+                            + " {} ns. Set rf.tx-advance-ns",
                     name,
                     rounded(Reading.TX_ADVANCE_NS));
             return;
