@@ -148,6 +148,16 @@ class SlotPlanTest {
     }
 
     @Test
+    void interferersThatFillTheArrayAreNamed() {
+        JsonNode report = Fixtures.run(
+                NrCells.cell(
+                        "radios=[{antennas: 8}] ues=[{}, {}, {}, {}] ues.*.mcs=27 air.snr-db=30",
+                        "air.channel=tdlb100 air.interferers=[{power-db: 6}, {power-db: 6}]"),
+                1);
+        assertThat(report.findValuesAsText("cause")).isNotEmpty().containsOnly("interference");
+    }
+
+    @Test
     void aSlotTakesTheSettingsThatHoldWhenItStarts() {
         String crowded = Fixtures.array(4, 4, 1) + " " + Fixtures.band(256, 144) + " air.snr-db=10";
         Cell cell = Fixtures.cell(crowded);

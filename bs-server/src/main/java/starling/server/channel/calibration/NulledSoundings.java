@@ -19,6 +19,8 @@ import starling.server.channel.interference.InterferenceSpace;
 final class NulledSoundings {
     private static final int REFITS = 4;
     private static final int LISTENERS_PER_DIRECTION = 3;
+    /** Taking a direction out of noise alone lowers its power by less than this. */
+    private static final double LEAST_FALL = 4;
 
     /** {@code spaces} are by PRB, over the array's antennas. */
     private record Nulled(CalibrationPlan.Sounding sounding, List<InterferenceSpace> spaces) {}
@@ -73,11 +75,14 @@ final class NulledSoundings {
         // Less than a quarter of the band can simply be left out.
         int jammed = 0;
         for (int prb = 0; prb < prbs; prb++) {
-            InterferenceSpace space =
-                    InterferenceSpace.of(emptyAround(plan.get(screened), prb), listeners / LISTENERS_PER_DIRECTION);
+            InterferenceSpace space = spaceAt(plan.get(screened), prb, listeners);
             if (!space.directions().isEmpty()) jammed++;
         }
         return 4 * jammed > prbs;
+    }
+
+    private InterferenceSpace spaceAt(CalibrationPlan.Sounding sounding, int prb, int listeners) {
+        return InterferenceSpace.of(emptyAround(sounding, prb), listeners / LISTENERS_PER_DIRECTION, LEAST_FALL);
     }
 
     /** The empty subcarriers on both sides of a PRB's pilots, each as a vector over the antennas. */
@@ -103,8 +108,7 @@ final class NulledSoundings {
         int listeners = soundings.readNewest(index, frame, symbols, listens);
         List<InterferenceSpace> spaces = new ArrayList<>();
         for (int prb = 0; prb < prbs; prb++) {
-            InterferenceSpace space =
-                    InterferenceSpace.of(emptyAround(sounding, prb), listeners / LISTENERS_PER_DIRECTION);
+            InterferenceSpace space = spaceAt(sounding, prb, listeners);
             spaces.add(space);
             float[] noise = noiseBeside(space, emptyAround(sounding, prb));
             for (int comb = 0; comb < sounding.antennas(); comb++) {

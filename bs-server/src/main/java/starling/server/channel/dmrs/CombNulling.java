@@ -1,11 +1,14 @@
 package starling.server.channel.dmrs;
 
 import java.util.ArrayList;
-import java.util.Arrays;
+import java.util.Collections;
 import java.util.List;
 import java.util.OptionalDouble;
+import java.util.function.Supplier;
 import java.util.stream.IntStream;
+import java.util.stream.Stream;
 import starling.common.phy.dsp.Signal;
+import starling.common.phy.nr.Range;
 import starling.server.channel.estimation.DelayWindow;
 import starling.server.channel.interference.InterferenceSpace;
 
@@ -20,6 +23,8 @@ final class CombNulling {
     private static final double OWN_SHARE = 0.01;
     /** By so much the power must fall without those directions. */
     private static final double LEAST_FALL = 8;
+    /** And by so much without the last of them. */
+    private static final double LEAST_STEP = 1.8;
     /** One antenna with more of a direction than this is merely noisy. */
     private static final double MOST_ON_ONE_ANTENNA = 0.95;
 
@@ -35,34 +40,61 @@ final class CombNulling {
      * Returns the power of the noise that is left on a value, if there was interference anywhere.
      *
      * @param combs by layer and position, and then by antenna
+     * @param unused the same for ports that nobody sends on. They give more samples, and so narrower stretches, over
+     *     which an interferer's echoes fill fewer directions
      */
-    OptionalDouble apply(List<Signal[]> combs, int[] antennas) {
-        int length = combs.get(0)[0].length();
-        int perBlock = combs.size() * residual.outsideValues(widest);
-        int values = ResidualNoise.BLOCK * ((LEAST_SAMPLES + perBlock - 1) / perBlock);
-        if (antennas.length < LEAST_ANTENNAS || length < values) return OptionalDouble.empty();
-        double[] floors = new double[length / values];
+    OptionalDouble apply(List<Signal[]> combs, Supplier<List<Signal[]>> unused, int[] antennas) {
+        if (antennas.length < LEAST_ANTENNAS) return OptionalDouble.empty();
+        List<Range> wide = stretches(combs);
+        if (!wide.isEmpty() && wide.stream().noneMatch(stretch -> isSuspect(combs, antennas, stretch)))
+            return OptionalDouble.empty();
+        List<Signal[]> all =
+                Stream.concat(combs.stream(), unused.get().stream()).toList();
+        List<Double> floors = new ArrayList<>();
         boolean any = false;
-        for (int stretch = 0; stretch < floors.length; stretch++) {
-            int from = stretch * values;
-            int to = stretch == floors.length - 1 ? length : from + values;
-            List<Signal> samples = outside(combs, antennas, from, to);
+        for (Range stretch : stretches(all)) {
+            List<Signal> samples = outside(all, antennas, stretch);
             double before = meanPower(samples);
-            floors[stretch] = before;
-            if (before < OWN_SHARE * meanPower(across(combs, antennas, from, to))) continue;
-            InterferenceSpace space = InterferenceSpace.of(outside(combs, antennas, from, to), antennas.length / 2);
+            InterferenceSpace space = spaceOf(all, antennas, stretch);
             samples.forEach(space::removeFrom);
-            if (before < LEAST_FALL * meanPower(samples) || isOneAntenna(space)) continue;
             int rank = space.directions().size();
-            floors[stretch] = meanPower(samples)
+            double floor = meanPower(samples)
                     * antennas.length
                     * samples.size()
                     / ((double) (antennas.length - rank) * (samples.size() - rank));
-            remove(space, combs, antennas, from, to);
-            any = true;
+            boolean jammed = before > LEAST_FALL * floor
+                    && before > OWN_SHARE * powerOf(combs, antennas, stretch)
+                    && !isOneAntenna(space);
+            if (jammed) remove(space, combs, antennas, stretch);
+            floors.add(jammed ? floor : before);
+            any |= jammed;
         }
-        Arrays.sort(floors);
-        return any ? OptionalDouble.of(floors[(floors.length - 1) / 2]) : OptionalDouble.empty();
+        Collections.sort(floors);
+        return any ? OptionalDouble.of(floors.get((floors.size() - 1) / 2)) : OptionalDouble.empty();
+    }
+
+    /** Of whole blocks, each with enough samples. The last takes the rest. */
+    private List<Range> stretches(List<Signal[]> combs) {
+        int length = combs.get(0)[0].length();
+        int perBlock = combs.size() * residual.outsideValues(widest);
+        int values = ResidualNoise.BLOCK * ((LEAST_SAMPLES + perBlock - 1) / perBlock);
+        return IntStream.range(0, length / values)
+                .mapToObj(i -> new Range(i * values, i < length / values - 1 ? values : length - i * values))
+                .toList();
+    }
+
+    private boolean isSuspect(List<Signal[]> combs, int[] antennas, Range stretch) {
+        return !InterferenceSpace.of(outside(combs, antennas, stretch), 1, LEAST_STEP)
+                .directions()
+                .isEmpty();
+    }
+
+    private InterferenceSpace spaceOf(List<Signal[]> combs, int[] antennas, Range stretch) {
+        return InterferenceSpace.of(outside(combs, antennas, stretch), antennas.length / 2, LEAST_STEP);
+    }
+
+    private static double powerOf(List<Signal[]> combs, int[] antennas, Range stretch) {
+        return meanPower(across(combs, antennas, stretch));
     }
 
     private static boolean isOneAntenna(InterferenceSpace space) {
@@ -70,20 +102,21 @@ final class CombNulling {
         return IntStream.range(0, first.length()).anyMatch(row -> first.at(row).power() > MOST_ON_ONE_ANTENNA);
     }
 
-    private List<Signal> outside(List<Signal[]> combs, int[] antennas, int from, int to) {
+    private List<Signal> outside(List<Signal[]> combs, int[] antennas, Range stretch) {
         List<Signal> samples = new ArrayList<>();
         for (Signal[] comb : combs) {
-            for (int first = from; first + ResidualNoise.BLOCK <= to; first += ResidualNoise.BLOCK)
-                samples.addAll(residual.outside(comb, antennas, first, widest));
+            for (int first = stretch.first();
+                    first + ResidualNoise.BLOCK <= stretch.end();
+                    first += ResidualNoise.BLOCK) samples.addAll(residual.outside(comb, antennas, first, widest));
         }
         return samples;
     }
 
     /** Each value as a vector over the antennas. */
-    private static List<Signal> across(List<Signal[]> combs, int[] antennas, int from, int to) {
+    private static List<Signal> across(List<Signal[]> combs, int[] antennas, Range stretch) {
         List<Signal> vectors = new ArrayList<>();
         for (Signal[] comb : combs) {
-            for (int i = from; i < to; i++) {
+            for (int i = stretch.first(); i < stretch.end(); i++) {
                 Signal vector = new Signal(antennas.length);
                 for (int row = 0; row < antennas.length; row++) comb[antennas[row]].copyTo(i, vector, row, 1);
                 vectors.add(vector);
@@ -92,13 +125,13 @@ final class CombNulling {
         return vectors;
     }
 
-    private static void remove(InterferenceSpace space, List<Signal[]> combs, int[] antennas, int from, int to) {
-        List<Signal> vectors = across(combs, antennas, from, to);
+    private static void remove(InterferenceSpace space, List<Signal[]> combs, int[] antennas, Range stretch) {
+        List<Signal> vectors = across(combs, antennas, stretch);
         for (int index = 0; index < vectors.size(); index++) {
             space.removeFrom(vectors.get(index));
-            Signal[] comb = combs.get(index / (to - from));
+            Signal[] comb = combs.get(index / stretch.count());
             for (int row = 0; row < antennas.length; row++)
-                vectors.get(index).copyTo(row, comb[antennas[row]], from + index % (to - from), 1);
+                vectors.get(index).copyTo(row, comb[antennas[row]], stretch.first() + index % stretch.count(), 1);
         }
     }
 

@@ -136,6 +136,9 @@ final class DmrsAnalyser {
                         .boxed()
                         .flatMap(layer -> Stream.of(combs[layer]))
                         .toList(),
+                () -> layout.silentLayers(layout.layers.get(ue.layers[0]).ue()).stream()
+                        .flatMap(silent -> Stream.of(despreadSilent(silent, antennas)))
+                        .toList(),
                 antennas);
         ue.floor = left.isPresent() ? OptionalDouble.of(left.getAsDouble() / ue.noiseShare) : left;
     }
@@ -166,6 +169,12 @@ final class DmrsAnalyser {
                 out);
     }
 
+    private Signal[][] despreadSilent(DmrsLayout.Layer silent, int[] antennas) {
+        Signal[][] empty = received.roomFor(silent);
+        despread(silent, antennas, empty);
+        return empty;
+    }
+
     private void measureNoise(int[] antennas) {
         OptionalDouble floor =
                 ues.stream().flatMapToDouble(ue -> ue.floor.stream()).min();
@@ -181,11 +190,8 @@ final class DmrsAnalyser {
                 residual.addOutside(combs[layer], antennas, ue.noiseShare, ue.known.window, snrDb, outside);
                 if (ue.isSmall) ResidualNoise.addChange(combs[layer], antennas, ue.noiseShare, change);
             }
-            for (DmrsLayout.Layer silent : ue.silentLayers) {
-                Signal[][] empty = received.roomFor(silent);
-                despread(silent, antennas, empty);
-                ResidualNoise.addAll(empty, antennas, ue.noiseShare, evidence.next());
-            }
+            for (DmrsLayout.Layer silent : ue.silentLayers)
+                ResidualNoise.addAll(despreadSilent(silent, antennas), antennas, ue.noiseShare, evidence.next());
         }
         evidence.writeTo(noise, antennas);
     }

@@ -14,7 +14,7 @@ final class ResidualNoise {
     static final int BLOCK = 12;
 
     /** Outside a window, so little of a channel at this SNR is left as to be under the noise. */
-    private static final double HIGH_SNR_DB = 30;
+    private static final double HIGH_SNR_DB = 15;
 
     /** A direction counts if the channel's power in it is expected to be under this share of the noise. */
     private static final double LARGEST_LEAK = 0.02;

@@ -8,14 +8,15 @@ import starling.common.phy.dsp.Signal;
 
 /** The directions from which interference reaches some antennas, as an orthonormal basis. It is empty without any. */
 public record InterferenceSpace(List<Signal> directions) {
-    /** Taking a direction out of noise alone lowers its power by less than this. */
-    private static final double LEAST_FALL = 4;
-
     private static final int MOST_DIRECTIONS = 4;
     private static final int SAMPLES_PER_DIRECTION = 3;
 
-    /** Each sample is a vector over the antennas, without any wanted signal. They are used up. */
-    public static InterferenceSpace of(List<Signal> samples, int mostDirections) {
+    /**
+     * Each sample is a vector over the antennas, without any wanted signal. They are used up.
+     *
+     * @param leastFall by how much their power must fall without the last direction
+     */
+    public static InterferenceSpace of(List<Signal> samples, int mostDirections, double leastFall) {
         List<Signal> directions = new ArrayList<>();
         int most = Math.min(Math.min(MOST_DIRECTIONS, mostDirections), samples.size() / SAMPLES_PER_DIRECTION);
         int kept = 0;
@@ -25,7 +26,7 @@ public record InterferenceSpace(List<Signal> directions) {
             directions.add(direction);
             for (Signal sample : samples) remove(direction, sample);
             double after = energy(samples);
-            if (before > LEAST_FALL * after) kept = directions.size();
+            if (before > leastFall * after) kept = directions.size();
             before = after;
         }
         return new InterferenceSpace(List.copyOf(directions.subList(0, kept)));

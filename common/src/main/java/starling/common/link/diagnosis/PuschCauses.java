@@ -31,7 +31,7 @@ final class PuschCauses {
     }
 
     Optional<Cause.Verdict> likeliest() {
-        return absent().or(this::late).or(this::mismatch).or(this::weak);
+        return absent().or(this::late).or(this::interference).or(this::mismatch).or(this::weak);
     }
 
     private Optional<Cause.Verdict> absent() {
@@ -52,6 +52,14 @@ final class PuschCauses {
                 delay,
                 -numerology.earlySamples() * micros,
                 numerology.lateSamples() * micros);
+    }
+
+    private Optional<Cause.Verdict> interference() {
+        return Cause.INTERFERENCE.when(
+                link.ofCell("/interference/share") > 0.5 && sinrDb < neededDb,
+                "interference, %.0f dB over the noise, leaves an SINR of %.0f dB. Find the other transmitter, or lower the mcs",
+                link.ofCell("/interference/level_db"),
+                sinrDb);
     }
 
     private Optional<Cause.Verdict> mismatch() {
