@@ -45,6 +45,11 @@ public final class Grants {
         return requireNonNull(byUe[ue]);
     }
 
+    /** The layers that share a UE's power: 1 without a grant. */
+    public int layers(int ue) {
+        return byUe[ue] == null ? 1 : of(ue).layers();
+    }
+
     @Override
     public boolean equals(@Nullable Object other) {
         return other instanceof Grants grants && hash == grants.hash && Arrays.equals(byUe, grants.byUe);

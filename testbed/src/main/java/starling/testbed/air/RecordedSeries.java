@@ -3,6 +3,7 @@ package starling.testbed.air;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.ArrayList;
+import java.util.BitSet;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
@@ -21,6 +22,7 @@ import starling.common.platform.InputException;
 final class RecordedSeries implements ChannelSeries {
     private static final int SURVEYED_FILES = 6;
     private static final int SURVEYED_PER_FILE = 12;
+    private static final int RESPONSES_FOR_BRIDGE = 128;
 
     /** An estimate's error over a raw pilot's, roughly. The smoother hardly depends on it. */
     private static final double ESTIMATE_NOISE = 0.25;
@@ -45,6 +47,9 @@ final class RecordedSeries implements ChannelSeries {
 
     /** By port, on one antenna; 0 if no surveyed sample has it. */
     private final double[] snrs;
+
+    /** By port, for those that were granted only part of the band. */
+    private final Map<Integer, BinBridge> bridges = new HashMap<>();
 
     private int smoothedPart = -1;
     private List<TimeSmoother> smoothers = List.of();
@@ -118,9 +123,25 @@ final class RecordedSeries implements ChannelSeries {
             }
         }
         snrs[port] = meanPower(survey.subList(first, survey.size()));
-        if (snrs[port] == 0)
+        if (snrs[port] > 0) bridge(port, survey.subList(first, survey.size()));
+        else
             warnings.accept(
                     "UE antenna " + port + " is silent in all or most of " + path + ", and has no channel where it is");
+    }
+
+    /** No channel falls to zero at a grant's edge, and taps that were fitted to such a step would spoil the grant too. */
+    private void bridge(int port, List<Signal> responses) {
+        BitSet missing = new BitSet();
+        IntStream.range(0, layout.points())
+                .filter(point -> responses.stream()
+                        .allMatch(response -> response.at(point).power() == 0))
+                .forEach(missing::set);
+        if (missing.isEmpty()) return;
+        warnings.accept("UE antenna " + port + " was recorded on only part of the band in " + path
+                + "; outside that part its channel is only a guess");
+        BinBridge bridge = new BinBridge(spread(responses, RESPONSES_FOR_BRIDGE), missing);
+        responses.forEach(bridge::fill);
+        bridges.put(port, bridge);
     }
 
     private static double meanPower(List<Signal> responses) {
@@ -187,6 +208,7 @@ final class RecordedSeries implements ChannelSeries {
                                 seconds));
                 for (int i = 0; i < each.length; i++)
                     response.addScaled(near.get(i).response(port, antenna), (float) each[i] * scales[antenna]);
+                if (bridges.containsKey(port)) bridges.get(port).fill(response);
             }
         }
         return responses;

@@ -45,6 +45,11 @@ public interface AirInterface {
     /** Whether slots in a file need have nothing to do with each other, so that each is measured afresh. */
     boolean hasUnrelatedSlots();
 
+    /** Whether a UE's carrier offset stays in its channel, and turns it from slot to slot. */
+    default boolean keepsCarrierOffsets() {
+        return false;
+    }
+
     /** A built-in estimator, for one thread. */
     Estimator estimator(Interpolation kind);
 

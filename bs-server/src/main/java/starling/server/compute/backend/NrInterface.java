@@ -55,6 +55,12 @@ record NrInterface(Cell cell) implements AirInterface {
         return true;
     }
 
+    /** There is no downlink for a UE to lock to. */
+    @Override
+    public boolean keepsCarrierOffsets() {
+        return true;
+    }
+
     /** The vector estimator reads only Starling's own pilots, and an NR UE is never exactly on time. */
     @Override
     public Estimator estimator(Interpolation kind) {

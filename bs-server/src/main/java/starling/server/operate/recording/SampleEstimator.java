@@ -11,6 +11,7 @@ import starling.common.cell.arrays.ChannelSample;
 import starling.common.fronthaul.capture.ChannelRecordPlan;
 import starling.common.phy.dsp.Signal;
 import starling.server.channel.estimation.Tuning;
+import starling.server.compute.backend.AirInterface;
 import starling.server.operate.inspect.SlotDecoder;
 
 /** Estimates a copied slot's channel again, at the recording's frequencies. */
@@ -37,7 +38,9 @@ final class SampleEstimator {
                 (double) step * cell.numerology().spacingHz(),
                 plan.intervalSlots() * cell.frames().slotNanos() / 1e6,
                 cell.rf().carrierHz(),
-                cell.rf().overTheAir() || cell.isScheduled());
+                cell.rf().overTheAir()
+                        || cell.isScheduled()
+                        || AirInterface.of(cell).keepsCarrierOffsets());
     }
 
     void estimate(SlotCopy copy, ChannelSample sample) {
@@ -58,6 +61,9 @@ final class SampleEstimator {
                 Signal response = sample.response(port, antenna);
                 if (sample.has(port, antenna)) pick(decoder.channel()[antenna * layout.ports() + port], response);
                 else response.clear();
+                // A replayed UE divides its power between its layers again.
+                response.scale((float) Math.sqrt(
+                        copy.slot.plan().grants().layers(layout.portUes().get(port))));
             }
         }
     }

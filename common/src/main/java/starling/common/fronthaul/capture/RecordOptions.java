@@ -32,13 +32,13 @@ public final class RecordOptions {
     @Option(
             names = "--channel-interval-ms",
             paramLabel = "MS",
-            description = "Between recorded estimates: a multiple of 0.5 (default 5).")
+            description = "Between recorded estimates: a multiple of the slot, usually 0.5 (default 5).")
     private @Nullable Double intervalMs;
 
     @Option(
             names = "--channel-spacing-hz",
             paramLabel = "HZ",
-            description = "Between recorded frequencies: a multiple of 15000 (default 90000).")
+            description = "Between recorded frequencies: a multiple of the subcarrier spacing (default 6 subcarriers).")
     private @Nullable Double spacingHz;
 
     @Option(names = "--force", description = "Lets --record and --record-channels replace a recording.")
@@ -66,9 +66,7 @@ public final class RecordOptions {
                 throw new InputException("--channel-interval-ms and --channel-spacing-hz need --record-channels DIR");
             return Optional.empty();
         }
-        Numerology numerology = cell.requireArray("--record-channels")
-                .requireOwnInterface("--record-channels")
-                .numerology();
+        Numerology numerology = cell.requireArray("--record-channels").numerology();
         double slotMs = cell.frames().slotNanos() / 1e6;
         double subcarrierHz = numerology.spacingHz();
         int slots = multiple(
