@@ -78,6 +78,31 @@
               </execution>
             </executions>
           </plugin>
+          <plugin>
+            <!-- The plug-in author's reference. Tags that would only repeat a name are not asked for. -->
+            <artifactId>maven-javadoc-plugin</artifactId>
+            <version>3.11.2</version>
+            <configuration>
+              <sourceFileIncludes>
+                <include>starling/server/stage/*.java</include>
+              </sourceFileIncludes>
+              <doclint>all,-missing</doclint>
+              <detectOfflineLinks>false</detectOfflineLinks>
+              <notimestamp>true</notimestamp>
+              <noindex>true</noindex>
+              <quiet>true</quiet>
+              <doctitle>Starling's stages</doctitle>
+              <bottom>Starling ${project.version}</bottom>
+            </configuration>
+            <executions>
+              <execution>
+                <phase>package</phase>
+                <goals>
+                  <goal>javadoc-no-fork</goal>
+                </goals>
+              </execution>
+            </executions>
+          </plugin>
         </plugins>
       </build>
     </profile>

@@ -45,5 +45,11 @@
       </includes>
       <directoryMode>0755</directoryMode>
     </fileSet>
+    <fileSet>
+      <directory>${project.basedir}/../bs-server/target/reports/apidocs</directory>
+      <outputDirectory>docs/api</outputDirectory>
+      <fileMode>0644</fileMode>
+      <directoryMode>0755</directoryMode>
+    </fileSet>
   </fileSets>
 </assembly>
