@@ -112,6 +112,7 @@ public final class CaptureDecoder {
     private void accept(ByteBuf datagram) {
         if (UPlaneMessage.claimsDownlink(datagram)) {
             downlinkMessages++;
+            if (run.grants != null) run.grants.add(datagram);
             return;
         }
         UPlaneMessage message = gate.inspect(rewriter.rewrite(datagram));

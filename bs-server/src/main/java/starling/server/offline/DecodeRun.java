@@ -25,6 +25,8 @@ import starling.server.uplink.TwoWayResult;
 /** What {@code decode} does with slots, wherever they come from: it decodes them, writes the files and keeps the totals. */
 final class DecodeRun implements AutoCloseable {
     final SlotCounts slots = new SlotCounts();
+    /** Null where the cell file's grants stand. */
+    final @Nullable RecordedGrants grants;
 
     private final Cell cell;
     private final Path input;
@@ -43,6 +45,7 @@ final class DecodeRun implements AutoCloseable {
         tuner = Stages.tuner(cell);
         ResidualPhases phases = new ResidualPhases(cell.ues().size());
         decoder = new SlotDecoder(cell, phases);
+        grants = cell.isScheduled() ? new RecordedGrants(cell, (TwoWayResult) decoder.uplink()) : null;
         quality = new UplinkQuality(cell, tuner, phases);
         pair = new SlotPair(cell);
         interference = new InterferenceMap(cell.numerology());
@@ -50,7 +53,9 @@ final class DecodeRun implements AutoCloseable {
 
     /** {@code gain} takes wire units back to the input's own. */
     void decode(Slot slot, float gain) {
+        if (grants != null) grants.plan(slot);
         SlotResult result = decoder.decode(slot, tuner);
+        if (grants != null) grants.learn();
         quality.addLastSlot(result);
         interference.add(result.interference());
         if (result instanceof TwoWayResult) pair.offer(slot, result.tuning());
@@ -98,6 +103,7 @@ final class DecodeRun implements AutoCloseable {
         Stages.describe(cell, report);
         slots.writeTo(report);
         ofInput.accept(report);
+        if (grants != null) grants.conclude(report);
         interference.writeTo(report);
         quality.writeTo(report, slots.airNanos() / 1e9);
         new Diagnosis(cell, new ChannelProbe(cell, pair)::writeTo).conclude(report);

@@ -76,8 +76,12 @@ public final class ScheduledLinkEnd extends LinkEnd {
         harq = new HarqSender(plan.roundTrip() + 2 * ControlWord.ACK_SLOTS, this::giveUp);
         out = new SendWindow(sent, queue, patternBitsPerSecond, windowBytes(sent));
         in = new ReceiveWindow(received, reassembler, windowBytes(received));
-        softStore = new SoftStore(received, Math.max(LEAST_SOFT_BUFFERS, plan.roundTrip() / 2));
+        softStore = softStore(received, plan);
         sending = sent.choices().get(0);
+    }
+
+    static SoftStore softStore(LinkFormat format, ControlPlan plan) {
+        return new SoftStore(format, Math.max(LEAST_SOFT_BUFFERS, plan.roundTrip() / 2));
     }
 
     private int windowBytes(LinkFormat format) {
