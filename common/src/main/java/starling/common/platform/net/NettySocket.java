@@ -37,6 +37,12 @@ final class NettySocket extends KernelSocket {
             "Netty's send queue is full, as the link or the network thread is too slow; check net.core.wmem_max";
     private static final long LOOK_NANOS = 50_000;
 
+    /** A sender lets a loop that is this far behind catch up. Otherwise overload would fill the queue with stale slots. */
+    private static final long MOST_LAG_NANOS = 500_000;
+
+    /** Beyond this the loop may be waiting for the sender. */
+    private static final long STALLED_NANOS = 100_000_000;
+
     /** The loop can turn to reading only between tasks. */
     private static final int WRITES_PER_TASK = 16;
 
@@ -54,7 +60,7 @@ final class NettySocket extends KernelSocket {
     private final AtomicBoolean writeIsDue = new AtomicBoolean();
     private final AtomicLong unwatchedDatagrams = new AtomicLong();
     private final Runnable writeTask = this::writeWhenDue;
-    private boolean awaitsRoom;
+    private volatile boolean awaitsRoom;
     private long kernelDrops;
 
     NettySocket(EventLoop loop, NettyChannel channel, InetSocketAddress local, int queueLimitBytes) throws IOException {
@@ -125,6 +131,8 @@ final class NettySocket extends KernelSocket {
     void send(ByteBuf samples, int datagramBytes, InetSocketAddress target, Outcomes outcomes) {
         int bytes = samples.readableBytes();
         if (bytes == 0) return;
+        if (loop.inEventLoop()) write(Integer.MAX_VALUE);
+        else while (loopLags()) LockSupport.parkNanos(LOOK_NANOS);
         if (!hasRoom()) {
             outcomes.failed(datagrams(bytes, datagramBytes), BEHIND);
             return;
@@ -134,6 +142,13 @@ final class NettySocket extends KernelSocket {
         queue.add(new Batch(copy.writeBytes(samples, samples.readerIndex(), bytes), datagramBytes, target, outcomes));
         if (loop.inEventLoop()) write(Integer.MAX_VALUE);
         else writeSoon();
+    }
+
+    private boolean loopLags() {
+        Batch oldest = queue.peek();
+        if (oldest == null || awaitsRoom) return false;
+        long lag = System.nanoTime() - oldest.queuedNanos;
+        return lag > MOST_LAG_NANOS && lag < STALLED_NANOS;
     }
 
     private boolean hasRoom() {
@@ -205,6 +220,7 @@ final class NettySocket extends KernelSocket {
         private final int datagramBytes;
         private final InetSocketAddress target;
         private final Outcomes outcomes;
+        private final long queuedNanos = System.nanoTime();
         private @Nullable Throwable segmentRefusal;
         private int writing;
         private int tries;

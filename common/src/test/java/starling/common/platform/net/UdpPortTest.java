@@ -135,6 +135,23 @@ class UdpPortTest {
         }
     }
 
+    @ParameterizedTest
+    @EnumSource(names = {"EPOLL", "NIO"})
+    void aSenderDoesNotRunAheadOfNettysThreadNorWaitForEver(Sockets sockets) throws InterruptedException {
+        try (Transport transport = transport(sockets);
+                UdpPort port = new UdpPort(transport, ANY_PORT, 1 << 20, false)) {
+            Semaphore release = hold(transport, () -> {});
+            long start = System.nanoTime();
+            send(port, "a", 1, port.address());
+            Thread.sleep(2);
+            send(port, "b", 1, port.address());
+            long waited = System.nanoTime() - start;
+            release.release();
+            assertThat(waited).isGreaterThanOrEqualTo(100_000_000);
+            await(() -> port.sent() == 2);
+        }
+    }
+
     /** Stops the transport's thread, which runs {@code then} once it is released. */
     private static Semaphore hold(Transport transport, Runnable then) {
         Semaphore held = new Semaphore(0);
