@@ -27,7 +27,7 @@ public final class UplinkTransmitter {
     UplinkTransmitter(Cell cell, int index, LinkEnd link) {
         Numerology numerology = cell.numerology();
         fftSize = numerology.fftSize();
-        source = cell.isNr() ? new PuschSource(cell, index) : new PilotsAndData(cell, index, link);
+        source = cell.isNr() ? new PuschSource(cell, index, (FixedLinkEnd) link) : new PilotsAndData(cell, index, link);
         ofdm = new Ofdm(numerology);
         subcarriers = new Signal(numerology.subcarriers());
         burst = Signal.array(

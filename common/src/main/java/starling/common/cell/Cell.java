@@ -346,6 +346,7 @@ public record Cell(
     }
 
     public LinkBits uplinkBits(int ue) {
+        if (isNr()) return grants().get(ue).linkBits();
         return LinkBits.uplink(id, ue, ues.get(ue).uplink(), numerology.subcarriers(), slot.dataSymbols());
     }
 

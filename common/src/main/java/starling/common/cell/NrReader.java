@@ -13,6 +13,9 @@ import java.util.function.IntUnaryOperator;
 import java.util.stream.Collectors;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
+import starling.common.phy.coding.BlockHeader;
+import starling.common.phy.coding.CodeRate;
+import starling.common.phy.coding.LinkFormat;
 import starling.common.phy.frame.Frames;
 import starling.common.phy.frame.Numerology;
 import starling.common.phy.nr.Dmrs;
@@ -143,12 +146,28 @@ final class NrReader {
                 versions);
         // A refused value reads as its default, which the checks would only blame.
         if (section.isSound() && ue.isSound()) check(ue, grant, own);
-        if (ue.has("payload"))
-            ue.problem(
-                    "payload",
-                    "an NR UE sends only the test pattern; 'starling decode' writes out other senders' blocks");
+        if (ue.has("payload")) checkPayload(ue, grant);
         grants.add(grant);
         return grant;
+    }
+
+    private static void checkPayload(Section ue, Grant grant) {
+        Section payload = ue.section("payload");
+        for (String key : List.of("downlink-in", "downlink-out"))
+            refuse(payload, key, "Starling's NR leaves out the downlink; a payload has only uplink-in and uplink-out");
+        for (String key : List.of("ue-tun", "server-tun"))
+            refuse(
+                    payload,
+                    key,
+                    "a TUN interface needs the downlink, which Starling's NR leaves out; use uplink-in and uplink-out");
+        if (payload.has("uplink-in")
+                && ue.isSound()
+                && !new LinkFormat(grant.linkBits(), Optional.of(CodeRate.UNCODED), true).isUsable())
+            ue.problem(
+                    "payload",
+                    "a transport block of " + grant.blockBits() / 8
+                            + " bytes is too small for packets after its header of " + BlockHeader.BYTES
+                            + "; use more PRBs or a higher mcs");
     }
 
     private static Range range(Section ue, String firstKey, String countKey, int all) {

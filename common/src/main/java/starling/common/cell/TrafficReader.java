@@ -60,7 +60,7 @@ final class TrafficReader {
     Optional<CodeRate> rate(Section ue, String key, boolean bothWays) {
         Optional<String> own = rateName(ue, key);
         String name = own.or(() -> cellRate).orElse(bothWays ? "auto" : "3/4");
-        // An NR UE's grant has its rate, and its link of Starling's own stays idle.
+        // An NR UE's grant has its rate, and its link sees only whole transport blocks.
         if (!ldpc || nr) return Optional.of(CodeRate.UNCODED);
         if (!name.equals("auto")) return Optional.of(rate(name));
         if (bothWays) return Optional.empty();

@@ -63,7 +63,12 @@ public final class FixedLinkEnd extends LinkEnd {
     }
 
     /** Writes the next block, and returns how to send it. */
-    synchronized Mcs fill(long slot, BlockHeader header) {
+    Mcs fill(long slot, BlockHeader header) {
+        return fill(slot, header, true);
+    }
+
+    /** The same for a sender that codes the block itself. Packets stay in their queue unless it {@code takesPackets}. */
+    public synchronized Mcs fill(long slot, BlockHeader header, boolean takesPackets) {
         if (!pinned && requestAge++ >= REQUEST_LIFE) current = sent.choices().get(0);
         int bytes = sent.blockBytes(current);
         sent.bits.copyPattern(slot, header.block, bytes);
@@ -71,7 +76,8 @@ public final class FixedLinkEnd extends LinkEnd {
         advanceTo(Frames.STARLING.onWire(slot));
         int packetsBegun = segmenter.packetsBegun();
         int continued = segmenter.pendingBytes();
-        int used = peerHeard ? segmenter.fill(header.block, BlockHeader.BYTES, bytes - BlockHeader.BYTES) : 0;
+        int room = peerHeard && takesPackets ? Math.min(bytes - BlockHeader.BYTES, BlockHeader.MOST_USED) : 0;
+        int used = segmenter.fill(header.block, BlockHeader.BYTES, room);
         int request = received.isAdaptive() ? control.request() : BlockHeader.NO_REQUEST;
         header.write(request, blocks++, packetsBegun, Math.min(continued, used), used);
         return current;
@@ -93,7 +99,12 @@ public final class FixedLinkEnd extends LinkEnd {
             current = Mcs.CODED.get(request);
             requestAge = 0;
         }
-        if (order != null) order.add(block.header);
+        accept(block.header);
+    }
+
+    /** Takes the packets' bytes of a block that is intact. */
+    public synchronized void accept(BlockHeader intact) {
+        if (order != null) order.add(intact);
     }
 
     @Override

@@ -88,7 +88,13 @@ record NrInterface(Cell cell) implements AirInterface {
                 shared.settings(),
                 team,
                 new DmrsScheme(layouts, Plans.channel(cell), this::spanEstimator, decoders.size(), team),
-                new TransportBlocks(cell.pilots(), formats, buffers, decoders, team));
+                new TransportBlocks(
+                        cell.pilots(),
+                        ue -> cell.ues().get(ue).payload().ue().sends(),
+                        formats,
+                        buffers,
+                        decoders,
+                        team));
     }
 
     @Override

@@ -3,6 +3,7 @@ package starling.server.uplink.pusch;
 import starling.common.link.LinkQuality;
 import starling.common.link.SoftDemapper;
 import starling.common.link.SoftSymbols;
+import starling.common.phy.coding.BlockHeader;
 import starling.common.phy.dsp.Decibels;
 import starling.common.phy.dsp.Simd;
 import starling.common.phy.nr.NrMcs;
@@ -24,7 +25,10 @@ final class PuschBlock {
 
     PuschFormat format;
     SoftSymbols soft;
-    byte[] bytes;
+
+    /** The block's bytes. They begin with a header only if the UE has a payload. */
+    BlockHeader header;
+
     Outcome outcome = Outcome.NONE;
 
     /** Those of an earlier block that has been given up, because the rest of its transmissions never came. */
@@ -34,19 +38,21 @@ final class PuschBlock {
     int iterations;
     double squaredError;
     double sinrDb;
+    private final boolean carriesPayload;
     private boolean carriesOtherData;
 
-    PuschBlock(PuschFormat format) {
+    PuschBlock(PuschFormat format, boolean carriesPayload) {
+        this.carriesPayload = carriesPayload;
         this.format = format;
         soft = SoftDemapper.roomFor(format.symbols);
-        bytes = new byte[format.blockBytes()];
+        header = new BlockHeader(format.blockBytes());
     }
 
     /** Its buffers grow to the largest grant that it has had. */
     void use(PuschFormat next) {
         format = next;
         if (soft.noise.length < next.symbols + Simd.LANES) soft = SoftDemapper.roomFor(next.symbols);
-        if (bytes.length < next.blockBytes()) bytes = new byte[next.blockBytes()];
+        if (header.block.length < next.blockBytes()) header = new BlockHeader(next.blockBytes());
     }
 
     void clear() {
@@ -67,12 +73,24 @@ final class PuschBlock {
     /** Each block once, and zeros for one that is lost. */
     byte[] settledBytes() {
         byte[] settled = new byte[lostBytes + (isSettled() ? format.blockBytes() : 0)];
-        if (outcome == Outcome.DELIVERED) System.arraycopy(bytes, 0, settled, lostBytes, format.blockBytes());
+        if (outcome == Outcome.DELIVERED) System.arraycopy(header.block, 0, settled, lostBytes, format.blockBytes());
         return settled;
     }
 
     private boolean isSettled() {
         return outcome == Outcome.DELIVERED || outcome == Outcome.LOST;
+    }
+
+    /** Of the block's tries, only the one that first passes the CRC has them. */
+    boolean hasPackets() {
+        return carriesPayload && outcome == Outcome.DELIVERED && header.isIntact(format.blockBytes());
+    }
+
+    /** The block's end, if errors leave in doubt where its packets stop. */
+    private int patternStart() {
+        if (!carriesPayload) return 0;
+        return Math.min(
+                format.blockBytes(), header.isUsedUnanimous() ? BlockHeader.BYTES + header.used() : Integer.MAX_VALUE);
     }
 
     /** The CRC decides whether a block is good. One that passes it with other bits than the test pattern's is a user's, and has no BER. */
@@ -81,13 +99,16 @@ final class PuschBlock {
         if (lostBytes > 0) quality.addBlock(mcs, 0, false);
         if (outcome == Outcome.NONE) return;
         boolean good = outcome == Outcome.DELIVERED;
-        int errors = format.bits.patternErrors(harq.firstSlot, bytes, 0, format.blockBytes());
-        if (good) carriesOtherData = errors > 0;
+        int start = patternStart();
+        int errors = format.bits.patternErrors(harq.firstSlot, header.block, start, format.blockBytes());
+        if (good) carriesOtherData = errors > 0 || (carriesPayload && !hasPackets());
         if (good && carriesOtherData) quality.addOtherBlock();
         boolean checked = isSettled() && !carriesOtherData;
-        quality.add(checked ? 8 * format.blockBytes() : 0, checked ? errors : 0, format.symbols, squaredError);
+        quality.add(
+                checked ? 8 * (format.blockBytes() - start) : 0, checked ? errors : 0, format.symbols, squaredError);
         quality.addDecoding(format.plan(0).codewords(), iterations, sinrDb);
         if (harq.tries > 1) quality.addTry(harq.earlierTries == 0, good);
-        if (isSettled()) quality.addBlock(mcs, 8 * format.blockBytes(), good);
+        if (isSettled())
+            quality.addBlock(mcs, 8 * (format.blockBytes() - (carriesPayload ? BlockHeader.BYTES : 0)), good);
     }
 }

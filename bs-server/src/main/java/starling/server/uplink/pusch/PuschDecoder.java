@@ -52,7 +52,8 @@ public final class PuschDecoder {
         block.sinrDb = block.effectiveSinrDb();
         block.squaredError = demapper.squaredErrors(block.soft, format.symbols, format.modulation);
         byte[][] llrs = demapper.llrs(block.soft, format.symbols, format.modulation, 1, format.scramblerSigns);
-        boolean good = decoder.decode(format.inVersion(block.harq.redundancyVersion), llrs, earlier, block.bytes);
+        boolean good =
+                decoder.decode(format.inVersion(block.harq.redundancyVersion), llrs, earlier, block.header.block);
         block.iterations = decoder.iterations();
         return good && decoder.isDecided();
     }

@@ -5,8 +5,10 @@ import static starling.common.phy.dsp.Simd.LANES;
 import static starling.common.phy.frame.Numerology.PRB;
 
 import java.util.List;
+import java.util.function.IntPredicate;
 import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
+import starling.common.link.FixedLinkEnd;
 import starling.common.link.LinkEnd;
 import starling.common.link.LinkQuality;
 import starling.common.phy.dsp.Signal;
@@ -34,16 +36,21 @@ public final class TransportBlocks implements Blocks {
     private @Nullable Slot slot;
     private Signal[] shown = {};
 
-    /** {@code decoders} are by worker. */
+    /** {@code decoders} are by worker, and {@code carriesPayload} takes a UE. */
     public TransportBlocks(
-            PilotPattern ports, PuschFormats formats, SoftBuffers buffers, List<PuschDecoder> decoders, Team team) {
+            PilotPattern ports,
+            IntPredicate carriesPayload,
+            PuschFormats formats,
+            SoftBuffers buffers,
+            List<PuschDecoder> decoders,
+            Team team) {
         this.formats = formats;
         this.buffers = buffers;
         this.decoders = decoders;
         this.team = team;
         firstPorts = ports.firstPorts();
         blocks = IntStream.range(0, ports.ues())
-                .mapToObj(ue -> new PuschBlock(formats.configured(ue)))
+                .mapToObj(ue -> new PuschBlock(formats.configured(ue), carriesPayload.test(ue)))
                 .toArray(PuschBlock[]::new);
     }
 
@@ -156,7 +163,12 @@ public final class TransportBlocks implements Blocks {
     }
 
     @Override
-    public void deliver(int ue, LinkEnd link) {}
+    public void deliver(int ue, LinkEnd link) {
+        if (!link.receivedFormat().carriesPayload) return;
+        // It tells the link that a slot has passed, by which it knows a UE that has restarted.
+        link.setPeerHeard(true);
+        if (blocks[ue].hasPackets()) ((FixedLinkEnd) link).accept(blocks[ue].header);
+    }
 
     @Override
     public boolean flush() {

@@ -7,6 +7,9 @@ import java.util.zip.CRC32C;
 public final class BlockHeader {
     public static final int BYTES = 21;
 
+    /** The most of the packets' bytes that a header can count. Only NR has larger blocks. */
+    public static final int MOST_USED = Character.MAX_VALUE;
+
     /** For {@link #request}: nothing has been measured. */
     public static final int NO_REQUEST = 0xFF;
 
@@ -64,6 +67,11 @@ public final class BlockHeader {
     /** How many of the packets' bytes continue a packet from the last block. */
     public int continuedBytes() {
         return fields.getChar(CONTINUED_BYTES);
+    }
+
+    /** Whether the three copies of {@link #used} agree. */
+    public boolean isUsedUnanimous() {
+        return fields.getChar(USED) == fields.getChar(USED + 2) && fields.getChar(USED) == fields.getChar(USED + 4);
     }
 
     /** The packets' bytes, by the three copies' majority. */

@@ -4,6 +4,7 @@ import static starling.common.phy.frame.Numerology.PRB;
 
 import java.util.List;
 import java.util.stream.IntStream;
+import starling.common.phy.frame.LinkBits;
 
 /**
  * One UE's PUSCH, which is the same in every slot. It has a layer for each DM-RS port.
@@ -59,6 +60,17 @@ public record Grant(
     public int blockBits() {
         return mcs.blockBits(
                 Math.min(MOST_COUNTED_ELEMENTS, dataElementsBefore(symbols.end())) * prbs.count() * layers());
+    }
+
+    /** c_init of TS 38.211 6.3.1.1, which also seeds the test pattern. */
+    public int scramblerInit() {
+        return (rnti << 15) + scramblingId;
+    }
+
+    /** As a link sees them: a slot's bytes are one transport block, whose coding is no matter of the link's. */
+    public LinkBits linkBits() {
+        int bits = mcs.modulation().bits();
+        return new LinkBits(scramblerInit(), mcs.modulation(), (blockBits() + bits - 1) / bits, 1);
     }
 
     public int tries() {

@@ -40,7 +40,7 @@ public final class PuschFormat {
         modulation = grant.mcs().modulation();
         symbols = grant.modulationSymbols();
         // Whole bytes of scrambler take a multiple of four symbols.
-        bits = new LinkBits((grant.rnti() << 15) + grant.scramblingId(), modulation, symbols + 3 & ~3, 1);
+        bits = new LinkBits(grant.scramblerInit(), modulation, symbols + 3 & ~3, 1);
         scramblerSigns = bits.scramblerSigns(modulation, symbols);
         BlockPlan plan = BlockPlan.standard(
                 grant.blockBits() / 8,
