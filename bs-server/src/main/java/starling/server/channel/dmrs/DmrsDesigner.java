@@ -26,7 +26,7 @@ import starling.server.compute.tile.LaneTile;
 /** Makes the filters for some grants from the UEs' statistics, reusing the tables of earlier ones. One thread at a time. */
 final class DmrsDesigner {
     /** These hold 28 or 42 elements, where 12W has 12 pilots. */
-    private static final int REACH_PRBS = 7;
+    static final int REACH_PRBS = 7;
 
     /** Filters are designed for at least this SNR, under which it is hardly measured. */
     static final double LEAST_SNR = 0.02;
@@ -58,7 +58,7 @@ final class DmrsDesigner {
         onlyDespreads = !DmrsEstimator.isChosenBy(plan.settings());
     }
 
-    private double designSnr(DmrsTuning tuning, int ue, double measured) {
+    double designSnr(DmrsTuning tuning, int ue, double measured) {
         if (fixedSnrDb.isPresent()) return Decibels.toPower(fixedSnrDb.getAsDouble());
         if (!tuning.hasMeasured(1 << ue)) return UNKNOWN_SNR;
         return tuning.hears(ue) ? Math.max(LEAST_SNR, measured) : tuning.silentSnr;

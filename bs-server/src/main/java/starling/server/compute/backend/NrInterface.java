@@ -13,6 +13,7 @@ import starling.server.channel.dmrs.DmrsLayouts;
 import starling.server.channel.dmrs.DmrsMethod;
 import starling.server.channel.dmrs.DmrsScheme;
 import starling.server.channel.dmrs.PrbPilots;
+import starling.server.channel.dmrs.ReferenceDmrsEstimator;
 import starling.server.channel.dmrs.SpanEstimator;
 import starling.server.channel.estimation.Interpolation;
 import starling.server.channel.estimation.TuningMethod;
@@ -68,7 +69,10 @@ record NrInterface(Cell cell) implements AirInterface {
     }
 
     private SpanEstimator spanEstimator() {
-        return DmrsEstimator.isChosenBy(cell.uplink()) ? new DmrsEstimator() : new PrbPilots();
+        if (!DmrsEstimator.isChosenBy(cell.uplink())) return new PrbPilots();
+        return cell.server().backend() == Cell.Backend.REFERENCE
+                ? new ReferenceDmrsEstimator(Plans.channel(cell))
+                : new DmrsEstimator();
     }
 
     @Override
