@@ -57,6 +57,18 @@ final class NrCells {
         return IntStream.range(first, first + count).mapToObj(air::slot).toList();
     }
 
+    /** Another cell's signal, under the plans of the cell that receives it. */
+    static List<Slot> slotsFrom(Cell sender, Cell receiver, int first, int count) {
+        return slots(sender, first, count).stream()
+                .map(sent -> {
+                    Slot slot = new Slot(receiver);
+                    slot.renumber(sent.number());
+                    slot.grid().copyFrom(sent.grid(), 0);
+                    return slot;
+                })
+                .toList();
+    }
+
     /** The report of a receiver that is tuned on the first slot alone. */
     static JsonNode receive(Cell cell, List<Slot> slots) {
         Tuner tuner = Stages.tuner(cell);

@@ -15,7 +15,7 @@ class NrCellsTest {
     void aBlockThatPassesItsCrcWithAnotherSlotsBytesIsNotErrorFree() {
         Cell cell = NrCells.cell();
         NrCells.assertErrorFree(NrCells.receive(cell, NrCells.slots(cell, 6, 3)));
-        List<Slot> slots = NrCells.slots(NrCells.cell("ues.0.redundancy-versions=[0,0]"), 6, 3);
+        List<Slot> slots = NrCells.slotsFrom(NrCells.cell("ues.0.redundancy-versions=[0,0]"), cell, 6, 3);
 
         JsonNode report = NrCells.receive(cell, slots);
 

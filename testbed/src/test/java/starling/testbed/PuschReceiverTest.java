@@ -238,7 +238,7 @@ class PuschReceiverTest {
     @Test
     void aUeThatStartsLateIsDecodedAtOnce() {
         Cell both = NrCells.cell("ues=[{}, {mcs: 22, delay-samples: 10}] air.snr-db=20");
-        List<Slot> slots = new ArrayList<>(NrCells.slots(NrCells.cell("air.snr-db=20"), 0, 2));
+        List<Slot> slots = new ArrayList<>(NrCells.slotsFrom(NrCells.cell("air.snr-db=20"), both, 0, 2));
         slots.addAll(NrCells.slots(both, 2, 2));
         JsonNode report = NrCells.receive(both, slots);
         assertThat(Fixtures.each(report, "uplink", "block_errors")).containsExactly(0.0, 2.0);
