@@ -77,7 +77,7 @@ class ReleaseOneTest {
                 "");
     }
 
-    private static void assertHasFields(JsonNode now, JsonNode then, String path) {
+    static void assertHasFields(JsonNode now, JsonNode then, String path) {
         assertThat(now.getNodeType()).as(path).isEqualTo(then.getNodeType());
         for (int i = 0; then.isArray() && i < then.size(); i++)
             assertHasFields(now.path(i), then.get(i), path + "/" + i);
