@@ -4,9 +4,6 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import com.fasterxml.jackson.databind.JsonNode;
-import java.io.IOException;
-import java.nio.file.Files;
-import java.util.BitSet;
 import java.util.Collections;
 import java.util.List;
 import java.util.SplittableRandom;
@@ -22,9 +19,6 @@ import starling.common.phy.coding.Mcs;
 import starling.common.phy.dsp.Complex;
 import starling.common.phy.dsp.Decibels;
 import starling.common.phy.dsp.Modulation;
-import starling.common.phy.ldpc.BaseGraph;
-import starling.common.phy.ldpc.LdpcCode;
-import starling.common.phy.ldpc.LdpcEncoder;
 import starling.common.phy.ldpc.MinSumDecoder;
 import starling.common.phy.ldpc.SumProductDecoder;
 import starling.common.platform.InputException;
@@ -32,22 +26,6 @@ import starling.testbed.air.NoisyLink;
 
 class CodingTest {
     private static final String CODED = "coding.scheme=ldpc";
-
-    @ParameterizedTest
-    @CsvSource({"1,24", "1,104", "1,208", "1,384", "2,24", "2,104", "2,208", "2,384"})
-    void theEncoderMatchesAnOutsideOneBitForBit(int graph, int lifting) throws IOException {
-        String name = "_BG" + graph + "_Zc" + lifting + ".bin";
-        BitSet information = BitSet.valueOf(Files.readAllBytes(Fixtures.outsideData("ldpc/input" + name)));
-        BitSet expected = BitSet.valueOf(Files.readAllBytes(Fixtures.outsideData("ldpc/output" + name)));
-        LdpcCode code = LdpcCode.of(graph == 1 ? BaseGraph.ONE : BaseGraph.TWO, lifting);
-        byte[] codeword = new byte[code.length()];
-        information.stream().forEach(bit -> codeword[bit] = 1);
-        new LdpcEncoder().encode(code, code.rows(), codeword);
-        BitSet parity = new BitSet();
-        for (int bit = code.informationBits(); bit < code.length(); bit++)
-            parity.set(bit - code.informationBits(), codeword[bit] == 1);
-        assertThat(parity).isEqualTo(expected).matches(bits -> !bits.isEmpty());
-    }
 
     /** Sum-product has not reached 1% at 1.2 dB, so a decoder that has at 1.5 dB is within 0.3 dB of it. */
     @Test

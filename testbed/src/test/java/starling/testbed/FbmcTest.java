@@ -5,29 +5,17 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import static org.assertj.core.api.Assertions.within;
 
 import java.util.List;
-import java.util.Random;
 import java.util.function.IntFunction;
 import java.util.stream.IntStream;
 import org.junit.jupiter.api.Test;
-import org.junit.jupiter.params.ParameterizedTest;
-import org.junit.jupiter.params.provider.ValueSource;
 import starling.common.cell.Cell;
 import starling.common.cell.CellFiles;
-import starling.common.phy.dsp.Complex;
-import starling.common.phy.dsp.Fft;
-import starling.common.phy.dsp.Modulation;
-import starling.common.phy.dsp.Signal;
-import starling.common.phy.fbmc.FbmcLayout;
-import starling.common.phy.fbmc.FilterBank;
-import starling.common.phy.fbmc.Oqam;
-import starling.common.phy.frame.Numerology;
 import starling.testbed.sweep.FbmcSinr;
 import starling.testbed.sweep.Panel;
 import starling.testbed.sweep.SweepContext;
 
 class FbmcTest {
     private static final String FBMC = "downlink.waveform=fbmc downlink.precoder=zf";
-    private static final FbmcLayout LAYOUT = new FbmcLayout(new Numerology(1024, 1020), 0, 16_384, 1);
 
     private static final class TwoChannels implements SweepContext {
         @Override
@@ -49,53 +37,6 @@ class FbmcTest {
         public <T> List<T> parallel(int count, IntFunction<T> task) {
             return IntStream.range(0, count).mapToObj(task).toList();
         }
-    }
-
-    private static Signal randomSymbols() {
-        Signal symbols = new Signal(LAYOUT.qamSymbols());
-        byte[] bits = new byte[LAYOUT.qamSymbols()];
-        new Random(1).nextBytes(bits);
-        Modulation.QAM16.map(bits, 0, symbols);
-        return symbols;
-    }
-
-    private static Signal burstOf(Signal symbols) {
-        int width = LAYOUT.subcarriers();
-        Signal steps = new Signal(LAYOUT.steps() * width);
-        new Oqam(LAYOUT).stagger(symbols, steps, FbmcLayout.TAIL_STEPS * width, width);
-        FilterBank bank = new FilterBank(LAYOUT);
-        Signal burst = new Signal(LAYOUT.burstSamples());
-        for (int step = 0; step < LAYOUT.steps(); step++) bank.synthesise(steps, step * width, step, burst);
-        return burst;
-    }
-
-    private static double sirDb(FilterBank bank, Signal burst) {
-        Signal[] received = Signal.array(1, LAYOUT.qamSymbols());
-        new Oqam(LAYOUT).receive(bank, burst, received[0]);
-        return -Fixtures.differenceDb(received, new Signal[] {randomSymbols()});
-    }
-
-    @Test
-    void theBankBackToBackHasAnSirOf65Db() {
-        assertThat(sirDb(new FilterBank(LAYOUT), burstOf(randomSymbols()))).isBetween(65.0, 65.4);
-    }
-
-    /** The delay is made through one large DFT, which shares nothing with the bank's way of undoing it. */
-    @ParameterizedTest
-    @ValueSource(doubles = {-20.3, 0.5, 7.75})
-    void anAlignedBankUndoesAnyGainAndDelay(double delaySamples) {
-        Signal burst = burstOf(randomSymbols());
-        Complex gain = Complex.polar(0.1, 2);
-        Fft fft = Fft.ofSize(burst.length());
-        fft.forward(burst);
-        for (int bin = 0, size = burst.length(); bin < size; bin++) {
-            double cycles = (bin < size / 2 ? bin : bin - size) * delaySamples / size;
-            burst.set(bin, burst.at(bin).times(gain).times(Complex.polar(1.0 / size, -2 * Math.PI * cycles)));
-        }
-        fft.inverse(burst);
-        FilterBank bank = new FilterBank(LAYOUT);
-        bank.align(delaySamples, Complex.polar(10, -2));
-        assertThat(sirDb(bank, burst)).isGreaterThan(60);
     }
 
     @Test

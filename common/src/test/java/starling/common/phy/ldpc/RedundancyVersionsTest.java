@@ -1,4 +1,4 @@
-package starling.testbed;
+package starling.common.phy.ldpc;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
@@ -22,19 +22,13 @@ import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
 import starling.common.phy.dsp.Decibels;
-import starling.common.phy.ldpc.BlockDecoder;
-import starling.common.phy.ldpc.BlockEncoder;
-import starling.common.phy.ldpc.BlockPlan;
-import starling.common.phy.ldpc.LdpcDecoder;
-import starling.common.phy.ldpc.MinSumDecoder;
-import starling.common.phy.ldpc.SoftBuffer;
 
 class RedundancyVersionsTest {
     private static final int SYMBOLS = 2400;
 
     @Test
     void outsideTransportBlocksEncodeRightInEveryVersion() throws IOException {
-        Path file = Fixtures.outsideData("pusch/transport-blocks.jsonl.gz");
+        Path file = OutsideEncoderTest.vectors("pusch/transport-blocks.jsonl.gz");
         int blocks = 0;
         Set<String> versions = new TreeSet<>();
         try (BufferedReader lines = new BufferedReader(

@@ -1,13 +1,15 @@
-package starling.testbed;
+package starling.ue;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
 import com.fasterxml.jackson.databind.JsonNode;
+import java.util.List;
 import java.util.Random;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
 import starling.common.cell.Cell;
+import starling.common.cell.CellFiles;
 import starling.common.node.Rehearsal;
 import starling.common.phy.dsp.Complex;
 import starling.common.phy.dsp.Phases;
@@ -17,9 +19,6 @@ import starling.common.phy.frame.Ofdm;
 import starling.common.phy.frame.Pss;
 import starling.common.platform.report.Report;
 import starling.common.platform.runtime.StopSignal;
-import starling.ue.PssSearch;
-import starling.ue.UeAgent;
-import starling.ue.UeRehearsal;
 
 class UeRealTimeTest {
     /** The starts cover every place between two coarse samples, and cross the end of a block. */
@@ -50,7 +49,9 @@ class UeRealTimeTest {
 
     @Test
     void aUeKeepsItsLockThroughAGapAndCountsTheSlots() {
-        Cell cell = Fixtures.cell(Fixtures.band(256, 144), "air.impairments=b210 downlink.lead-slots=12");
+        Cell cell = CellFiles.load(
+                "rapro",
+                List.of("cell.fft-size=256", "cell.subcarriers=144", "air.impairments=b210", "downlink.lead-slots=12"));
         Rehearsal device = UeRehearsal.device(cell, 0);
         device.onSlot(slot -> {
             if (slot == 600) device.skip(400);

@@ -1,8 +1,10 @@
-package starling.testbed;
+package starling.common.platform.net;
 
 import static org.assertj.core.api.Assertions.assertThat;
+import static org.junit.jupiter.api.Assumptions.assumeTrue;
 
 import java.net.InetSocketAddress;
+import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
@@ -12,10 +14,6 @@ import java.util.concurrent.locks.LockSupport;
 import java.util.function.BooleanSupplier;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
-import starling.common.platform.net.Addresses;
-import starling.common.platform.net.Transport;
-import starling.common.platform.net.TransportKind;
-import starling.common.platform.net.UdpPort;
 
 /** A slow link with a short queue, and a peer that is off, on the loopback of a network namespace. */
 class InterfaceQueueTest {
@@ -25,18 +23,31 @@ class InterfaceQueueTest {
 
     @Test
     void whatTheQueueDropsIsNotSentAndIcmpErrorsCostNothing(@TempDir Path folder) throws Exception {
-        for (String program : List.of("unshare", "ip", "tc")) Fixtures.requireProgram(program);
-        Fixtures.require(
-                new ProcessBuilder("unshare", "-rn", "sh", "-c", SLOW_LINK)
-                                .start()
-                                .waitFor()
-                        == 0,
-                "support for user namespaces and tbf");
+        String probe = "command -v ip && unshare -rn sh -c '" + SLOW_LINK + "'";
+        assumeTrue(
+                "true".equals(System.getenv("CI"))
+                        || new ProcessBuilder("sh", "-c", probe).start().waitFor() == 0,
+                "it needs unshare, ip, tc, user namespaces and tbf");
         List<String> command =
                 new ArrayList<>(List.of("unshare", "-rn", "sh", "-c", "ip link set lo up && exec \"$@\"", "sh"));
-        command.addAll(ChildJvm.command(List.of(), InterfaceQueueTest.class));
+        command.add(System.getProperty("java.home") + "/bin/java");
+        command.add("@" + System.getProperty("starling.root") + "/deploy/jvm.options");
+        command.addAll(List.of("-cp", System.getProperty("java.class.path"), InterfaceQueueTest.class.getName()));
+        Path log = folder.resolve("log");
+        Process child = new ProcessBuilder(command)
+                .redirectErrorStream(true)
+                .redirectOutput(log.toFile())
+                .start();
+        try {
+            int status = child.waitFor();
+            assertThat(status)
+                    .as("the status after:%n%s", Files.readString(log))
+                    .isZero();
+        } finally {
+            child.destroyForcibly();
+        }
 
-        assertThat(ChildJvm.output(command, folder.resolve("log"))).contains("the interface's queue is full");
+        assertThat(log).content().contains("the interface's queue is full");
     }
 
     public static void main(String[] arguments) throws Exception {
