@@ -57,9 +57,9 @@ class LinksHoldTest {
                 .isGreaterThan(0.7);
     }
 
-    /** Between two subcarriers, and exactly on one that carries soundings and a UE's pilots. */
+    /** Beside a subcarrier with soundings and pilots, exactly on one, and among the empty combs. */
     @ParameterizedTest
-    @ValueSource(ints = {200_000, 180_000})
+    @ValueSource(ints = {200_000, 180_000, -460_000})
     void aToneSpoilsNeitherCalibrationNorPilots(int offsetHz) {
         JsonNode clean = Fixtures.run(cell(8, 3, BOARDS), 12);
         JsonNode report = Fixtures.run(cell(8, 3, BOARDS + tone(offsetHz)), 12);

@@ -124,6 +124,16 @@ final class Receptions {
         return powers;
     }
 
+    float[] noises() {
+        float[] noises = new float[weights.length];
+        for (Reception[] sender : bySender) {
+            for (Reception heard : sender) {
+                for (int prb = 0; heard.rounds > 0 && prb < noises.length; prb++) noises[prb] += heard.noise[prb];
+            }
+        }
+        return noises;
+    }
+
     /** By PRB: the power that a calibration does not explain. */
     float[] misfits(Calibration calibration) {
         float[] misfits = new float[weights.length];

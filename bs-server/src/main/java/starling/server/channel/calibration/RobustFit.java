@@ -6,7 +6,7 @@ import java.util.Optional;
 import starling.common.phy.frame.Numerology;
 
 /**
- * A calibration that leaves jammed PRBs out: first those with far more power than the rest, and then those that the fit
+ * A calibration that leaves jammed PRBs out: first those with far more noise or power than the rest, and then those that the fit
  * does not explain. The second also finds a tone that lies exactly on a pilot, which no empty comb shows.
  *
  * @param calibration empty if no two antennas hear each other
@@ -18,11 +18,13 @@ record RobustFit(List<AntennaPair> pairs, Optional<Calibration> calibration) {
     private static final int MOST_REFITS = 2;
 
     static RobustFit of(Receptions receptions, Numerology numerology) {
+        float[] byNoise = weightsFor(receptions.noises(), 1);
         Arrays.fill(receptions.weights, 1);
-        reweigh(receptions.weights, receptions.powers(), 1);
+        reweigh(receptions.weights, byNoise, weightsFor(receptions.powers(), 1));
         RobustFit fit = once(receptions, numerology);
         for (int round = 0; round < MOST_REFITS && fit.calibration.isPresent(); round++) {
-            if (!reweigh(receptions.weights, receptions.misfits(fit.calibration.get()), 0.75)) break;
+            if (!reweigh(receptions.weights, byNoise, weightsFor(receptions.misfits(fit.calibration.get()), 0.75)))
+                break;
             fit = once(receptions, numerology);
         }
         return fit;
@@ -38,14 +40,20 @@ record RobustFit(List<AntennaPair> pairs, Optional<Calibration> calibration) {
                         : Optional.empty());
     }
 
-    /** Returns whether any weight has moved much. */
-    private static boolean reweigh(float[] weights, float[] powers, double exponent) {
-        float[] sorted = powers.clone();
-        Arrays.sort(sorted);
-        float most = OUTSTANDING * sorted[sorted.length / 4];
+    private static float[] weightsFor(float[] powers, double exponent) {
+        float[] weights = powers.clone();
+        Arrays.sort(weights);
+        float most = OUTSTANDING * weights[weights.length / 4];
+        for (int prb = 0; prb < weights.length; prb++)
+            weights[prb] = powers[prb] > most && most > 0 ? (float) Math.pow(most / powers[prb], exponent) : 1;
+        return weights;
+    }
+
+    /** Takes the lesser of two. Returns whether any weight has moved much. */
+    private static boolean reweigh(float[] weights, float[] first, float[] second) {
         boolean moved = false;
         for (int prb = 0; prb < weights.length; prb++) {
-            float weight = powers[prb] > most && most > 0 ? (float) Math.pow(most / powers[prb], exponent) : 1;
+            float weight = Math.min(first[prb], second[prb]);
             moved |= Math.max(weight / weights[prb], weights[prb] / weight) > 1.5f;
             weights[prb] = weight;
         }
