@@ -29,7 +29,7 @@ import starling.server.uplink.Receiver;
 import starling.server.uplink.ResidualPhases;
 import starling.server.uplink.Settings;
 import starling.server.uplink.SlotResult;
-import starling.server.uplink.TwoWayResult;
+import starling.server.uplink.TwoWayReceiver;
 
 /** Puts together each leader's way up and down, from what a server's workers share. */
 record SlotPaths(
@@ -69,7 +69,8 @@ record SlotPaths(
             readers.add(result -> channels.offer(result.slot(), result.tuning(), result.heard(), calibrator.latest()));
         SlotScheduling scheduling = null;
         Transmitter transmitter = null;
-        if (receiver instanceof TwoWayResult twoWay) {
+        if (receiver instanceof TwoWayReceiver twoWay) {
+            twoWay.followCalibration(calibrator::power);
             readers.add(0, result -> {
                 clock.start();
                 tracker.observe(twoWay.pilots());

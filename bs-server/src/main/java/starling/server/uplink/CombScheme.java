@@ -2,6 +2,7 @@ package starling.server.uplink;
 
 import static java.util.Objects.requireNonNull;
 
+import java.util.function.IntToDoubleFunction;
 import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
 import starling.common.phy.dsp.Signal;
@@ -24,7 +25,13 @@ public final class CombScheme implements PilotScheme, Span {
     /** The most of an interferer that stays in cleaned pilots, over the noise. */
     private static final float LEFT_BY_CLEANING = 6;
 
+    private static final int SPARE_ANTENNAS = 3;
+
+    private static final double LEAST_ROW_SHARE = 0.03;
+
     final LanePilots pilots;
+    /** By antenna: the power of the factor that takes its uplink channel to its downlink channel. */
+    IntToDoubleFunction calibratedPowers = antenna -> 1;
 
     private final Team team;
     private final PhaseTracker phases;
@@ -83,10 +90,24 @@ public final class CombScheme implements PilotScheme, Span {
         team.run(rowTask, (slot.rows() + ROWS_PER_ITEM - 1) / ROWS_PER_ITEM);
         StageClock clock = stages(team.leader()).clock();
         clock.start();
+        if (cleansPilots && interference.isPresent()) weighRows(slot, tuning);
         interference.measure(slot, newSettings.rejectsInterference());
         pilots.rebuildJammed();
         clock.lap(Stage.REJECT);
         presence.measure(pilots);
+    }
+
+    private void weighRows(Slot slot, Tuning tuning) {
+        double mean = 0;
+        for (int row = 0; row < slot.rows(); row++) mean += downlinkPower(slot.antenna(row), tuning) / slot.rows();
+        for (int row = 0; row < slot.rows(); row++) {
+            double share = mean > 0 ? downlinkPower(slot.antenna(row), tuning) / mean : 1;
+            interference.whitener.setRowWeight(row, (float) (1 / Math.max(LEAST_ROW_SHARE, share)));
+        }
+    }
+
+    private double downlinkPower(int antenna, Tuning tuning) {
+        return calibratedPowers.applyAsDouble(antenna) * tuning.statistics().noiseVariance(antenna);
     }
 
     private void prepareRows(int member, int item) {
@@ -151,7 +172,7 @@ public final class CombScheme implements PilotScheme, Span {
     /** A UE under an interferer shows only once the pilots have been cleaned. */
     @Override
     public boolean finish() {
-        boolean cleans = cleansPilots && interference.isPresent() && spoilsPilots();
+        boolean cleans = cleansPilots && interference.isPresent() && canSpareDirections();
         if (cleans) {
             team.run(cleanTask, LaneTile.tilesFor(pilots.count()));
             pilots.measurePowers();
@@ -161,16 +182,15 @@ public final class CombScheme implements PilotScheme, Span {
         return cleans && showsNewUe(LEFT_BY_CLEANING);
     }
 
-    /** The pilots that a tone hits have been rebuilt instead, once the tuner knows of it. */
-    private boolean spoilsPilots() {
-        float power = 0;
-        for (int port : allPorts) power += pilots.meanPower(port) / allPorts.length;
-        return !pilots.tuning().statistics().isInterfered() || !interference.isTone(power);
+    /** A small array has no direction to spare for a tone, and does with the pilots that have been rebuilt. */
+    private boolean canSpareDirections() {
+        return !interference.isTone() || pilots.rows() >= allPorts.length + SPARE_ANTENNAS;
     }
 
     private void cleanTile(int member, int tile) {
         stages(member).clock().start();
-        if (interference.reaches(tile)) interference.whitener.clean(pilots, allPorts.length, tile);
+        if (interference.isTone() || interference.reaches(tile))
+            interference.whitener.clean(pilots, allPorts.length, tile);
         stages(member).clock().lap(Stage.REJECT);
     }
 

@@ -1,5 +1,6 @@
 package starling.server.uplink;
 
+import java.util.function.IntToDoubleFunction;
 import java.util.function.Supplier;
 import starling.common.link.ReceivedBlock;
 import starling.server.channel.estimation.LanePilots;
@@ -14,6 +15,11 @@ public final class TwoWayReceiver extends Receiver implements TwoWayResult {
         super(settings, team, combs, framed);
         this.combs = combs;
         this.framed = framed;
+    }
+
+    /** By antenna, the power of the calibration's factor, by which interferers are taken out of the downlink's pilots. */
+    public void followCalibration(IntToDoubleFunction powers) {
+        combs.calibratedPowers = powers;
     }
 
     @Override

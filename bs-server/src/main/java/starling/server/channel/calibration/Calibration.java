@@ -54,8 +54,12 @@ public final class Calibration {
                 pilots.length() / 2.0 - (double) comb / PILOT_SPACING);
     }
 
+    double power(int antenna) {
+        return gains[antenna].power();
+    }
+
     boolean includes(int antenna) {
-        return gains[antenna].power() > 0;
+        return power(antenna) > 0;
     }
 
     public Quality quality() {

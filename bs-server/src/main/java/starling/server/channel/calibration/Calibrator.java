@@ -106,6 +106,12 @@ public final class Calibrator {
         return current;
     }
 
+    /** That of an antenna's factor in the last fit, or 1 without one. */
+    public double power(int antenna) {
+        Calibration known = current;
+        return known == null ? 1 : known.power(antenna);
+    }
+
     public Optional<Calibration.Quality> quality() {
         return Optional.ofNullable(current).map(Calibration::quality);
     }

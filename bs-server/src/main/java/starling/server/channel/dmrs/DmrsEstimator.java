@@ -5,7 +5,7 @@ import starling.server.channel.estimation.Interpolation;
 import starling.server.compute.tile.LaneChannel;
 import starling.server.stage.Estimator;
 
-/** The LMMSE estimate from the DM-RS, on every backend: a layer's modes, weighed for the span's time. */
+/** The fast LMMSE estimate from the DM-RS: a layer's modes, weighed for the span's time. {@link ReferenceDmrsEstimator} has the equation. */
 public final class DmrsEstimator implements SpanEstimator {
     /** It stands for the default estimator. Any other takes {@link PrbPilots}. */
     public static boolean isChosenBy(Cell.Uplink settings) {

@@ -24,6 +24,8 @@ final class PilotAnalyser {
     /** Above this SNR the window would grow to follow echoes too faint to matter, until it fills the comb's period. */
     private static final double HIGHEST_SEARCH_SNR = 1e6;
 
+    private static final double JAMMED_OVER_NOISE = 4;
+
     private final Throttle warning = new Throttle();
     private final ChannelPlan plan;
     private final Cell.Uplink settings;
@@ -77,11 +79,10 @@ final class PilotAnalyser {
         }
         for (int antenna : antennas) separateCombs(grid, antenna);
         noiseMeter.measure(leastSquares, antennas, noise);
-        SpoiledPilots spoiled = new SpoiledPilots(
-                plan.pilots(),
-                tones,
-                noiseMeter.usualPower(leastSquares, antennas, noise),
-                previous != null && previous.isInterfered());
+        double usual = noiseMeter.usualPower(leastSquares, antennas, noise);
+        boolean widelyJammed =
+                previous != null && previous.isInterfered() && usual > JAMMED_OVER_NOISE * previous.meanNoiseVariance();
+        SpoiledPilots spoiled = new SpoiledPilots(plan.pilots(), tones, usual, widelyJammed);
         boolean rebuilt = false;
         for (int port = 0; port < ports; port++)
             rebuilt |= spoiled.rebuild(port, combsOf(port, antennas), select(noise, antennas));

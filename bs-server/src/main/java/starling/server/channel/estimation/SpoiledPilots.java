@@ -20,10 +20,10 @@ final class SpoiledPilots {
     private final double floor;
     private final boolean seeksCarrier;
 
-    /** Under interference, which would often pass for a carrier at DC, that pilot is judged like any other. */
-    SpoiledPilots(PilotPattern pattern, Optional<ToneSearch> tones, double floor, boolean wasInterfered) {
+    /** Under a wideband interferer, which would often pass for a carrier at DC, that pilot is judged like any other. */
+    SpoiledPilots(PilotPattern pattern, Optional<ToneSearch> tones, double floor, boolean widelyJammed) {
         this.floor = floor;
-        seeksCarrier = !wasInterfered;
+        seeksCarrier = !widelyJammed;
         this.pattern = pattern;
         this.tones = tones;
     }

@@ -4,6 +4,7 @@ import static starling.common.phy.dsp.Simd.LANES;
 
 import java.util.Arrays;
 import starling.common.phy.dsp.Simd;
+import starling.common.phy.frame.Numerology;
 import starling.server.channel.estimation.AntennaBlocks;
 import starling.server.compute.tile.LaneTile;
 
@@ -108,6 +109,20 @@ final class Covariances {
         for (int other = Math.max(0, tile - reach); other <= Math.min(tiles - 1, tile + reach); other++)
             near |= tileHit[other];
         return near;
+    }
+
+    /** The same in every lane: the sum over the PRBs whose level is over {@code least}, as if of five PRBs or more. */
+    void pool(int block, int size, float[] levels, float least, float weight, float[] out, int to) {
+        float count = 0;
+        for (int prb = 0; prb < prbs; prb++) count += levels[prb] > least ? residuals.counts[prb] : 0;
+        float scale = weight / Math.max(count, (2 * NEAR + 1) * Numerology.PRB);
+        for (int part = 0; part < 2 * RejectionKernels.triangle(size); part++) {
+            float sum = 0;
+            for (int prb = 0, at = at(0, 0) + part * plane; prb < prbs; prb++) {
+                if (levels[prb] > least) sum += planes[block][at + prb];
+            }
+            Arrays.fill(out, to + part * LANES, to + (part + 1) * LANES, scale * sum);
+        }
     }
 
     void smooth(int block, int size, int tile, float[] laneScales, float[] out, int to) {

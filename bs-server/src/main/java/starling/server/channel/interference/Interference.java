@@ -28,6 +28,7 @@ public final class Interference {
     private static final int TONE_PRBS = 2 * NoiseFloor.REACH + 1;
 
     private static final float TONE_OVER_SKIRT = 10;
+    private static final float POOLED_UNDER_PEAK = 100;
 
     public final Whitener whitener;
 
@@ -47,6 +48,7 @@ public final class Interference {
     private final Team.Task factorTask = this::factor;
     private int rows;
     private boolean present;
+    private boolean narrow;
     private int reusesLeft;
     private int checkedTile;
     private float meanLevel;
@@ -88,6 +90,8 @@ public final class Interference {
         team.run(covarianceTask, AntennaBlocks.count(rows));
         whitener.setRows(rows);
         team.run(factorTask, tiles);
+        narrow = isNarrow();
+        if (narrow) whitener.cleanEverywhere(covariances, levels, peakLevel / POOLED_UNDER_PEAK);
         reusesLeft = slot.isComplete() ? MOST_REUSES : 0;
     }
 
@@ -148,15 +152,17 @@ public final class Interference {
         return present;
     }
 
-    /** Whether it is narrow, with skirts well under UEs of this power. */
-    public boolean isTone(float uePower) {
-        int wide = 0;
-        int strong = 0;
+    private boolean isNarrow() {
+        int hit = 0;
         for (float level : levels) {
-            if (level > peakLevel / TONE_OVER_SKIRT) wide++;
-            if (level > uePower / TONE_OVER_SKIRT) strong++;
+            if (level > peakLevel / TONE_OVER_SKIRT) hit++;
         }
-        return Math.max(wide, strong) <= Math.max(TONE_PRBS, prbs / 8);
+        return hit <= Math.max(TONE_PRBS, prbs / 8) && 2 * hit < prbs;
+    }
+
+    /** Whether it is a few tones. The whitener then cleans every tile, and not only those that they reach. */
+    public boolean isTone() {
+        return present && narrow;
     }
 
     public boolean reaches(int tile) {

@@ -3,6 +3,7 @@ package starling.server.channel.interference;
 import static starling.common.phy.dsp.Simd.LANES;
 import static starling.common.phy.frame.Numerology.PRB;
 
+import java.util.Arrays;
 import starling.common.phy.dsp.Simd;
 import starling.server.channel.estimation.AntennaBlocks;
 import starling.server.channel.estimation.LanePilots;
@@ -29,12 +30,20 @@ public final class Whitener {
     private final float[][] scales;
     private final float[][] loadings;
     private final int blockFloats;
+    /** By row: 1 over the power by which the downlink scales it, against the others. */
+    private final float[] rowWeights;
+    /** Those that the cleaning factors were made with. */
+    private final float[] factoredWeights;
+
     private int rows;
 
     Whitener(int antennas, int tiles, boolean cleans) {
         blockFloats = RejectionKernels.triangle(Math.min(antennas, AntennaBlocks.MOST)) * LaneTile.TERM;
         factors = new float[tiles][at(AntennaBlocks.count(antennas))];
         cleaningFactors = new float[cleans ? tiles : 0][factors[0].length];
+        rowWeights = new float[antennas];
+        factoredWeights = new float[antennas];
+        Arrays.fill(rowWeights, 1);
         scales = new float[tiles][LANES];
         loadings = new float[tiles][LANES];
     }
@@ -51,24 +60,50 @@ public final class Whitener {
         return first(block + 1) - first(block);
     }
 
+    /** Call it before the slot is measured. The weights should be near 1 on average. */
+    public void setRowWeight(int row, float weight) {
+        rowWeights[row] = weight;
+    }
+
     void setRows(int count) {
         rows = count;
+        System.arraycopy(rowWeights, 0, factoredWeights, 0, count);
     }
 
     void factor(Covariances covariances, int tile) {
-        factor(covariances, tile, TRUST, 1 - TRUST, factors[tile]);
-        if (cleaningFactors.length > 0) factor(covariances, tile, 1 / CLEANED_ABOVE, 1, cleaningFactors[tile]);
+        factor(covariances, tile, TRUST, false, factors[tile]);
+        if (cleaningFactors.length > 0) factor(covariances, tile, 1 / CLEANED_ABOVE, true, cleaningFactors[tile]);
     }
 
-    private void factor(Covariances covariances, int tile, float weight, float loading, float[] out) {
+    /**
+     * Tones have the same directions in every PRB that their skirts reach, so those are taken out of the whole band's
+     * pilots. Doing it in only some PRBs would leave steps in the channel.
+     */
+    void cleanEverywhere(Covariances covariances, float[] levels, float least) {
+        if (cleaningFactors.length == 0) return;
+        float[] out = cleaningFactors[0];
+        for (int block = 0; block < AntennaBlocks.count(rows); block++) {
+            covariances.pool(block, size(block), levels, least, 1 / CLEANED_ABOVE, out, at(block));
+            for (int row = 0; row < size(block); row++) {
+                Arrays.fill(loadings[0], factoredWeights[first(block) + row]);
+                RejectionKernels.factorRow(out, at(block), row, loadings[0], 0);
+            }
+        }
+        for (int tile = 1; tile < cleaningFactors.length; tile++)
+            System.arraycopy(out, 0, cleaningFactors[tile], 0, out.length);
+    }
+
+    private void factor(Covariances covariances, int tile, float weight, boolean cleans, float[] out) {
         for (int lane = 0; lane < LANES; lane++) {
             scales[tile][lane] = weight * covariances.scale(tile * LANES + lane);
-            loadings[tile][lane] = scales[tile][lane] > 0 ? loading : 1;
+            loadings[tile][lane] = scales[tile][lane] > 0 ? 1 - TRUST : 1;
         }
         for (int block = 0; block < AntennaBlocks.count(rows); block++) {
             covariances.smooth(block, size(block), tile, scales[tile], out, at(block));
-            for (int row = 0; row < size(block); row++)
+            for (int row = 0; row < size(block); row++) {
+                if (cleans) Arrays.fill(loadings[tile], factoredWeights[first(block) + row]);
                 RejectionKernels.factorRow(out, at(block), row, loadings[tile], 0);
+            }
         }
     }
 
@@ -96,7 +131,8 @@ public final class Whitener {
 
     /**
      * Takes the interferers' directions out of a tile of the pilots, for all that is not detection. Weights that are made
-     * from what is left have no part in those directions, so the downlink's nulls hold.
+     * from what is left have no part in those directions, so the downlink's nulls hold. That needs a projection that is
+     * orthogonal once the rows are calibrated, which D (D + R)^-1 is for the rows' weights D.
      */
     public void clean(LanePilots pilots, int ports, int tile) {
         int stride = pilots.at(1, 0) - pilots.at(0, 0);
@@ -116,6 +152,13 @@ public final class Whitener {
                             apart);
                 RejectionKernels.backward(
                         cleaningFactors[tile], at(block), size(block), pilots.data, from, stride, pilots.plane);
+                for (int row = 0; row < size(block); row++) {
+                    float weight = factoredWeights[first(block) + row];
+                    for (int i = from + row * stride, end = i + LANES; i < end; i++) {
+                        pilots.data[i] *= weight;
+                        pilots.data[i + pilots.plane] *= weight;
+                    }
+                }
             }
         }
     }
