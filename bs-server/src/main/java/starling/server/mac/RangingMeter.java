@@ -20,6 +20,8 @@ final class RangingMeter {
     /** Paths count from this share of the strongest. */
     private static final double PATH_SHARE = 0.1;
 
+    private static final float TONE_OVER_MEAN = 12;
+
     private final int symbol;
     private final int reach;
     private final Signal[] sequences;
@@ -73,6 +75,18 @@ final class RangingMeter {
                 tile.read((i * rows / antennas + pilots.slot().number()) % rows, 0, product.re, product.im);
                 product.copyTo(0, received[i], tile.firstSubcarrier(), tile.subcarriers());
             }
+        }
+        blankTones();
+    }
+
+    /** A tone exactly on a silent UE's comb does not show in the pilots' residuals. */
+    private void blankTones() {
+        Arrays.fill(profile, 0);
+        for (int i = 0; i < antennas; i++) received[i].addPowerTo(profile);
+        float mean = 0;
+        for (int k = 0; k < product.length(); k++) mean += profile[k] / product.length();
+        for (int k = 0; k < product.length(); k++) {
+            for (int i = 0; profile[k] > TONE_OVER_MEAN * mean && i < antennas; i++) received[i].turn(k, k + 1, 0, 0);
         }
     }
 
