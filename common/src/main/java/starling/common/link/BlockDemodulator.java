@@ -167,7 +167,9 @@ public final class BlockDemodulator {
         SoftStore store = block.earlierTries;
         if (store == null) return decoder.decode(plan, llrs, block.bytes());
         SoftStore.Entry kept = store.claim(block.firstSlot(), block.word.choice);
-        boolean good = decoder.decode(plan, llrs, kept == null ? null : kept.buffer, block.bytes());
+        // Bits of which nothing is known read as zeros, and those pass the CRC.
+        boolean good =
+                decoder.decode(plan, llrs, kept == null ? null : kept.buffer, block.bytes()) && decoder.isDecided();
         boolean goesOn = !good && block.word.earlierTries + 1 < ControlWord.TRIES;
         if (kept == null && goesOn) {
             kept = store.claimNew(block.firstSlot(), block.word.choice);
