@@ -7,6 +7,8 @@ import java.util.OptionalDouble;
 import java.util.function.Supplier;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
+import starling.common.phy.dsp.Complex;
+import starling.common.phy.dsp.Phases;
 import starling.common.phy.dsp.Signal;
 import starling.common.phy.nr.Range;
 import starling.server.channel.estimation.DelayWindow;
@@ -51,6 +53,7 @@ final class CombNulling {
         List<Signal[]> all =
                 Stream.concat(combs.stream(), unused.get().stream()).toList();
         List<Double> floors = new ArrayList<>();
+        List<Signal[]> cleaned = copyOf(combs);
         boolean any = false;
         for (Range stretch : stretches(all)) {
             List<Signal> samples = outside(all, antennas, stretch);
@@ -65,12 +68,47 @@ final class CombNulling {
             boolean jammed = before > LEAST_FALL * floor
                     && before > OWN_SHARE * powerOf(combs, antennas, stretch)
                     && !isOneAntenna(space);
-            if (jammed) remove(space, combs, antennas, stretch);
+            if (jammed) remove(space, cleaned, antennas, stretch);
             floors.add(jammed ? floor : before);
             any |= jammed;
         }
+        if (!any || !revealsUe(Agreement.of(combs, antennas), Agreement.of(cleaned, antennas)))
+            return OptionalDouble.empty();
+        for (int index = 0; index < combs.size(); index++)
+            System.arraycopy(cleaned.get(index), 0, combs.get(index), 0, combs.get(index).length);
         Collections.sort(floors);
-        return any ? OptionalDouble.of(floors.get((floors.size() - 1) / 2)) : OptionalDouble.empty();
+        return OptionalDouble.of(floors.get((floors.size() - 1) / 2));
+    }
+
+    /** Of some combs: their energy, and the part of it that neighbouring values share, as a channel's do. */
+    private record Agreement(double energy, double shared) {
+        static Agreement of(List<Signal[]> combs, int[] antennas) {
+            double energy = 0;
+            Complex sum = Complex.ZERO;
+            for (Signal[] comb : combs) {
+                for (int antenna : antennas) {
+                    energy += comb[antenna].energy();
+                    sum = sum.plus(Phases.correlate(comb[antenna], comb[antenna], 1));
+                }
+            }
+            return new Agreement(energy, sum.magnitude());
+        }
+    }
+
+    /** A UE that is too late, or has another DM-RS than the cell file says, also lies outside the prefix. Nulling it leaves no channel. */
+    private static boolean revealsUe(Agreement before, Agreement after) {
+        boolean tookChannel = after.shared < before.shared / 3 && before.shared > (before.energy - after.energy) / 3;
+        return !tookChannel && after.shared > after.energy / 2;
+    }
+
+    private static List<Signal[]> copyOf(List<Signal[]> combs) {
+        List<Signal[]> copies = new ArrayList<>();
+        for (Signal[] comb : combs) {
+            Signal[] copy = Signal.array(comb.length, comb[0].length());
+            for (int antenna = 0; antenna < comb.length; antenna++) copy[antenna].addScaled(comb[antenna], 1);
+            copies.add(copy);
+        }
+        return copies;
     }
 
     /** Of whole blocks, each with enough samples. The last takes the rest. */

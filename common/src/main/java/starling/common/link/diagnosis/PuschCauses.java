@@ -31,7 +31,7 @@ final class PuschCauses {
     }
 
     Optional<Cause.Verdict> likeliest() {
-        return absent().or(this::late).or(this::interference).or(this::mismatch).or(this::weak);
+        return absent().or(this::interference).or(this::late).or(this::mismatch).or(this::weak);
     }
 
     private Optional<Cause.Verdict> absent() {
