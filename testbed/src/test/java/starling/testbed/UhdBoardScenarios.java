@@ -60,7 +60,7 @@ final class UhdBoardScenarios {
             try (Device device = open("loop,overflow_at=2", keys)) {
                 assertLoops(device, antennas);
                 assertThat(faults(device)).as(keys).isEmpty();
-                device.receive(device.now() + size * 30, Signal.array(antennas, 0));
+                device.receive(device.now() + size * 30L, Signal.array(antennas, 0));
                 device.receive(device.now(), Signal.array(antennas, 1));
                 assertLoops(device, antennas);
                 assertThat(faults(device)).as(keys).containsOnlyKeys("overflows", "lost_samples");

@@ -89,7 +89,7 @@ final class UhdPpsScenario {
     private static void skip(Device device, long seconds) throws IOException {
         Files.writeString(faultFile("C1.skip_ms"), Long.toString(1000 * seconds));
         Signal[] samples = Signal.array(2, 1);
-        while (device.receive(device.now(), samples) == Device.Reception.WHOLE) Thread.yield();
+        while (device.receive(device.now(), samples) == Device.Reception.WHOLE) Thread.onSpinWait();
     }
 
     private static void assertDecodes(String when, Cell cell) {

@@ -24,6 +24,7 @@ final class BinBridge {
     /** The first round takes short delays to be likelier, with this correlation between neighbours. */
     private static final double FIRST_CORRELATION = 0.9;
 
+    @SuppressWarnings("ArrayRecordComponent") // It is never compared.
     private record Filter(int bin, int[] sources, ZMatrixRMaj weights) {}
 
     private final int first;

@@ -160,7 +160,9 @@ record ChannelAxes(Axis time, Axis port, Axis antenna, int points) {
             // An interval says that there is a time axis, and more UE antennas than the cell has could be one.
             if (hasInterval() && !hasTime && given.size() == 4) return Optional.empty();
             ChannelShape shape = ownShape(sizes);
-            if (shape.fits(cell) && (hasTime || shape.ports() == cell.ports())) {
+            // The last axis is frequency, unless a flat channel has just the cell's size.
+            boolean flattens = shape.points() == 1 && given.get(given.size() - 1) > 1 && shape.exactSizes(cell) < 2;
+            if (shape.fits(cell) && !flattens && (hasTime || shape.ports() == cell.ports())) {
                 notes.accept(has() + ", which is read as " + dropped);
                 return Optional.of(own(sizes, ", without its axes of length one,"));
             }

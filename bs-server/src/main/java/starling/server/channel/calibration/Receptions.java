@@ -107,8 +107,9 @@ final class Receptions {
     boolean predict(int sender, int listener, Calibration calibration, Signal out) {
         if (!hasBoth(sender, listener) || !calibration.includes(sender) || !calibration.includes(listener))
             return false;
-        weigh(of(listener, sender), backward);
-        of(listener, sender).pilots.copyTo(0, out, 0, weights.length);
+        Reception opposite = bySender[listener][sender];
+        weigh(opposite, backward);
+        opposite.pilots.copyTo(0, out, 0, weights.length);
         calibration.applyRatio(sender, listener, turnToCombOf(sender, listener), combOf[sender], out);
         return true;
     }

@@ -60,7 +60,7 @@ public final class TransportBlocks implements Blocks {
         shown = newShown;
         for (int ue = 0; ue < blocks.length; ue++) {
             blocks[ue].clear();
-            if (next.plan().sends(ue) && next.plan().grants().of(ue) != blocks[ue].format.grant)
+            if (next.plan().sends(ue) && !next.plan().grants().of(ue).equals(blocks[ue].format.grant))
                 blocks[ue].use(formats.of(next.plan().grants().of(ue)));
         }
     }
