@@ -29,6 +29,7 @@ public final class BusyUes implements Scheduler {
             UeState ue = ues[index];
             ue.alignment.connect(links.clock().count(request.slot()));
             ue.uplink.adaptation.forget();
+            ue.downlink.adaptation.forget();
             ue.uplink.backlogBytes = ControlWord.MOST_BACKLOG_BYTES;
             ue.downlink.backlogBytes = ControlWord.MOST_BACKLOG_BYTES;
         }

@@ -24,11 +24,7 @@ public final class ResidualPhases {
             radiansPerSymbol[ue] = Math.max(-LIMIT, Math.min(LIMIT, radiansPerSymbol[ue] + LOOP_GAIN * left));
     }
 
-    public synchronized double hertz(int ue) {
-        return radiansPerSymbol[ue]
-                / (2 * Math.PI)
-                * Frames.STARLING.symbolsPerSlot()
-                * 1e9
-                / Frames.STARLING.slotNanos();
+    public synchronized double hertz(int ue, Frames frames) {
+        return radiansPerSymbol[ue] / (2 * Math.PI) * frames.symbolsPerSlot() * 1e9 / frames.slotNanos();
     }
 }

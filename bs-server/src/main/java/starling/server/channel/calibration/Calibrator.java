@@ -72,8 +72,8 @@ public final class Calibrator {
     public @Nullable Calibration calibrationFor(Slot slot) {
         if (antennas == 0) return null;
         if (paced != slot.isPaced()) paced = slot.isPaced();
-        if (slot.number() / Frames.STARLING.slotsPerFrame() != wireFrame)
-            reach(slot.number() / Frames.STARLING.slotsPerFrame());
+        int slotsFrame = cell.frames().wireFrame(slot.number());
+        if (slotsFrame != wireFrame) reach(slotsFrame);
         if (slot.isPaced()) fitOnceAFrame();
         return current;
     }

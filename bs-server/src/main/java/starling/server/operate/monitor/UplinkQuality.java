@@ -7,6 +7,7 @@ import starling.common.link.LinkQuality;
 import starling.common.link.ReceivedBlock;
 import starling.common.phy.coding.Broadcast;
 import starling.common.phy.dsp.Decibels;
+import starling.common.phy.frame.Frames;
 import starling.common.platform.report.Report;
 import starling.server.channel.estimation.ChannelStatistics;
 import starling.server.channel.estimation.DelayWindow;
@@ -22,6 +23,7 @@ public final class UplinkQuality {
 
     private final List<Cell.Ue> ues;
     private final List<Cell.Radio> radios;
+    private final Frames frames;
     private final Tuner tuner;
     /** Without them, only the tuner measures power and offset. */
     private final boolean hasPilotSymbols;
@@ -36,6 +38,7 @@ public final class UplinkQuality {
 
     public UplinkQuality(Cell cell, Tuner tuner, ResidualPhases phases) {
         radios = cell.radios();
+        frames = cell.frames();
         this.phases = phases;
         ues = cell.uplinkUes();
         this.tuner = tuner;
@@ -112,7 +115,7 @@ public final class UplinkQuality {
                     .put("modulation", ue.uplink().label());
             links[i].writeTo(json, airSeconds);
             if (hasPilotSymbols) writePilots(i, json);
-            if (hasPilotSymbols) json.put("residual_offset_hz", phases.hertz(i));
+            if (hasPilotSymbols) json.put("residual_offset_hz", phases.hertz(i, frames));
             int index = i;
             tuner.statistics().ifPresent(known -> {
                 if (known.isCellFree()) {
