@@ -98,6 +98,9 @@ class BringUpDrill {
         fix("r0.absent", "r1.no_pps");
         start("ue", "u0");
         List<String> healthy = expect();
+        // A check that sees the UE's first lock or the first slots warns, and says to check again.
+        for (int again = 0; again < 4 && healthy.stream().anyMatch(BringUpDrill::isStillSettling); again++)
+            healthy = expect();
         DocumentedOutput.assertShown("ok    board", Files.readString(PRINTED));
         assertThat(healthy).noneMatch(row -> row.startsWith("skip"));
         assertThat(healthy)
@@ -105,6 +108,10 @@ class BringUpDrill {
                 .anyMatch(row -> row.startsWith("ok hearing r0: hears r1 at"))
                 .anyMatch(row -> row.matches("\\w+ lead rf.tx-lead-slots is 12.*"))
                 .anyMatch(row -> row.matches("\\w+ lead downlink.lead-slots is 24.*"));
+    }
+
+    private static boolean isStillSettling(String row) {
+        return row.matches("warn (lock|usb|fronthaul|uplink|downlink) .*");
     }
 
     private static void plant(String... faults) throws IOException {
