@@ -193,6 +193,11 @@ public final class UplinkStages {
         return symbols;
     }
 
+    /** Shows the stages another span and tile of the same slot. */
+    public void moveTo(int newSpan, int tile) {
+        begin(requireNonNull(result), requireNonNull(pilots), requireNonNull(blocks), newSpan, tile);
+    }
+
     /** For {@link PilotScheme#readChannel}. It is made when it is first needed. */
     public LaneChannel spareChannel(int columns) {
         if (spare == null) spare = new LaneChannel(geometry.antennas(), columns);

@@ -129,6 +129,7 @@ public final class DmrsScheme implements PilotScheme {
             for (int index = 0; index < layout.tiles(); index++) {
                 int[] layers = span(span).streams(index);
                 if (layers.length == 0) continue;
+                stages.moveTo(span, index);
                 tile.place(estimates.slot().rows(), index, layout.numerology.prbs());
                 tile.useColumns(layers.length);
                 estimate(stages, span, tile);
