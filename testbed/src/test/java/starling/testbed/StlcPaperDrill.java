@@ -25,7 +25,7 @@ import starling.testbed.sweep.StlcSingleUser.Snr;
 import starling.testbed.sweep.SweepContext;
 
 /** The STLC paper's experiments on flat Rayleigh channels, against figures from an independent simulation. */
-class StlcPaperTest {
+class StlcPaperDrill {
     /** By scheme: mean SINR in dB and QoE at CSI error 1e-5, at 0.1, and at 0.1 with the UE told its gain. */
     private static final double[][] FOUR_UES = {
         {15.6, .59, 15.1, .51, 14.6, .37},

@@ -18,7 +18,7 @@ import org.junit.jupiter.api.io.TempDir;
 import starling.common.platform.net.Addresses;
 
 @Timeout(300)
-class SeparateProcessesTest {
+class SeparateProcessesDrill {
     private final List<Process> processes = new ArrayList<>();
 
     @TempDir
