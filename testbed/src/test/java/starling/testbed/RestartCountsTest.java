@@ -17,6 +17,7 @@ import java.util.concurrent.atomic.AtomicInteger;
 import java.util.concurrent.locks.LockSupport;
 import java.util.function.Consumer;
 import java.util.stream.Stream;
+import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.Timeout;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
@@ -162,6 +163,31 @@ class RestartCountsTest {
                         / downlink.get("goodput_bps").asDouble())
                 .as("the time that the goodput is over: more than the last run, and without the gaps")
                 .isBetween(0.01 * (FRAMES - 37 + 1), 0.01 * (FRAMES - 10 + 1));
+    }
+
+    @Test
+    void aStopCancelsTheRestartsThatWereStillToCome() {
+        JsonNode ue = stoppedAt(8, "u0@100000", "u0@200000").at("/ues/0");
+        assertThat(ue.required("starts").asInt()).isOne();
+        assertThat(ue.required("locked").asBoolean()).isTrue();
+    }
+
+    private static JsonNode stoppedAt(long frame, String... restarts) {
+        Cell cell = Fixtures.cell(
+                        Fixtures.band(256, 144),
+                        "radios=[{antennas: 2}, {antennas: 2}] ues=[{antennas: 2}] air.impairments=b210")
+                .onLoopback(0);
+        StopSignal stop = new StopSignal();
+        return new LocalCell(
+                        cell,
+                        new SimulatedAir(cell, 0),
+                        Stream.of(restarts)
+                                .map(text -> Restart.parse(text, cell))
+                                .toList())
+                .run(Fixtures.start(cell, new RecordOptions()), stop, done -> {
+                    if (done >= frame) stop.request();
+                })
+                .root();
     }
 
     private static void assertRising(String path, JsonNode json, Map<String, Long> highest) {

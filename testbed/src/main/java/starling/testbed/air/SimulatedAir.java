@@ -92,6 +92,10 @@ public final class SimulatedAir {
         return locked(() -> joined.isEmpty() && (stopped || ranOut));
     }
 
+    public boolean isStopped() {
+        return locked(() -> stopped);
+    }
+
     public void stop() {
         locked(() -> {
             stopped = true;

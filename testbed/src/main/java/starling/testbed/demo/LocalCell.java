@@ -126,6 +126,8 @@ public final class LocalCell {
                     .toList()) {
                 if (!air.switchOffAt(station, frame)) break;
                 earlier = earlier.and(runNode(station, device, server, earlier));
+                // The run was cut short by a stop, and not by this restart.
+                if (air.isStopped()) return;
                 device = air.switchOnAt(station, frame + Restart.FRAMES_OFF);
             }
             runNode(station, device, server, earlier);

@@ -134,7 +134,7 @@ final class Summary {
             String lock = ue.has("locked_at_frame")
                     ? "locked in frame " + ue.path("locked_at_frame") + ", "
                             + number("%+.0f Hz", ue.path("carrier_offset_hz")) + " off the carrier"
-                    : "never locked";
+                    : ue.path("locks").asInt() > 0 ? "has not locked since its restart" : "never locked";
             text.append("UE ")
                     .append(ue.path("name").asText())
                     .append(' ')
